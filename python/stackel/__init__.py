@@ -1,0 +1,1 @@
+"""Learn what to commit to in Stackelberg games, auctions and persuasion."""

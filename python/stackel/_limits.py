@@ -1,0 +1,12 @@
+"""The stated limits on input. `docs/formats.md` lists them for users."""
+
+MAX_TYPES = 1_000
+MAX_ACTIONS = 10_000
+MAX_FEATURES = 10_000
+MAX_TABLE_ENTRIES = 50_000_000
+
+
+def check_limit(what: str, count: int, limit: int) -> None:
+    """Refuse `count` of `what` when it is past `limit`."""
+    if count > limit:
+        raise ValueError(f"too many {what}: {count:,}, and the limit is {limit:,}")

@@ -1,0 +1,1 @@
+//! Online learning in Stackelberg games with side information.
