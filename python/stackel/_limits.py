@@ -5,6 +5,11 @@ MAX_ACTIONS = 10_000
 MAX_FEATURES = 10_000
 MAX_TABLE_ENTRIES = 50_000_000
 
+# The budget of ExtremePoints(method="lp"): possible vertices, linear programs, edges times A**2.
+MAX_LP_BASES = 25_000_000
+MAX_LP_PROGRAMS = 20_000
+MAX_LP_PIVOT_WORK = 20_000_000
+
 
 def check_limit(what: str, count: int, limit: int) -> None:
     """Refuse `count` of `what` when it is past `limit`."""

@@ -1,0 +1,240 @@
+"""Extreme points (Definition 2.4) by linear programs: the native enumerator's independent twin.
+
+Response profiles grow one type at a time, and a linear program drops those whose region has no
+interior. Such a region is a face of one that has, so no extreme point is lost. Simplex pivots
+then visit the vertices of each region that is left.
+
+A region is a matrix `rows`, standing for `{x in the simplex : rows @ x >= 0}`.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from math import comb
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stackel._limits import MAX_LP_BASES, MAX_LP_PIVOT_WORK, MAX_LP_PROGRAMS
+
+Array = NDArray[np.float64]
+
+# Both apply to constraints scaled to a largest coefficient of 1.
+_TIGHT = 1e-10
+_INTERIOR = 1e-9
+
+_PROGRAMS_PER_CALL = 64
+
+
+def extreme_points(followers: Sequence[Array], *, ties: str, delta: float) -> Array:
+    """List the `(n, A)` extreme points of the regions of `followers`, one `(A, B)` table a type.
+
+    With `ties="leader"` each point comes once. With `ties="unknown"` it comes once for each
+    region that it is a vertex of, moved into that region by at most `delta`.
+    """
+    losses, units = _normalise(followers)
+    _check_size(losses)
+    regions = _regions(losses)
+    walk = _VertexWalk(len(regions))
+    distinct: dict[bytes, Array] = {}
+    inside: list[Array] = []
+    for rows, point in regions:
+        vertices = walk.vertices(rows, point)
+        strategies = vertices / units
+        strategies /= strategies.sum(axis=1, keepdims=True)
+        if ties == "leader":
+            for vertex, strategy in zip(vertices, strategies, strict=True):
+                distinct.setdefault(_name(vertex, losses), strategy)
+        else:
+            tied = np.asarray((vertices @ rows[len(units) :].T <= _TIGHT).any(axis=1))
+            inside.extend(_step_inside(strategies, tied, delta))
+    return np.array(list(distinct.values()) if ties == "leader" else inside)
+
+
+def _normalise(followers: Sequence[Array]) -> tuple[list[Array], Array]:
+    """Give each type's losses, without repeated actions, and the unit of each leader action.
+
+    Regions are cones, so measuring `x[a]` in its own unit keeps their shape, and a row of small
+    payoffs no longer makes them thin.
+    """
+    losses = []
+    for table in followers:
+        halved = np.asarray(table, dtype=np.float64) / 2  # so that a difference cannot overflow
+        loss = halved.max(axis=1, keepdims=True) - halved
+        losses.append(np.unique(loss / (loss.max() or 1.0), axis=1))
+    units = np.max([loss.max(axis=1) for loss in losses], axis=0)
+    units[units == 0] = 1.0
+    return [_without_twins(loss / units[:, None]) for loss in losses], units
+
+
+def _without_twins(loss: Array) -> Array:
+    """Drop the actions that differ from an earlier one by rounding alone."""
+    if loss.shape[1] > MAX_LP_PROGRAMS // 20:
+        raise _too_large(f"a type has over {MAX_LP_PROGRAMS // 20:,} actions")
+    kept = loss[:, :1]
+    for column in loss.T[1:, :, None]:
+        if not (np.abs(kept - column) <= _TIGHT * column).all(axis=0).any():
+            kept = np.hstack([kept, column])
+    return kept
+
+
+def _too_large(reason: str) -> ValueError:
+    return ValueError(
+        f"this game is too large to enumerate by linear programs ({reason}); "
+        "use candidates=Search(), or try ExtremePoints(method='native')"
+    )
+
+
+def _check_size(losses: Sequence[Array]) -> None:
+    """Refuse a game from its shape: a vertex that mixes `j + 1` actions needs `j` ties."""
+    actions = len(losses[0])
+    if actions**4 > MAX_LP_PIVOT_WORK:
+        raise _too_large(f"the leader has {actions:,} actions")
+    ways = np.ones(1)
+    for loss in losses:
+        of_type = [1.0] + [float(comb(loss.shape[1], j + 1)) for j in range(1, actions)]
+        ways = np.convolve(ways, of_type)[:actions]
+        if sum(comb(actions, j + 1) * count for j, count in enumerate(ways)) > MAX_LP_BASES:
+            raise _too_large(f"it has over {MAX_LP_BASES:,} possible vertices")
+
+
+def _regions(losses: Sequence[Array]) -> list[tuple[Array, Array]]:
+    """List the regions that have an interior, each with a point of it."""
+    actions = len(losses[0])
+    regions = [(np.eye(actions), np.full(actions, 1 / actions))]
+    solved = 0
+    for k, loss in enumerate(losses):
+        # A region never disappears, so at least this many programs remain.
+        ahead = len(regions) * sum(later.shape[1] for later in losses[k:])
+        if solved + ahead > MAX_LP_PROGRAMS:
+            raise _too_large(f"it needs over {MAX_LP_PROGRAMS:,} of them")
+        cuts = [_best_response_rows(loss, b) for b in range(loss.shape[1])]
+        solved += len(regions) * len(cuts)
+        parents, regions = regions, []
+        step = max(1, _PROGRAMS_PER_CALL // len(cuts))
+        for first in range(0, len(parents), step):
+            batch = [
+                np.vstack([rows, c]) for rows, _ in parents[first : first + step] for c in cuts
+            ]
+            for rows, point in zip(batch, _deepest_points(batch), strict=True):
+                if (rows @ point).min() > _INTERIOR:
+                    regions.append((rows, point))
+    return regions
+
+
+def _best_response_rows(loss: Array, action: int) -> Array:
+    rows = np.delete(loss, action, axis=1).T - loss[:, action]
+    scaled: Array = rows / np.abs(rows).max(axis=1, keepdims=True)
+    return scaled
+
+
+def _deepest_points(regions: Sequence[Array]) -> Array:
+    """Maximise the least slack in each region, in one program since a call costs the most."""
+    from scipy import optimize, sparse
+
+    count, actions = len(regions), regions[0].shape[1]
+    blocks = [np.hstack([-rows, np.ones((len(rows), 1))]) for rows in regions]
+    slack = np.append(np.zeros(actions), 1.0)
+    result: Any = optimize.linprog(
+        np.tile(-slack, count),
+        A_ub=sparse.block_diag(blocks),
+        b_ub=np.zeros(sum(map(len, blocks))),
+        A_eq=sparse.block_diag([(1 - slack)[None]] * count),
+        b_eq=np.ones(count),
+        bounds=np.tile([(0.0, 1.0)] * actions + [(-2.0, 1.0)], (count, 1)),
+        method="highs-ds",
+        options={"primal_feasibility_tolerance": _TIGHT, "dual_feasibility_tolerance": _TIGHT},
+    )
+    if result.status != 0:
+        raise RuntimeError(f"HiGHS could not test a best-response region: {result.message}")
+    return np.asarray(result.x).reshape(count, actions + 1)[:, :actions]
+
+
+class _VertexWalk:
+    """Visits regions' vertices along their edges, within one budget for the whole game.
+
+    Most of the budget is released region by region, so a game far past it is refused early.
+    """
+
+    def __init__(self, regions: int) -> None:
+        self._allowance = 0.05 * MAX_LP_PIVOT_WORK
+        self._share = 0.95 * MAX_LP_PIVOT_WORK / regions
+
+    def vertices(self, rows: Array, point: Array) -> Array:
+        """List the vertices of the region that holds `point`."""
+        self._allowance += self._share
+        queue = [_first_vertex(rows, point)]
+        seen = {(rows @ queue[0] <= _TIGHT).tobytes()}
+        for vertex in queue:
+            for neighbour in self._neighbours(rows, vertex):
+                tight = rows @ neighbour <= _TIGHT
+                if tight.tobytes() not in seen:
+                    seen.add(tight.tobytes())
+                    queue.append(_polish(rows, tight))
+        return np.array(queue)
+
+    def _neighbours(self, rows: Array, vertex: Array) -> Iterator[Array]:
+        """Follow each edge: a line on which `A - 2` independent constraints stay tight."""
+        actions = len(vertex)
+        if actions == 1:
+            return
+        slack = rows @ vertex
+        tight = np.unique(rows[slack <= _TIGHT], axis=0)
+        self._allowance -= comb(len(tight), actions - 2) * actions**2
+        if self._allowance < 0:
+            raise _too_large("its regions have too many edges")
+        kept = np.array(list(combinations(range(len(tight)), actions - 2)), dtype=np.intp)
+        systems = np.concatenate([tight[kept], np.ones((len(kept), 1, actions))], axis=1)
+        _, singular, basis = np.linalg.svd(systems)
+        lines = basis[singular[:, -1] > _TIGHT, -1]
+        directions = np.vstack([lines, -lines])
+        for direction in directions[(directions @ tight.T).min(axis=1) >= -_TIGHT]:
+            yield _advance(rows, vertex, direction)
+
+
+def _advance(rows: Array, point: Array, direction: Array) -> Array:
+    """Move along `direction` until one more constraint is tight."""
+    slack, rate = rows @ point, rows @ direction
+    blocking = (slack > _TIGHT) & (rate < 0)
+    moved: Array = point + direction * (slack[blocking] / -rate[blocking]).min()
+    return moved
+
+
+def _first_vertex(rows: Array, point: Array) -> Array:
+    for _ in range(len(point) - 1):
+        system = np.vstack([rows[rows @ point <= _TIGHT], np.ones(len(point))])
+        _, singular, basis = np.linalg.svd(system)
+        if (singular > _TIGHT).sum() == len(point):
+            break
+        point = _advance(rows, point, basis[-1])
+    return _polish(rows, rows @ point <= _TIGHT)
+
+
+def _polish(rows: Array, tight: NDArray[np.bool_]) -> Array:
+    """Solve for the vertex from its tight constraints, so that errors do not add up on a walk."""
+    actions = rows.shape[1]
+    support = ~tight[:actions]
+    system = np.vstack([np.ones(support.sum()), rows[actions:][tight[actions:]][:, support]])
+    target = np.zeros(len(system))
+    target[0] = 1.0
+    vertex = np.zeros(actions)
+    vertex[support] = np.linalg.lstsq(system, target, rcond=None)[0]
+    return vertex
+
+
+def _name(vertex: Array, losses: Sequence[Array]) -> bytes:
+    """Identify a vertex by its support and its best responses, which rounding cannot blur."""
+    marks = [vertex > 0]
+    for loss in losses:
+        expected = vertex @ loss
+        marks.append(expected - expected.min() <= _TIGHT * loss.max())
+    return np.concatenate(marks).tobytes()
+
+
+def _step_inside(vertices: Array, tied: NDArray[np.bool_], delta: float) -> Array:
+    """Move the `tied` vertices toward the mean of all of them, by a little under `delta`."""
+    toward = vertices.mean(axis=0) - vertices
+    distance = np.abs(toward).sum(axis=1)
+    share = 0.999 * delta / np.maximum(distance, 2 * delta)
+    moved: Array = vertices + (share * tied)[:, None] * toward
+    return moved
