@@ -1,0 +1,103 @@
+//! A bandit used on its own, on the user's vectors.
+
+use serde::{Deserialize, Serialize};
+
+use super::{AnyBandit, Feedback, Setting, Spec, check_length};
+use crate::decision::Decision;
+use crate::error::{check_numbers, check_state};
+use crate::linalg::{assign, vectorised};
+use crate::menu::Menu;
+use crate::mix::Prior;
+use crate::random::Rng;
+use crate::{Result, ensure};
+
+/// A bandit keeps a square matrix of this side.
+pub const MAX_DIMENSION: usize = 4096;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Alone {
+    bandit: AnyBandit,
+    /// The length of the first vector seen.
+    dimension: Option<usize>,
+    /// Carries the memo of the last recommendation.
+    decision: Decision,
+    #[serde(skip)]
+    menu: Menu,
+    #[serde(skip)]
+    memo: Vec<f64>,
+}
+
+impl Alone {
+    pub fn new(spec: &Spec, seed: u64) -> Result<Self> {
+        let bandit = spec.build(&Setting::Alone, &Prior::NONE, Rng::new(seed))?;
+        Ok(Self {
+            bandit,
+            dimension: None,
+            decision: Decision::default(),
+            menu: Menu::default(),
+            memo: Vec::new(),
+        })
+    }
+
+    pub fn is_used(&self) -> bool {
+        self.dimension.is_some()
+    }
+
+    /// A copy of the bandit, to go on learning inside a learner.
+    pub fn carry_over(&self, setting: &Setting) -> Result<AnyBandit> {
+        ensure!(
+            matches!(*setting, Setting::Types(types) if self.dimension == Some(types)),
+            "bandit was used on vectors of length {}, which are not this problem's utility vectors; pass a new one",
+            self.dimension.unwrap_or(0)
+        );
+        Ok(self.bandit.clone())
+    }
+
+    fn check_dimension(&self, name: &str, dimension: usize) -> Result<()> {
+        check_length(name, dimension, self.dimension.unwrap_or(dimension))?;
+        ensure!(
+            (1..=MAX_DIMENSION).contains(&dimension),
+            "{name} must have a length from 1 to {MAX_DIMENSION}, not {dimension}"
+        );
+        Ok(())
+    }
+
+    /// Picks a row of a row-major table.
+    pub fn recommend(&mut self, rows: &[f64], dimension: usize) -> Result<usize> {
+        ensure!(!rows.is_empty(), "vectors is empty; it must hold at least one vector");
+        self.check_dimension("each of vectors", dimension)?;
+        vectorised(
+            #[inline(always)]
+            || check_numbers("vectors", rows),
+        )?;
+        self.menu.vectors.set_rows(rows, dimension);
+        self.menu.refresh(false);
+        self.memo.clear();
+        let choice = self.bandit.get_mut().recommend(&mut self.menu, &mut self.memo)?;
+        std::mem::swap(&mut self.decision.memo, &mut self.memo);
+        self.dimension = Some(dimension);
+        Ok(self.menu.origin(choice.index))
+    }
+
+    pub fn observe(&mut self, vector: &[f64], utility: f64) -> Result<()> {
+        self.check_dimension("vector", vector.len())?;
+        check_numbers("vector", vector)?;
+        check_numbers("utility", &[utility])?;
+        assign(&mut self.decision.outlook.utilities, vector);
+        let result = self.bandit.get_mut().observe(&Feedback {
+            decision: &self.decision,
+            utility,
+            response: None,
+        });
+        self.decision.outlook.utilities.clear();
+        result.map(|()| self.dimension = Some(vector.len()))
+    }
+
+    /// Takes the place of loaded state.
+    pub fn restore(&mut self, mut saved: Self) -> Result<()> {
+        saved.bandit.succeed(&self.bandit, &Setting::Alone)?;
+        check_state(saved.decision.factors.is_none())?;
+        *self = saved;
+        Ok(())
+    }
+}

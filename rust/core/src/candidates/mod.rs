@@ -1,0 +1,169 @@
+//! Where a round's strategies come from: the paper's `E_t`.
+
+mod search;
+
+use std::sync::Arc;
+
+pub use search::{Belief, Search};
+use serde::{Deserialize, Serialize};
+
+use crate::menu::Menu;
+use crate::problem::{Outlook, Problem};
+use crate::table::Function;
+use crate::{Context, Error, Result, ensure};
+
+#[derive(Clone)]
+pub enum Source {
+    /// The exact set, until it is past its budget; from then on, search.
+    Automatic,
+    Exact {
+        prune: bool,
+    },
+    Search {
+        budget: usize,
+    },
+    /// The user's strategies, one after another (§3.4, case 3).
+    Given(Arc<[f64]>),
+    /// Strategies that a function gives for each context. With `exact`, they are the exact set.
+    Computed {
+        function: Arc<dyn Function>,
+        prune: bool,
+        exact: bool,
+    },
+}
+
+/// What a source remembers from round to round. Its fields are a stored format.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Memory {
+    pub search: Search,
+    /// Whether the automatic choice has given up on the exact set.
+    pub fell_back: bool,
+}
+
+/// A source, with the menu that it last made.
+#[derive(Clone)]
+pub struct Candidates {
+    source: Source,
+    pub memory: Memory,
+    pub menu: Menu,
+    /// The menu's strategies, unless they are the problem's own listing, which makes them on demand.
+    strategies: Vec<f64>,
+    listed: bool,
+    /// Whether the menu holds for every context.
+    settled: bool,
+    outlook: Outlook,
+    mixes: Vec<f64>,
+}
+
+impl Candidates {
+    pub fn new(source: Source, problem: &dyn Problem, seed: u64) -> Self {
+        let budget =
+            if let Source::Search { budget } = source { budget } else { Search::DEFAULT_BUDGET };
+        let memory = Memory { search: Search::new(budget, seed), fell_back: false };
+        let mut menu = Menu::default();
+        menu.factors = problem.factors();
+        let (strategies, outlook, mixes) = Default::default();
+        Self { source, memory, menu, strategies, listed: false, settled: false, outlook, mixes }
+    }
+
+    /// Whether the menu holds the best strategy for every type mix.
+    pub fn is_exact(&self) -> bool {
+        self.listed || matches!(self.source, Source::Computed { exact: true, .. })
+    }
+
+    /// Makes the menu for a problem whose context is set. Give it the same problem each time.
+    pub fn fill(
+        &mut self,
+        problem: &mut dyn Problem,
+        context: Context,
+        belief: Belief,
+    ) -> Result<()> {
+        if let Some(factors) = &mut self.menu.factors {
+            factors.set_context(context);
+        }
+        if self.settled {
+            return Ok(());
+        }
+        let mut constant = problem.is_constant();
+        match &self.source {
+            Source::Automatic if !self.memory.fell_back => match self.list(problem, true) {
+                Err(Error::TooLarge(_)) => {
+                    self.search(problem, belief)?;
+                    (self.memory.fell_back, constant) = (true, false);
+                }
+                result => result?,
+            },
+            Source::Automatic | Source::Search { .. } => {
+                self.search(problem, belief)?;
+                constant = false;
+            }
+            &Source::Exact { prune } => self.list(problem, prune)?,
+            Source::Given(strategies) => {
+                crate::linalg::assign(&mut self.strategies, strategies);
+                self.check_strategies(problem)?;
+                self.assess_all(problem, false);
+            }
+            &Source::Computed { ref function, prune, exact } => {
+                function.call(context, &mut self.strategies)?;
+                self.check_strategies(problem)?;
+                self.assess_all(problem, prune);
+                constant &= exact;
+            }
+        }
+        if constant {
+            self.menu.prune();
+            self.settled = true;
+        }
+        Ok(())
+    }
+
+    /// Writes the strategy behind one of the menu's vectors.
+    pub fn strategy(&self, problem: &mut dyn Problem, index: usize, out: &mut Vec<f64>) {
+        let (origin, len) = (self.menu.origin(index), problem.strategy_len());
+        out.resize(len, 0.0);
+        if self.listed {
+            problem.realise(origin, out);
+        } else {
+            out.copy_from_slice(&self.strategies[origin * len..][..len]);
+        }
+    }
+
+    fn list(&mut self, problem: &mut dyn Problem, prune: bool) -> Result<()> {
+        problem.list(prune, &mut self.menu)?;
+        self.listed = true;
+        self.menu.refresh(prune);
+        Ok(())
+    }
+
+    fn search(&mut self, problem: &mut dyn Problem, belief: Belief) -> Result<()> {
+        self.memory.search.plausible_mixes(belief, &mut self.mixes)?;
+        self.strategies.clear();
+        problem.search(&self.mixes, &mut self.memory.search, &mut self.strategies)?;
+        self.assess_all(problem, true);
+        Ok(())
+    }
+
+    fn check_strategies(&self, problem: &dyn Problem) -> Result<()> {
+        ensure!(
+            !self.strategies.is_empty(),
+            "candidates is empty; it must hold at least one strategy"
+        );
+        let mut strategies = self.strategies.chunks(problem.strategy_len());
+        strategies.try_for_each(|strategy| problem.check_strategy("each of candidates", strategy))
+    }
+
+    /// Makes the menu from `self.strategies`.
+    fn assess_all(&mut self, problem: &dyn Problem, prune: bool) {
+        self.menu.vectors.resize(0, problem.types());
+        self.menu.factors.iter_mut().for_each(|factors| factors.clear());
+        for strategy in self.strategies.chunks_exact(problem.strategy_len()) {
+            problem.assess(strategy, &mut self.outlook);
+            match &mut self.menu.factors {
+                Some(factors) => factors.push(strategy, self.outlook.responses.iter().copied()),
+                None => self.menu.vectors.push(&self.outlook.utilities),
+            }
+        }
+        self.listed = false;
+        self.menu.refresh(prune);
+    }
+}

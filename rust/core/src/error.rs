@@ -1,0 +1,63 @@
+//! The errors that reach users, and the checks that every layer shares.
+
+/// Numbers past this size are refused, so that sums over many rounds stay finite.
+pub const MAX_MAGNITUDE: f64 = 1e250;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// Bad input. The message names the argument, what was wrong and what was expected.
+    #[error("{0}")]
+    Invalid(String),
+    /// An exact menu is past its budget. The automatic choice falls back on search.
+    #[error("{0}; use candidates=Search()")]
+    TooLarge(String),
+    /// An error raised by the user's own code, passed on untouched.
+    #[error(transparent)]
+    External(Box<dyn std::error::Error + Send + Sync>),
+    #[error("cannot keep the run's history in a temporary file: {0}")]
+    Io(#[from] std::io::Error),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Returns [`Error::Invalid`] with a formatted message unless the condition holds.
+#[macro_export]
+macro_rules! ensure {
+    ($condition:expr, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::Invalid(format!($($message)+)));
+        }
+    };
+}
+
+/// Refuses NaN, infinity and numbers past [`MAX_MAGNITUDE`].
+#[inline(always)]
+pub fn check_numbers(name: &str, values: &[f64]) -> Result<()> {
+    let fine = values.iter().fold(true, |fine, v| fine & (v.abs() <= MAX_MAGNITUDE));
+    if fine { Ok(()) } else { Err(bad_number(name, values)) }
+}
+
+#[cold]
+fn bad_number(name: &str, values: &[f64]) -> Error {
+    Error::Invalid(match values.iter().find(|v| !v.is_finite()) {
+        Some(value) => format!("{name} must be finite, but holds {value}"),
+        None => format!("{name} holds a number larger than {MAX_MAGNITUDE:e}; rescale it"),
+    })
+}
+
+/// Refuses anything but non-negative numbers that sum to 1, up to single-precision rounding.
+pub fn check_distribution(name: &str, values: &[f64]) -> Result<()> {
+    check_numbers(name, values)?;
+    let least = values.iter().copied().fold(0.0, f64::min);
+    ensure!(least >= -1e-9, "{name} must be non-negative, but holds {least}");
+    let total: f64 = values.iter().sum();
+    ensure!((total - 1.0).abs() <= 1e-6, "{name} must sum to 1, but sums to {total}");
+    Ok(())
+}
+
+/// Refuses saved state whose parts do not fit together.
+pub fn check_state(fits: bool) -> Result<()> {
+    ensure!(fits, "the saved state is damaged, or belongs to another object");
+    Ok(())
+}

@@ -1,0 +1,15 @@
+//! Best-response regions on a simplex, and their extreme points (Definitions 2.2 to 2.4).
+//!
+//! The simplex holds a leader's mixes or a receiver's beliefs. A *column* is one action of one
+//! type, numbered across all types.
+
+mod bits;
+mod edge_finder;
+mod extreme_points;
+mod polyhedron;
+mod preferences;
+mod regions;
+
+pub use extreme_points::{ExtremePoints, Listing};
+pub use polyhedron::MAX_VERTICES;
+pub use preferences::{Preferences, Rewards, Ties};

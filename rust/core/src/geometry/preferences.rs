@@ -1,0 +1,190 @@
+//! What each type wants, and how it answers a point of the simplex.
+
+use std::ops::Range;
+
+use crate::linalg::{Size, dot, larger, smaller};
+use crate::with_size;
+
+/// Two actions tie when their expected losses agree to this relative tolerance.
+pub(super) const TIE: f64 = 1e-9;
+/// Differences below this share of the numbers compared are rounding error.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ties {
+    /// Ties go the leader's way.
+    Leader,
+    /// Nothing is assumed: offered strategies lie within `delta` (L1) of an extreme point and make
+    /// every response strictly best.
+    Unknown { delta: f64 },
+}
+
+/// Each type's payoffs as losses: how far each action falls short of the best one in its row.
+///
+/// An expected loss is a sum of non-negative terms, so it has a small relative error. Comparing
+/// losses relatively makes ties independent of a table's scale, of shifts of its rows, and of huge
+/// penalties elsewhere in it.
+#[derive(Clone, Debug)]
+pub struct Preferences {
+    dimension: usize,
+    /// Type `k` owns the columns `offsets[k]..offsets[k + 1]`.
+    offsets: Vec<usize>,
+    losses: Vec<f64>,
+    best: Vec<f64>,
+}
+
+impl Preferences {
+    pub fn new(dimension: usize, action_counts: &[usize]) -> Self {
+        let mut offsets = vec![0];
+        for count in action_counts {
+            offsets.push(offsets[offsets.len() - 1] + count);
+        }
+        let losses = vec![0.0; dimension * offsets[action_counts.len()]];
+        Self { dimension, offsets, losses, best: vec![0.0; dimension] }
+    }
+
+    /// Takes the payoffs, column after column.
+    pub fn set(&mut self, payoffs: &[f64]) {
+        with_size!(self.dimension, |size| {
+            let n = size.get();
+            let best = &mut self.best[..n];
+            for ends in self.offsets.windows(2) {
+                let table = &payoffs[ends[0] * n..ends[1] * n];
+                best.copy_from_slice(&table[..n]);
+                for column in table.chunks_exact(n) {
+                    best.iter_mut().zip(column).for_each(|(b, &u)| *b = larger(u, *b));
+                }
+                let losses = self.losses[ends[0] * n..].chunks_exact_mut(n);
+                for (losses, column) in losses.zip(table.chunks_exact(n)) {
+                    for a in 0..n {
+                        let loss = best[a] - column[a];
+                        losses[a] = if loss > ROUNDING * best[a].abs() { loss } else { 0.0 };
+                    }
+                }
+            }
+        })
+    }
+
+    /// The number of coordinates of a point: leader actions, or states.
+    #[inline(always)]
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    #[inline(always)]
+    pub fn types(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn columns(&self, kind: usize) -> Range<usize> {
+        self.offsets[kind]..self.offsets[kind + 1]
+    }
+
+    pub fn column_count(&self) -> usize {
+        self.offsets[self.types()]
+    }
+
+    /// The largest number of actions that a type has.
+    pub fn most_actions(&self) -> usize {
+        self.offsets.windows(2).fold(0, |most, ends| most.max(ends[1] - ends[0]))
+    }
+
+    #[inline(always)]
+    pub fn losses(&self, n: impl Size, column: usize) -> &[f64] {
+        &self.losses[column * n.get()..][..n.get()]
+    }
+
+    /// Whether an earlier type has the same losses, and so the same regions (§3.4, case 1).
+    #[inline(always)]
+    pub fn repeats_earlier(&self, kind: usize) -> bool {
+        let table = |k: usize| {
+            &self.losses[self.offsets[k] * self.dimension..self.offsets[k + 1] * self.dimension]
+        };
+        let own = table(kind);
+        (0..kind).any(|earlier| {
+            let other = table(earlier);
+            // Losses are often zero, so test a few at once before the first branch.
+            let head = own.iter().zip(other).take(8).fold(true, |same, (a, b)| same & (a == b));
+            head && own == other
+        })
+    }
+
+    /// The columns that are best for a type at `point`, up to a relative `tolerance`.
+    #[inline(always)]
+    pub fn best_columns(
+        &self,
+        n: impl Size,
+        kind: usize,
+        point: &[f64],
+        tolerance: f64,
+    ) -> impl Iterator<Item = usize> {
+        let loss = move |column| dot(self.losses(n, column), &point[..n.get()]);
+        let least = self.columns(kind).fold(f64::INFINITY, |least, c| smaller(loss(c), least));
+        self.columns(kind).filter(move |&column| loss(column) <= least + tolerance * least)
+    }
+
+    /// A type's action at `point`: the lowest index among the best.
+    #[inline(always)]
+    pub fn respond(&self, n: impl Size, kind: usize, point: &[f64]) -> usize {
+        let (mut action, mut bar) = (0, f64::INFINITY);
+        for (index, column) in self.columns(kind).enumerate() {
+            let loss = dot(self.losses(n, column), &point[..n.get()]);
+            action = std::hint::select_unpredictable(loss < bar, index, action);
+            bar = smaller(loss * (1.0 - 2.0 * ROUNDING), bar);
+        }
+        action
+    }
+
+    /// A type's action at `point` when ties go the leader's way.
+    #[inline(always)]
+    pub fn respond_kindly(
+        &self,
+        n: impl Size,
+        kind: usize,
+        point: &[f64],
+        rewards: Rewards,
+    ) -> usize {
+        let first = self.offsets[kind];
+        let tied = self.best_columns(n, kind, point, TIE).map(|column| column - first);
+        rewards.favourite(n, first, tied, point)
+    }
+}
+
+/// The leader's payoffs, column after column: one set of actions for all types, or one per type.
+#[derive(Clone, Copy)]
+pub struct Rewards<'a> {
+    pub values: &'a [f64],
+    pub per_type: bool,
+}
+
+impl<'a> Rewards<'a> {
+    /// Where the payoffs against a type start, given that type's first column.
+    #[inline(always)]
+    pub fn start(self, first_column: usize) -> usize {
+        if self.per_type { first_column } else { 0 }
+    }
+
+    #[inline(always)]
+    pub fn against(self, n: impl Size, first_column: usize, action: usize) -> &'a [f64] {
+        &self.values[(self.start(first_column) + action) * n.get()..][..n.get()]
+    }
+
+    /// The first of `actions` that pays the leader most at `point`.
+    #[inline(always)]
+    pub fn favourite(
+        self,
+        n: impl Size,
+        first_column: usize,
+        actions: impl Iterator<Item = usize>,
+        point: &[f64],
+    ) -> usize {
+        let (mut favourite, mut most) = (0, f64::NEG_INFINITY);
+        for action in actions {
+            let reward = dot(self.against(n, first_column, action), &point[..n.get()]);
+            favourite = std::hint::select_unpredictable(reward > most, action, favourite);
+            most = larger(reward, most);
+        }
+        favourite
+    }
+}

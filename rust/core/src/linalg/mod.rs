@@ -1,0 +1,55 @@
+//! Small dense kernels that allocate nothing and round alike on every CPU.
+
+mod lanes;
+mod ridge;
+mod size;
+mod vectors;
+
+pub use lanes::{LANES, Lanes};
+pub use ridge::{Forgetting, Ridge};
+pub use size::{Fixed, Size, vectorised};
+pub use vectors::Vectors;
+
+#[inline(always)]
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(l, r)| l * r).sum()
+}
+
+/// `out += factor * values`
+#[inline(always)]
+pub fn add_scaled(out: &mut [f64], factor: f64, values: &[f64]) {
+    out.iter_mut().zip(values).for_each(|(o, v)| *o += factor * v);
+}
+
+/// The larger of two numbers, in one instruction: `f64::max` pays for handling NaN.
+#[inline(always)]
+pub fn larger(left: f64, right: f64) -> f64 {
+    if left > right { left } else { right }
+}
+
+#[inline(always)]
+pub fn smaller(left: f64, right: f64) -> f64 {
+    if left < right { left } else { right }
+}
+
+/// The largest absolute value, or zero.
+#[inline(always)]
+pub fn magnitude(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, v| larger(v.abs(), most))
+}
+
+/// Half the distance from the least value to the greatest: 1 for payoffs that fill [-1, 1].
+#[inline(always)]
+pub fn half_range(values: &[f64]) -> f64 {
+    let ends = (f64::INFINITY, f64::NEG_INFINITY);
+    let (low, high) =
+        values.iter().fold(ends, |(low, high), &v| (smaller(v, low), larger(v, high)));
+    0.5 * (high - low)
+}
+
+/// Makes `out` a copy of `values`, keeping its storage.
+#[inline(always)]
+pub fn assign<T: Copy>(out: &mut Vec<T>, values: &[T]) {
+    out.clear();
+    out.extend_from_slice(values);
+}

@@ -1,0 +1,135 @@
+//! A set of vectors, laid out so that eight are scored at once.
+
+use super::{LANES, Lanes};
+
+/// Block `i` holds vectors `8i..8i + 8`, one [`Lanes`] per coordinate. Once sealed, lanes
+/// past the last vector repeat the block's first.
+#[derive(Clone, Debug, Default)]
+pub struct Vectors {
+    dimension: usize,
+    len: usize,
+    columns: Vec<Lanes>,
+}
+
+impl Vectors {
+    #[inline(always)]
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Makes room for `len` vectors. Those already there stay if the dimension does.
+    #[inline(always)]
+    pub fn resize(&mut self, len: usize, dimension: usize) {
+        (self.len, self.dimension) = (len, dimension);
+        self.columns.resize(len.div_ceil(LANES) * dimension, Lanes::ZERO);
+    }
+
+    /// Replaces the set by the rows of a row-major table.
+    pub fn set_rows(&mut self, rows: &[f64], dimension: usize) {
+        self.resize(rows.len() / dimension, dimension);
+        for (index, row) in rows.chunks_exact(dimension).enumerate() {
+            self.set(index, row);
+        }
+        self.seal();
+    }
+
+    /// Overwrites the leftovers in the unused lanes, so that no result depends on them.
+    #[inline(always)]
+    pub fn seal(&mut self) {
+        let used = (self.len + LANES - self.block_count() * LANES) as f64;
+        let last = self.columns.len().saturating_sub(self.dimension);
+        for column in &mut self.columns[last..] {
+            *column = Lanes::from_fn(|i| if (i as f64) < used { column.0[i] } else { column.0[0] });
+        }
+    }
+
+    pub fn push(&mut self, vector: &[f64]) {
+        self.resize(self.len + 1, vector.len());
+        self.set(self.len - 1, vector);
+        self.seal();
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, vector: &[f64]) {
+        let block = &mut self.columns[index / LANES * vector.len()..][..vector.len()];
+        for (column, &value) in block.iter_mut().zip(vector) {
+            column.0[index % LANES] = value;
+        }
+    }
+
+    /// Overwrites vector `to` with vector `from`.
+    #[inline(always)]
+    pub fn copy_within(&mut self, from: usize, to: usize) {
+        let (source, target) = (from / LANES * self.dimension, to / LANES * self.dimension);
+        for j in 0..self.dimension {
+            self.columns[target + j].0[to % LANES] = self.columns[source + j].0[from % LANES];
+        }
+    }
+
+    /// The coordinates of one vector.
+    #[inline(always)]
+    pub fn row(&self, index: usize) -> impl Iterator<Item = f64> {
+        self.block(index / LANES).iter().map(move |column| column.0[index % LANES])
+    }
+
+    /// Every coordinate, vector after vector.
+    pub fn row_major(&self) -> impl Iterator<Item = f64> {
+        (0..self.len).flat_map(|index| self.row(index))
+    }
+
+    /// The largest absolute coordinate, rounded down to a power of two so that scaling by it is exact.
+    pub fn magnitude(&self) -> f64 {
+        let most = super::vectorised(
+            #[inline(always)]
+            || {
+                self.columns
+                    .iter()
+                    .fold(Lanes::ZERO, |most, column| most.max(column.abs()))
+                    .greatest()
+            },
+        );
+        f64::from_bits(most.to_bits() & f64::INFINITY.to_bits())
+    }
+
+    /// Writes the largest absolute value of each coordinate.
+    pub fn extents(&self, out: &mut Vec<f64>) {
+        out.resize(self.dimension, 0.0);
+        super::vectorised(
+            #[inline(always)]
+            || {
+                for (j, extent) in out.iter_mut().enumerate() {
+                    let mut most = Lanes::ZERO;
+                    for block in self.columns.chunks_exact(self.dimension) {
+                        most = most.max(block[j].abs());
+                    }
+                    *extent = most.greatest();
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    pub fn block_count(&self) -> usize {
+        self.len.div_ceil(LANES)
+    }
+
+    #[inline(always)]
+    pub fn block(&self, index: usize) -> &[Lanes] {
+        &self.columns[index * self.dimension..][..self.dimension]
+    }
+
+    #[inline(always)]
+    pub fn block_mut(&mut self, index: usize) -> &mut [Lanes] {
+        &mut self.columns[index * self.dimension..][..self.dimension]
+    }
+}

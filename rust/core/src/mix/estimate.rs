@@ -1,0 +1,184 @@
+//! The running estimate of the type mix: generalised least squares on utilities and responses.
+//!
+//! Each observation is weighted by one over its variance, which follows from the known payoffs.
+//! Without that, the noise level of a quiet strategy is applied to a noisy one, and an optimistic
+//! learner can lock onto a bad strategy.
+
+use serde::{Deserialize, Serialize};
+
+use super::MixRegression;
+use crate::error::check_state;
+use crate::linalg::{Forgetting, Size, larger};
+use crate::menu::Menu;
+use crate::problem::{Evidence, Outlook, per_scale};
+use crate::random::Rng;
+use crate::{Result, with_size};
+
+/// The precision of the prior on the mix.
+const REGULARIZATION: f64 = 4.0;
+/// Variances are taken under the estimate blended with this much of the uniform mix, so that a
+/// type wrongly thought absent does not make an observation look exact.
+const CAUTION: f64 = 0.3;
+/// The least variance, as a share of the squared payoff scale.
+const VARIANCE_FLOOR: f64 = 1e-4;
+
+/// What is assumed about the types before any round.
+#[derive(Clone, Debug)]
+pub struct Prior {
+    /// The expected mix, and how many rounds of revealed types it is worth.
+    pub mix: Option<(Vec<f64>, f64)>,
+    /// The weight that an observation keeps with each later one; 1 forgets nothing.
+    pub discount: f64,
+}
+
+impl Prior {
+    pub const NONE: Self = Self { mix: None, discount: 1.0 };
+
+    pub fn is_none(&self) -> bool {
+        self.mix.is_none() && self.discount == 1.0
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MixEstimate {
+    regression: MixRegression,
+    mix: Vec<f64>,
+    forgetting: Option<Forgetting>,
+    /// The discounted numbers of observations, and of those that were utilities.
+    count: f64,
+    utility_count: f64,
+    /// The largest payoff scale seen: the unit of `excess` and of all variances.
+    scale: f64,
+    /// The sum of squared residuals beyond what the payoffs explain: noise from outside the model.
+    excess: f64,
+}
+
+impl MixEstimate {
+    pub fn new(types: usize, prior: &Prior) -> Self {
+        let (mix, rounds) =
+            prior.mix.clone().unwrap_or_else(|| (vec![1.0 / types as f64; types], 0.0));
+        // A revealed type carries Fisher information K at the uniform mix.
+        let regression = MixRegression::new(&mix, REGULARIZATION + rounds * types as f64);
+        let forgetting = Forgetting::new(prior.discount);
+        Self {
+            regression,
+            mix,
+            forgetting,
+            count: 0.0,
+            utility_count: 0.0,
+            scale: 0.0,
+            excess: 0.0,
+        }
+    }
+
+    pub fn mix(&self) -> &[f64] {
+        &self.mix
+    }
+
+    /// Writes a plausible mix: see [`MixRegression::sample`].
+    pub fn sample(&self, spread: f64, rng: &mut Rng, mix: &mut [f64]) {
+        self.regression.sample(spread, rng, mix);
+    }
+
+    /// The vector with the highest upper confidence bound, `width * √log t` standard errors wide.
+    pub fn most_promising(&self, menu: &mut Menu, width: f64) -> Result<usize> {
+        let radius = width * libm::log(self.count + 2.0).sqrt();
+        // Any unit gives the same choice. This one keeps the squares in range.
+        let unit = per_scale(menu.vectors.magnitude());
+        with_size!(self.mix.len(), |types| {
+            menu.best(
+                types,
+                #[inline(always)]
+                |vectors, scratch| {
+                    let (mean, variance) = self.regression.predict(types, vectors, unit, scratch);
+                    mean + variance.sqrt() * radius
+                },
+            )
+        })
+    }
+
+    /// Learns from one round. A response that some type would give replaces the utility, which then
+    /// adds something only if it differs among the types that answered alike.
+    pub fn observe(&mut self, outlook: &Outlook, utility: f64, evidence: Option<&Evidence>) {
+        if let Some(forgetting) = &mut self.forgetting {
+            self.regression.forget(forgetting);
+            self.count *= forgetting.discount;
+            self.utility_count *= forgetting.discount;
+            self.excess *= forgetting.discount;
+        }
+        self.count += 1.0;
+        let evidence = evidence.filter(|evidence| evidence.seen.is_some());
+        let utilities = &outlook.utilities;
+        with_size!(self.mix.len(), |types| {
+            if let Some(evidence) = evidence {
+                self.add_response(types, evidence);
+            }
+            let differs = |e: &Evidence| {
+                e.groups.iter().zip(utilities).any(|(&group, &u)| u != utilities[group])
+            };
+            if !utilities.is_empty() && evidence.is_none_or(differs) {
+                self.add_utility(types, outlook, utility);
+            }
+            self.regression.solve(types, &mut self.mix);
+        })
+    }
+
+    #[inline(always)]
+    fn add_response(&mut self, types: impl Size, evidence: &Evidence) {
+        let (mix, groups) = (&self.mix[..types.get()], &evidence.groups[..types.get()]);
+        let share =
+            |kind: usize, group| if groups[kind] == group { cautious(mix, kind) } else { 0.0 };
+        // Weighting each outcome by one over its probability gives the multinomial's Fisher information.
+        self.regression.add_evidence(types, evidence, |group| {
+            1.0 / (0..types.get()).map(|kind| share(kind, group)).sum::<f64>()
+        });
+    }
+
+    #[inline(always)]
+    fn add_utility(&mut self, types: impl Size, outlook: &Outlook, utility: f64) {
+        if outlook.scale > self.scale {
+            self.excess *= (self.scale / outlook.scale).powi(2);
+            self.scale = outlook.scale;
+        }
+        if outlook.scale == 0.0 {
+            return;
+        }
+        let (count, unit) = (types.get(), per_scale(self.scale));
+        let (mix, utilities, variances) =
+            (&self.mix[..count], &outlook.utilities[..count], &outlook.variances[..count]);
+        let expected: f64 = (0..count).map(|k| mix[k] * utilities[k]).sum();
+        let deviation = |kind: usize| (utilities[kind] - expected) * unit;
+        let (mut mean, mut square) = (0.0, 0.0);
+        for (kind, variance) in variances.iter().enumerate() {
+            mean += cautious(mix, kind) * deviation(kind);
+            square += cautious(mix, kind)
+                * (deviation(kind).powi(2) + variance * (outlook.scale * unit).powi(2));
+        }
+        // The cap keeps the square of a wild outlier finite; its weight is nil either way.
+        let (variance, residual) =
+            (square - mean * mean, ((utility - expected) * unit).clamp(-1e100, 1e100));
+        self.utility_count += 1.0;
+        self.excess += residual * residual - variance;
+        let noise =
+            larger(variance, 0.0) + VARIANCE_FLOOR + larger(self.excess / self.utility_count, 0.0);
+        self.regression.add(types, deviation, residual, 1.0 / noise);
+    }
+
+    /// Checks loaded state.
+    pub fn check(&self, types: usize) -> Result<()> {
+        check_state(
+            self.mix.len() == types
+                && self.count >= 0.0
+                && self.utility_count >= 0.0
+                && self.scale >= 0.0,
+        )?;
+        crate::error::check_distribution("the saved type mix", &self.mix)?;
+        Forgetting::check(&self.forgetting)?;
+        self.regression.check(types)
+    }
+}
+
+#[inline(always)]
+fn cautious(mix: &[f64], kind: usize) -> f64 {
+    (1.0 - CAUTION) * mix[kind] + CAUTION / mix.len() as f64
+}

@@ -1,0 +1,207 @@
+//! The Stackelberg game of §2: the leader commits to a mix, and the follower best-responds.
+
+use super::{Evidence, Outlook, Play, Problem, per_scale};
+use crate::candidates::Search;
+use crate::error::check_distribution;
+use crate::geometry::{ExtremePoints, Listing, Preferences, Rewards, Ties};
+use crate::linalg::{Size, assign, dot, half_range};
+use crate::menu::{Factors, Menu};
+use crate::random::Rng;
+use crate::table::Table;
+use crate::{Context, Error, Result, ensure, with_size};
+
+/// Tables hold one column of `A` payoffs per follower action, type after type.
+#[derive(Clone)]
+pub struct Game {
+    /// `None` where the leader does not know its payoffs.
+    leader: Option<Table>,
+    leader_per_type: bool,
+    followers: Table,
+    ties: Ties,
+    preferences: Preferences,
+    points: ExtremePoints,
+    /// What `points` holds for the current follower payoffs, if anything.
+    listed: Option<Listing>,
+    scale: f64,
+}
+
+impl Game {
+    /// `responses` counts each type's actions.
+    pub fn new(
+        actions: usize,
+        responses: &[usize],
+        leader: Option<Table>,
+        leader_per_type: bool,
+        followers: Table,
+        ties: Ties,
+    ) -> Self {
+        let mut preferences = Preferences::new(actions, responses);
+        if followers.is_constant() {
+            preferences.set(followers.values());
+        }
+        let scale = leader
+            .iter()
+            .find(|table| table.is_constant())
+            .map_or(0.0, |table| half_range(table.values()));
+        let points = ExtremePoints::default();
+        Self { leader, leader_per_type, followers, ties, preferences, points, listed: None, scale }
+    }
+}
+
+#[inline(always)]
+fn rewards(leader: &Option<Table>, per_type: bool) -> Option<Rewards<'_>> {
+    leader.as_ref().map(|table| Rewards { values: table.values(), per_type })
+}
+
+impl Problem for Game {
+    fn boxed_clone(&self) -> Box<dyn Problem> {
+        Box::new(self.clone())
+    }
+
+    fn types(&self) -> usize {
+        self.preferences.types()
+    }
+
+    fn strategy_len(&self) -> usize {
+        self.preferences.dimension()
+    }
+
+    fn is_constant(&self) -> bool {
+        self.followers.is_constant() && self.leader.iter().all(Table::is_constant)
+    }
+
+    fn has_constant_responses(&self) -> bool {
+        self.followers.is_constant() && (self.ties != Ties::Leader || self.is_constant())
+    }
+
+    fn factors(&self) -> Option<Factors> {
+        let factors =
+            || Factors::new(self.types(), self.strategy_len(), self.preferences.most_actions());
+        self.leader.is_none().then(factors)
+    }
+
+    fn set_context(&mut self, context: Context) -> Result<()> {
+        if let Some(leader) = self.leader.as_mut().filter(|table| !table.is_constant()) {
+            leader.set_context(context)?;
+            self.scale = half_range(leader.values());
+        }
+        if !self.followers.is_constant() {
+            self.listed = None;
+            self.followers.set_context(context)?;
+            self.preferences.set(self.followers.values());
+        }
+        Ok(())
+    }
+
+    fn list(&mut self, prune: bool, menu: &mut Menu) -> Result<()> {
+        let listing =
+            if prune && self.leader.is_some() { Listing::Favourite } else { Listing::All };
+        if self.listed != Some(listing) {
+            self.listed = None;
+            self.points.enumerate(&self.preferences, self.ties, listing)?;
+            self.listed = Some(listing);
+        }
+        if let Some(rewards) = rewards(&self.leader, self.leader_per_type) {
+            self.points.utilities(&self.preferences, rewards, &mut menu.vectors);
+        } else if let Some(factors) = &mut menu.factors {
+            factors.clear();
+            for index in 0..self.points.len() {
+                let response = |kind| self.points.response(&self.preferences, index, kind) as u32;
+                factors.push(self.points.vertex(index), (0..self.types()).map(response));
+            }
+        }
+        Ok(())
+    }
+
+    fn realise(&mut self, index: usize, strategy: &mut [f64]) {
+        let rewards = rewards(&self.leader, self.leader_per_type);
+        self.points.realise(&self.preferences, self.ties, rewards, index, strategy);
+    }
+
+    fn search(
+        &mut self,
+        _mixes: &[f64],
+        _search: &mut Search,
+        _strategies: &mut Vec<f64>,
+    ) -> Result<()> {
+        Err(Error::Invalid(
+            "this game is too large to enumerate, and games cannot be searched".into(),
+        ))
+    }
+
+    fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
+        let (given, actions) = (strategy.len(), self.strategy_len());
+        ensure!(
+            given == actions,
+            "{name} must have {actions} entries, one per leader action, but has {given}"
+        );
+        check_distribution(name, strategy)
+    }
+
+    fn random_strategy(&self, rng: &mut Rng, strategy: &mut [f64]) {
+        rng.simplex(strategy);
+    }
+
+    fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
+        let (preferences, types) = (&self.preferences, self.types());
+        let (rewards, unit) = (rewards(&self.leader, self.leader_per_type), per_scale(self.scale));
+        let known = if rewards.is_some() { types } else { 0 };
+        outlook.scale = self.scale;
+        outlook.responses.resize(types, 0);
+        outlook.utilities.resize(known, 0.0);
+        outlook.variances.resize(known, 0.0);
+        with_size!(strategy.len(), |n| {
+            let strategy = &strategy[..n.get()];
+            for kind in 0..types {
+                let response = match rewards {
+                    Some(rewards) if self.ties == Ties::Leader => {
+                        preferences.respond_kindly(n, kind, strategy, rewards)
+                    }
+                    _ => preferences.respond(n, kind, strategy),
+                };
+                outlook.responses[kind] = response as u32;
+                if let Some(rewards) = rewards {
+                    let payoffs = rewards.against(n, preferences.columns(kind).start, response);
+                    let mean = dot(payoffs, strategy);
+                    let square = |payoff: f64| {
+                        if self.scale > 0.0 { ((payoff - mean) * unit).powi(2) } else { 0.0 }
+                    };
+                    outlook.utilities[kind] = mean;
+                    outlook.variances[kind] =
+                        payoffs.iter().zip(strategy).map(|(&u, x)| x * square(u)).sum();
+                }
+            }
+        })
+    }
+
+    fn draw_action(&self, strategy: &[f64], rng: &mut Rng) -> Option<usize> {
+        Some(rng.choose(strategy))
+    }
+
+    fn play(
+        &self,
+        Play { strategy, action, outlook, kind }: Play,
+        rng: &mut Rng,
+        response: &mut Vec<u32>,
+    ) -> f64 {
+        let (answer, action) =
+            (outlook.responses[kind], action.unwrap_or_else(|| rng.choose(strategy)));
+        assign(response, &[answer]);
+        let rewards = rewards(&self.leader, self.leader_per_type)
+            .expect("a simulation's world knows its payoffs");
+        rewards.against(strategy.len(), self.preferences.columns(kind).start, answer as usize)
+            [action]
+    }
+
+    fn explain(&self, outlook: &Outlook, response: &[u32], evidence: &mut Evidence) -> Result<()> {
+        let count = self.preferences.most_actions();
+        ensure!(
+            matches!(response, [action] if (*action as usize) < count),
+            "response must be a follower action from 0 to {}, but is {}",
+            count - 1,
+            response.first().unwrap_or(&0)
+        );
+        evidence.set(outlook.responses.len(), |kind| outlook.responses[kind], response[0]);
+        Ok(())
+    }
+}

@@ -1,0 +1,72 @@
+//! Where a simulation's follower types come from: chance, a script, or an adversary.
+
+use std::sync::Arc;
+
+use crate::Result;
+use crate::random::Rng;
+
+/// The user's own adversary. It reads the past from the run's [`super::Journal`].
+pub trait Adversary: Send + Sync {
+    /// The result is a valid type.
+    fn next(&self) -> Result<usize>;
+}
+
+#[derive(Clone)]
+pub enum Types {
+    Categorical(Vec<f64>),
+    /// One type per round, for at least as many rounds as are played.
+    Sequence(Arc<Vec<u16>>),
+    /// Each mix in turn for `period` rounds, over and over.
+    Switching {
+        mixes: Vec<Vec<f64>>,
+        period: u64,
+    },
+    /// From each mix to the next in a straight line over `period` rounds, over and over.
+    Drifting {
+        mixes: Vec<Vec<f64>>,
+        period: u64,
+    },
+    /// The type against which past strategies did worst, each round keeping `retention` of its weight.
+    WorstCase {
+        retention: f64,
+    },
+    External(Arc<dyn Adversary>),
+}
+
+impl Types {
+    /// Whether the types depend on what the learner does.
+    pub fn is_adaptive(&self) -> bool {
+        matches!(self, Self::WorstCase { .. } | Self::External(_))
+    }
+
+    /// `past` is what [`Types::watch`] has kept.
+    #[inline]
+    pub fn draw(&self, round: u64, rng: &mut Rng, past: &[f64]) -> Result<usize> {
+        let phase = |mixes: &[Vec<f64>], period: u64, ahead: bool| {
+            ((round / period + u64::from(ahead)) % mixes.len() as u64) as usize
+        };
+        Ok(match self {
+            Self::Categorical(mix) => rng.choose(mix),
+            Self::Sequence(types) => usize::from(types[round as usize]),
+            Self::Switching { mixes, period } => rng.choose(&mixes[phase(mixes, *period, false)]),
+            Self::Drifting { mixes, period } => {
+                let ahead = rng.uniform() * (*period as f64) < (round % period) as f64;
+                rng.choose(&mixes[phase(mixes, *period, ahead)])
+            }
+            Self::WorstCase { .. } => {
+                (0..past.len()).min_by(|&a, &b| past[a].total_cmp(&past[b])).unwrap_or(0)
+            }
+            Self::External(adversary) => adversary.next()?,
+        })
+    }
+
+    /// Takes in the utilities of the strategy just played.
+    #[inline]
+    pub fn watch(&self, utilities: &[f64], past: &mut [f64]) {
+        if let Self::WorstCase { retention } = self {
+            past.iter_mut()
+                .zip(utilities)
+                .for_each(|(sum, utility)| *sum = retention * *sum + utility);
+        }
+    }
+}
