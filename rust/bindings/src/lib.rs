@@ -1,8 +1,31 @@
-//! The extension module `stackel._core`.
+//! The extension module `stackel._core`. It is private: the Python layer checks shapes, then calls it.
+
+mod bandit;
+mod callbacks;
+mod convert;
+mod decision;
+mod learner;
+mod problem;
+mod simulation;
+mod source;
+mod table;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("DEBUG_BUILD", cfg!(debug_assertions))
+    module.add_class::<bandit::Bandit>()?;
+    module.add_class::<bandit::Spec>()?;
+    module.add_class::<decision::Decision>()?;
+    module.add_class::<learner::Learner>()?;
+    module.add_class::<problem::Problem>()?;
+    module.add_class::<simulation::Contexts>()?;
+    module.add_class::<simulation::Journal>()?;
+    module.add_class::<simulation::Simulation>()?;
+    module.add_class::<simulation::Types>()?;
+    module.add_class::<source::Source>()?;
+    module.add_class::<table::Table>()?;
+    module.add("TooLargeError", module.py().get_type::<convert::TooLargeError>())?;
+    module.add("DEBUG_BUILD", cfg!(debug_assertions))?;
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))
 }

@@ -1,0 +1,153 @@
+"""Linear bandits, for use alone or inside a learner."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol, Self
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Floats, as_integer, as_number
+from ._storage import Storable
+
+
+class Bandit(Protocol):
+    """What an object needs to stand in for a bandit."""
+
+    def recommend(self, vectors: Floats, /) -> int:
+        """The row of `vectors` to play."""
+        ...
+
+    def observe(self, vector: Floats, utility: float, /) -> object:
+        """Learn that playing `vector` earned `utility`."""
+        ...
+
+
+class NativeBandit(Storable):
+    """A bandit whose steps run in Rust. It learns its dimension from the first vectors it sees."""
+
+    def _start(self, spec: _core.Spec, seed: int = 0) -> None:
+        self._spec, self._native = spec, _core.Bandit(spec, seed)
+
+    def recommend(self, vectors: ArrayLike) -> int:
+        """The row of `vectors`, of shape `(n, dimension)`, to play."""
+        return self._native.recommend(vectors)
+
+    def observe(self, vector: ArrayLike, utility: float) -> None:
+        """Learn that playing `vector` earned `utility`."""
+        self._native.observe(vector, utility)
+
+    def __repr__(self) -> str:
+        horizon = self._arguments().get("horizon")
+        return super().__repr__() if horizon is None else f"{type(self).__name__}.theory({horizon})"
+
+    def _state(self) -> Any:
+        return self._native.save()
+
+    def _restore(self, state: Any) -> None:
+        self._native.restore(state)
+
+
+class OFUL(NativeBandit):
+    """Optimism in the face of uncertainty (Abbasi-Yadkori, Pál and Szepesvári, 2011).
+
+    It plays the vector with the highest upper confidence bound, and suits types that are drawn
+    independently. `OFUL()` chooses its own width, in any units. Given `width` or `regularization`
+    (the other defaults to 1), it is plain LinUCB.
+
+    >>> bandit = OFUL(width=1.0)
+    >>> bandit.observe([1, 0], utility=-1)
+    >>> bandit.recommend([[1, 0], [0, 1]])
+    1
+    """
+
+    def __init__(self, width: float | None = None, regularization: float | None = None) -> None:
+        self._settings: dict[str, Any] = {}
+        if width is None and regularization is None:
+            self._start(_core.Spec.oful())
+            return
+        width = 1.0 if width is None else as_number("width", width)
+        regularization = (
+            1.0 if regularization is None else as_number("regularization", regularization)
+        )
+        if not 0 <= width <= 1e100:
+            raise ValueError(f"width must be from 0 to 1e100, not {width}")
+        if not regularization >= 1e-100:
+            raise ValueError(
+                f"regularization must be positive (at least 1e-100), not {regularization}"
+            )
+        self._settings = {"width": width, "regularization": regularization}
+        self._start(_core.Spec.oful_fixed(width, regularization))
+
+    @classmethod
+    def theory(cls, horizon: int) -> Self:
+        """OFUL with the constants of Theorem 3.1's proof, for `horizon` rounds.
+
+        It carries the theorem, needs payoffs in [-1, 1], and learns far more slowly than `OFUL()`.
+        """
+        bandit = cls()
+        bandit._use_theory(horizon)
+        return bandit
+
+    def _use_theory(self, horizon: int) -> None:
+        self._settings = {"horizon": as_integer("horizon", horizon, 1)}
+        self._start(_core.Spec.oful_theory(self._settings["horizon"]))
+
+    def _arguments(self) -> dict[str, Any]:
+        return self._settings
+
+    def _construct(self, kind: type[Self], arguments: dict[str, Any]) -> None:
+        if "horizon" in arguments:
+            self._use_theory(**arguments)
+        else:
+            super()._construct(kind, arguments)
+
+
+class ResponseUCB(Storable):
+    """The default learner's bandit: OFUL that also learns from the follower's action.
+
+    It works only inside a `Learner`. A round without a response, or with one that no type would
+    give, is learned from its utility. The paper's theorems do not cover it.
+    """
+
+    def __init__(self) -> None:
+        self._spec = _core.Spec.response_ucb()
+
+    def _arguments(self) -> dict[str, Any]:
+        return {}
+
+
+class Checked:
+    """A bandit of the user's own, whose answers are checked before the core sees them."""
+
+    def __init__(self, bandit: Bandit) -> None:
+        self._bandit = bandit
+
+    def recommend(self, vectors: Floats) -> int:
+        last = len(vectors) - 1
+        return as_integer(
+            "the index that bandit.recommend returned", self._bandit.recommend(vectors), 0, last
+        )
+
+    def observe(self, vector: Floats, utility: float) -> None:
+        self._bandit.observe(vector, utility)
+
+
+def is_native(bandit: Any) -> bool:
+    """Whether the core can run the bandit. A subclass that overrides a step is the user's."""
+    if isinstance(bandit, NativeBandit):
+        steps = ("recommend", "observe")
+        return all(
+            getattr(getattr(bandit, step), "__func__", None) is getattr(NativeBandit, step)
+            for step in steps
+        )
+    if isinstance(bandit, ResponseUCB):
+        return True
+    if isinstance(bandit, type):
+        raise TypeError(f"bandit must be an instance: write {bandit.__name__}()")
+    if not all(callable(getattr(bandit, step, None)) for step in ("recommend", "observe")):
+        raise TypeError(
+            "bandit must have the methods recommend and observe, "
+            f"which {type(bandit).__name__} lacks"
+        )
+    return False

@@ -1,0 +1,129 @@
+"""Where a round's strategies come from."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Floats, as_floats, as_integer, frozen
+from ._storage import Storable
+
+if TYPE_CHECKING:
+    from ._problem import Built, Problem
+
+FALLBACK_WARNING = (
+    "the exact menu is too large to list, so Search() is used instead; "
+    "pass candidates=Search() to choose it without this warning"
+)
+
+
+class Candidates(ABC):
+    """A source of strategies."""
+
+    @abstractmethod
+    def _source(self, problem: Problem, built: Built) -> _core.Source:
+        """The source as the core takes it."""
+
+    @property
+    def _argument(self) -> Any:
+        """The source as the user gave it."""
+        return self
+
+
+class ExtremePoints(Candidates, Storable):
+    """The paper's exact menu: the extreme points of all best-response regions (Definition 2.4).
+
+    Args:
+        method: `"native"`, or `"lp"` for a far slower, independent enumeration by linear programs.
+        prune: leave out the points that no type mix prefers.
+    """
+
+    def __init__(self, method: Literal["native", "lp"] = "native", prune: bool = True) -> None:
+        if not isinstance(method, str) or method not in ("native", "lp"):
+            raise ValueError(f"method must be 'native' or 'lp', not {method!r}")
+        self._method, self._prune = method, bool(prune)
+
+    def _source(self, problem: Problem, built: Built) -> _core.Source:
+        if self._method == "native":
+            return _core.Source.exact(self._prune)
+        from ._game import Game
+        from ._lp_enumeration import extreme_points
+
+        if not isinstance(problem, Game):
+            raise ValueError(f"method='lp' enumerates games, not a {type(problem).__name__}")
+
+        def compute(context: Floats | None) -> Floats:
+            tables = problem._follower_tables(context)
+            return extreme_points(tables, ties=problem._ties, delta=problem._delta).ravel()
+
+        if problem._followers.feature_counts or problem._followers.is_callable:
+            return _core.Source.computed(compute, self._prune, True)
+        points = compute(None)
+        return _core.Source.computed(lambda _: points, self._prune, True)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"method": self._method, "prune": self._prune}
+
+
+class Search(Candidates, Storable):
+    """A short menu for the type mixes that the learner finds plausible, without enumeration.
+
+    Args:
+        budget: the work allowed in a round, in linear programs.
+    """
+
+    def __init__(self, budget: int | None = None) -> None:
+        self._budget = None if budget is None else as_integer("budget", budget, 1, 10**6)
+
+    def _source(self, problem: Problem, built: Built) -> _core.Source:
+        return _core.Source.search(self._budget)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"budget": self._budget}
+
+
+class _Automatic(Candidates):
+    def _source(self, problem: Problem, built: Built) -> _core.Source:
+        return _core.Source.automatic()
+
+    @property
+    def _argument(self) -> None:
+        return None
+
+
+class _Own(Candidates):
+    """The user's strategies, fixed or a function of the context (§3.4, case 3)."""
+
+    def __init__(self, given: Any) -> None:
+        self._given = given if callable(given) else frozen(as_floats("candidates", given))
+
+    def _source(self, problem: Problem, built: Built) -> _core.Source:
+        given = self._given
+        if callable(given):
+            name = "the result of candidates"
+            return _core.Source.computed(
+                lambda z: problem._as_strategies(name, given(z), built), False, False
+            )
+        strategies = problem._as_strategies("candidates", given, built)
+        built.native.check_strategies("each of candidates", strategies)
+        return _core.Source.given(strategies)
+
+    @property
+    def _argument(self) -> Any:
+        return self._given
+
+
+CandidatesLike: TypeAlias = Candidates | ArrayLike | Callable[[Any], ArrayLike] | None
+
+
+def as_candidates(candidates: CandidatesLike) -> Candidates:
+    """Any form of the `candidates` argument, as a source."""
+    if isinstance(candidates, type):
+        raise TypeError(f"candidates must be an instance: write {candidates.__name__}()")
+    if isinstance(candidates, Candidates):
+        return candidates
+    return _Automatic() if candidates is None else _Own(candidates)

@@ -1,0 +1,136 @@
+"""Stackelberg games with side information (§2)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Floats, Ints, as_integer
+from ._limits import MAX_ACTIONS, MAX_TYPES, check_limit
+from ._payoffs import Payoffs, Shape, Table
+from ._problem import Built, Problem, as_delta
+
+
+class Game(Problem):
+    """A leader commits to a mix over `A` actions, and a follower of one of `K` types best-responds.
+
+    Each table is an array, a `Linear`, or a callable from the context to an array.
+
+    Args:
+        leader: `(A, B)`; `(K, A, B)` if it depends on the type; `None` if the leader does not know
+            its payoffs and must learn them.
+        followers: `(K, A, B)`; `(A, B)` for one type; or a list of matrices if types have different
+            numbers of actions, with `leader` such a list too.
+        ties: with `"unknown"`, every strategy offered makes each response strictly best, so it
+            works under any tie rule. With `"leader"`, ties go the leader's way.
+        delta: how far (L1) a strategy may lie from its extreme point under `ties="unknown"`.
+        features: names for the context's features, by which data frames and mappings are matched.
+
+    >>> game = Game([[2, 4], [1, 3]], [[1, 0], [0, 1]], ties="leader")
+    >>> best = game.solve()
+    >>> best.strategy, best.value
+    (array([0.5, 0.5]), 3.5)
+    """
+
+    def __init__(
+        self,
+        leader: Payoffs | None,
+        followers: Payoffs,
+        *,
+        ties: Literal["unknown", "leader"] = "unknown",
+        delta: float = 1e-6,
+        features: Sequence[str] | None = None,
+    ) -> None:
+        self._step = as_delta(ties, delta)
+        self._ties, self._delta = ties, float(delta)
+        if leader is None and ties == "leader":
+            raise ValueError(
+                "ties='leader' needs the leader's payoffs, but leader is None; use ties='unknown'"
+            )
+        self._leader = None if leader is None else Table("leader", leader)
+        self._followers = Table("followers", followers)
+        super().__init__([self._leader, self._followers], features)
+
+    def best_responses(self, strategy: ArrayLike, context: Any = None) -> Ints:
+        """Each type's action against the strategy: shape `(K,)`.
+
+        Under `ties="unknown"` the lowest index among tied actions counts as played.
+        """
+        return self._assess(strategy, context)[1]
+
+    def _build(self, context: Floats | None) -> Built:
+        shape = self._followers.shape(context)
+        matrices = as_matrices("followers", shape)
+        actions, responses = matrices[0][0], [columns for _, columns in matrices]
+        leader, per_type = None, False
+        if self._leader is not None:
+            own = self._leader.shape(context)
+            per_type = is_per_type("leader", own, "followers", shape)
+            leader = self._leader.native(own, by_column=True)
+        followers = self._followers.native(shape, by_column=True)
+        self._most_responses = max(responses)
+        native = _core.Problem.game(actions, responses, leader, per_type, followers, self._step)
+        return Built(native, len(responses), (actions,))
+
+    def _follower_tables(self, context: Floats | None) -> list[Floats]:
+        """Each type's `(A, B)` payoffs in one context."""
+        values = self._followers.at(context)
+        return [values] if getattr(values, "ndim", 3) == 2 else list(values)
+
+    def _response(self, response: Any) -> list[int]:
+        return [as_integer("response", response, 0, self._most_responses - 1)]
+
+    @property
+    def _sizes(self) -> str:
+        return (
+            f"a game with {self._resolve(None).strategy_shape[0]} x {self._most_responses} actions"
+        )
+
+    def _shown_responses(self, responses: Ints) -> Ints:
+        return responses
+
+    def _require_payoffs(self, action: str) -> None:
+        if self._leader is None:
+            raise ValueError(f"{action} needs the leader's payoffs, but this game has leader=None")
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "leader": None if self._leader is None else self._leader.argument,
+            "followers": self._followers.argument,
+            "ties": self._ties,
+            "delta": self._delta,
+            "features": self.features,
+        }
+
+
+def as_matrices(name: str, shape: Shape) -> list[tuple[int, ...]]:
+    """The shape of each type's matrix, in a table with one per type or just one."""
+    matrices: list[tuple[int, ...]]
+    if isinstance(shape, tuple) and len(shape) == 3:
+        check_limit("types", shape[0], MAX_TYPES)
+        matrices = [shape[1:]] * shape[0]
+    else:
+        matrices = shape if isinstance(shape, list) else [shape]
+    if any(not isinstance(matrix, tuple) or len(matrix) != 2 for matrix in matrices):
+        raise ValueError(f"{name} must be a matrix, or one matrix per type, but has shape {shape}")
+    if len({rows for rows, _ in matrices}) > 1:
+        raise ValueError(
+            f"{name} must have the same number of rows for every type, but has shapes {shape}"
+        )
+    check_limit("actions", max(map(max, matrices)), MAX_ACTIONS)
+    return matrices
+
+
+def is_per_type(name: str, shape: Shape, other: str, other_shape: Shape) -> bool:
+    """Whether the leader's table has a matrix per type. Refuses one that does not fit the other."""
+    own, expected = as_matrices(name, shape), as_matrices(other, other_shape)
+    per_type = isinstance(shape, list) or len(shape) == 3
+    if (own if per_type else own * len(expected)) != expected:
+        raise ValueError(
+            f"{name} must have the shape of {other}, {other_shape}, or that of one matrix "
+            f"that fits every type, but has shape {shape}"
+        )
+    return per_type

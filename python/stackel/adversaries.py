@@ -1,0 +1,121 @@
+"""Follower types that are not drawn from one fixed mix, as the `types` of `simulate`.
+
+An adversary of your own is a callable that takes the `History` and returns the next type.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+
+from . import _core
+from ._arrays import Floats, as_integer, as_number, as_probabilities
+from ._types import TypeSource
+
+__all__ = ["Drifting", "History", "Round", "Switching", "WorstCase"]
+
+
+class _Cycle(TypeSource):
+    def __init__(self, mixes: Sequence[Any], period: int) -> None:
+        if not hasattr(mixes, "__len__") or isinstance(mixes, str) or len(mixes) == 0:
+            raise ValueError("mixes must list one or more types or type mixes")
+        self._mixes = [
+            as_integer(f"mixes[{i}]", mix)
+            if np.isscalar(mix)
+            else as_probabilities(f"mixes[{i}]", mix)
+            for i, mix in enumerate(np.asarray(mixes) if hasattr(mixes, "columns") else mixes)
+        ]
+        self._period = as_integer("period", period, 1)
+
+    def _rows(self, types: int) -> list[list[float]]:
+        return [
+            np.eye(1, types, as_integer(f"mixes[{i}]", mix, 0, types - 1))[0].tolist()
+            if isinstance(mix, int)
+            else as_probabilities(f"mixes[{i}]", mix, types).tolist()
+            for i, mix in enumerate(self._mixes)
+        ]
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"mixes": self._mixes, "period": self._period}
+
+
+class Switching(_Cycle):
+    """Changes abruptly: each of `mixes` holds for `period` rounds, in turn, over and over.
+
+    An entry of `mixes` is a type's index, or probabilities for all types.
+    """
+
+    def _source(self, types: int) -> _core.Types:
+        return _core.Types.switching(self._rows(types), self._period)
+
+
+class Drifting(_Cycle):
+    """Changes slowly: the mix moves from each of `mixes` to the next over `period` rounds.
+
+    After the last it moves back to the first. An entry of `mixes` is a type's index, or
+    probabilities for all types.
+    """
+
+    def _source(self, types: int) -> _core.Types:
+        return _core.Types.drifting(self._rows(types), self._period)
+
+
+class WorstCase(TypeSource):
+    """Sends the type against which the learner's past strategies would have earned least.
+
+    Args:
+        memory: about how many past rounds count. With 1, only the last does.
+    """
+
+    _is_adaptive = True
+
+    def __init__(self, memory: float = 1) -> None:
+        self._memory = as_number("memory", memory)
+        if self._memory < 1:
+            raise ValueError(f"memory must be at least 1, not {memory}")
+
+    def _source(self, types: int) -> _core.Types:
+        return _core.Types.worst_case(1 - 1 / self._memory)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"memory": self._memory}
+
+
+class Round(NamedTuple):
+    """A past round: its context, the strategy played, that strategy's expected utility against each
+    type, the type that came, and the utility earned."""
+
+    context: Floats | None
+    strategy: Floats
+    utilities: Floats
+    type: int
+    utility: float
+
+
+class History(Sequence[Round]):
+    """Every round played so far, oldest first. A long history lives in a temporary file."""
+
+    def __init__(self, journal: _core.Journal, strategy_shape: tuple[int, ...]) -> None:
+        self._journal, self._shape = journal, strategy_shape
+
+    def __len__(self) -> int:
+        return len(self._journal)
+
+    @overload
+    def __getitem__(self, index: int) -> Round: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Round]: ...
+    def __getitem__(self, index: int | slice) -> Round | list[Round]:
+        rounds = range(len(self))
+        if isinstance(index, slice):
+            return [self[round] for round in rounds[index]]
+        kind, utility, context, strategy, utilities = self._journal.read(rounds[index])
+        return Round(
+            context if context.size else None,
+            strategy.reshape(self._shape),
+            utilities,
+            kind,
+            utility,
+        )

@@ -1,0 +1,69 @@
+//! Bandits: their settings, and their use alone.
+
+use std::sync::Mutex;
+
+use pyo3::prelude::*;
+use stackel_core::bandit::{self, Alone, Width};
+
+use crate::convert::{self, Floats, OrRaise, exclusive};
+
+#[pyclass(frozen, module = "stackel._core")]
+pub struct Spec(pub bandit::Spec);
+
+#[pymethods]
+impl Spec {
+    #[staticmethod]
+    fn oful() -> Self {
+        Self(bandit::Spec::Oful(Width::Practical))
+    }
+
+    #[staticmethod]
+    fn oful_fixed(width: f64, regularization: f64) -> Self {
+        Self(bandit::Spec::Oful(Width::Fixed { width, regularization }))
+    }
+
+    #[staticmethod]
+    fn oful_theory(horizon: f64) -> Self {
+        Self(bandit::Spec::Oful(Width::Theory { horizon }))
+    }
+
+    #[staticmethod]
+    fn response_ucb() -> Self {
+        Self(bandit::Spec::ResponseUcb)
+    }
+}
+
+#[pyclass(frozen, module = "stackel._core")]
+pub struct Bandit(pub Mutex<Box<Alone>>);
+
+#[pymethods]
+impl Bandit {
+    #[new]
+    fn new(spec: &Spec, seed: u64) -> PyResult<Self> {
+        Ok(Self(Mutex::new(Box::new(Alone::new(&spec.0, seed).or_raise()?))))
+    }
+
+    fn recommend(&self, vectors: &Bound<PyAny>) -> PyResult<usize> {
+        let vectors = Floats::new("vectors", vectors, 2)?;
+        exclusive("bandit", &self.0)?.recommend(vectors.values(), vectors.shape()[1]).or_raise()
+    }
+
+    fn observe(&self, vector: &Bound<PyAny>, utility: &Bound<PyAny>) -> PyResult<()> {
+        let (vector, utility) =
+            (Floats::new("vector", vector, 1)?, convert::number("utility", utility)?);
+        exclusive("bandit", &self.0)?.observe(vector.values(), utility).or_raise()
+    }
+
+    #[getter]
+    fn is_used(&self) -> PyResult<bool> {
+        Ok(exclusive("bandit", &self.0)?.is_used())
+    }
+
+    fn save(&self) -> PyResult<String> {
+        convert::to_json(&**exclusive("bandit", &self.0)?)
+    }
+
+    fn restore(&self, state: &str) -> PyResult<()> {
+        exclusive("bandit", &self.0)?.restore(convert::from_json(state)?).or_raise()
+    }
+}

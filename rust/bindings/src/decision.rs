@@ -1,0 +1,78 @@
+//! Decisions, which leave their learner's ledger when Python drops them.
+
+use std::sync::{Arc, Mutex, Weak};
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use stackel_core::decision;
+use stackel_core::ledger::{Ledger, ticket};
+use stackel_core::lock;
+
+use crate::convert::{self, Array};
+
+#[pyclass(module = "stackel._core")]
+pub struct Decision {
+    pub inner: decision::Decision,
+    pub ticket: u64,
+    serial: u64,
+    /// Dangling once the decision is saved: a copy may come back after this one is dropped.
+    ledger: Weak<Mutex<Ledger>>,
+}
+
+impl Decision {
+    pub fn issue(inner: decision::Decision, serial: u64, ledger: &Arc<Mutex<Ledger>>) -> Self {
+        let ticket = ticket(serial, &inner);
+        lock(ledger).open(ticket);
+        Self { inner, ticket, serial, ledger: Arc::downgrade(ledger) }
+    }
+}
+
+impl Drop for Decision {
+    fn drop(&mut self) {
+        if let Some(ledger) = self.ledger.upgrade() {
+            lock(&ledger).close(self.ticket);
+        }
+    }
+}
+
+#[pymethods]
+impl Decision {
+    #[getter]
+    fn strategy<'py>(&self, py: Python<'py>) -> Array<'py> {
+        PyArray1::from_slice(py, &self.inner.strategy)
+    }
+
+    #[getter]
+    fn utilities<'py>(&self, py: Python<'py>) -> Option<Array<'py>> {
+        self.inner
+            .factors
+            .is_none()
+            .then(|| PyArray1::from_slice(py, &self.inner.outlook.utilities))
+    }
+
+    #[getter]
+    fn responses<'py>(&self, py: Python<'py>) -> Array<'py, i64> {
+        convert::indices(py, &self.inner.outlook.responses)
+    }
+
+    #[getter]
+    fn action(&self) -> Option<usize> {
+        self.inner.action
+    }
+
+    #[getter]
+    fn probability(&self) -> Option<f64> {
+        self.inner.probability
+    }
+
+    fn save(&mut self) -> PyResult<String> {
+        self.ledger = Weak::new();
+        convert::to_json(&(self.serial, &self.inner))
+    }
+
+    #[staticmethod]
+    fn load(state: &str) -> PyResult<Self> {
+        let (serial, inner) = convert::from_json(state)?;
+        Ok(Self { ticket: ticket(serial, &inner), inner, serial, ledger: Weak::new() })
+    }
+}

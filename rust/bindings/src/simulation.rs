@@ -1,0 +1,200 @@
+//! Simulations, and where their contexts and types come from.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+use stackel_core::lock;
+use stackel_core::simulation::{self, Entry, Plan};
+
+use crate::callbacks::Callback;
+use crate::convert::{self, Array, Floats, OrRaise, exclusive};
+use crate::learner::Learner;
+use crate::problem::Problem;
+
+#[pyclass(frozen, module = "stackel._core")]
+pub struct Contexts(simulation::Contexts);
+
+#[pymethods]
+impl Contexts {
+    #[staticmethod]
+    fn none() -> Self {
+        Self(simulation::Contexts::None)
+    }
+
+    #[staticmethod]
+    fn table(table: &Bound<PyAny>, resample: bool) -> PyResult<Self> {
+        let table = Floats::new("contexts", table, 2)?;
+        let (rows, features) = (Arc::new(table.values().to_vec()), table.shape()[1]);
+        Ok(Self(if resample {
+            simulation::Contexts::Resample { rows, features }
+        } else {
+            simulation::Contexts::Table { rows, features }
+        }))
+    }
+
+    #[staticmethod]
+    fn uniform(low: Vec<f64>, high: Vec<f64>) -> Self {
+        Self(simulation::Contexts::Uniform { low, high })
+    }
+
+    #[staticmethod]
+    fn feed(next: Py<PyAny>) -> Self {
+        Self(simulation::Contexts::Feed(Arc::new(Callback(next))))
+    }
+
+    /// The first context of a run with this seed. Not for a feed, which it would consume.
+    fn first(&self, seed: u64) -> PyResult<Option<Vec<f64>>> {
+        let context = simulation::first_context(&self.0, seed).or_raise()?;
+        Ok((!context.is_empty()).then_some(context))
+    }
+}
+
+#[pyclass(frozen, module = "stackel._core")]
+pub struct Types(simulation::Types);
+
+#[pymethods]
+impl Types {
+    #[staticmethod]
+    fn categorical(mix: Vec<f64>) -> Self {
+        Self(simulation::Types::Categorical(mix))
+    }
+
+    #[staticmethod]
+    fn sequence(types: PyReadonlyArray1<u16>) -> Self {
+        Self(simulation::Types::Sequence(Arc::new(types.as_array().to_vec())))
+    }
+
+    #[staticmethod]
+    fn switching(mixes: Vec<Vec<f64>>, period: u64) -> Self {
+        Self(simulation::Types::Switching { mixes, period })
+    }
+
+    #[staticmethod]
+    fn drifting(mixes: Vec<Vec<f64>>, period: u64) -> Self {
+        Self(simulation::Types::Drifting { mixes, period })
+    }
+
+    #[staticmethod]
+    fn worst_case(retention: f64) -> Self {
+        Self(simulation::Types::WorstCase { retention })
+    }
+
+    #[staticmethod]
+    fn external(next: Py<PyAny>) -> Self {
+        Self(simulation::Types::External(Arc::new(Callback(next))))
+    }
+}
+
+#[pyclass(frozen, module = "stackel._core")]
+pub struct Journal(Arc<Mutex<simulation::Journal>>);
+
+#[pymethods]
+impl Journal {
+    #[new]
+    fn new() -> Self {
+        Self(Arc::default())
+    }
+
+    fn __len__(&self) -> usize {
+        lock(&self.0).len() as usize
+    }
+
+    /// A round's type, utility, context, strategy and utilities.
+    fn read<'py>(
+        &self,
+        py: Python<'py>,
+        round: u64,
+    ) -> PyResult<(usize, f64, Array<'py>, Array<'py>, Array<'py>)> {
+        if round >= lock(&self.0).len() {
+            return Err(PyIndexError::new_err("that round has not been played"));
+        }
+        let mut entry = Entry::default();
+        lock(&self.0).read(round, &mut entry).or_raise()?;
+        let [context, strategy, utilities] = [entry.context, entry.strategy, entry.utilities]
+            .map(|part| PyArray1::from_vec(py, part));
+        Ok((entry.kind, entry.utility, context, strategy, utilities))
+    }
+}
+
+#[pyclass(module = "stackel._core")]
+pub struct Simulation {
+    inner: Box<simulation::Simulation>,
+    learner: Py<Learner>,
+}
+
+#[pymethods]
+impl Simulation {
+    #[new]
+    #[allow(clippy::too_many_arguments, reason = "the fields of a plan, as Python passes them")]
+    fn new(
+        learner: Py<Learner>,
+        contexts: &Contexts,
+        types: &Types,
+        rounds: Option<u64>,
+        world: Option<&Problem>,
+        per_context: bool,
+        journal: Option<&Journal>,
+        seed: u64,
+    ) -> PyResult<Self> {
+        let (world, journal) =
+            (world.map(|world| world.0.clone()), journal.map(|journal| journal.0.clone()));
+        let plan = Plan {
+            contexts: contexts.0.clone(),
+            types: types.0.clone(),
+            rounds,
+            world,
+            per_context,
+            journal,
+            seed,
+        };
+        let inner =
+            simulation::Simulation::new(plan, &**exclusive("learner", &learner.get().inner)?)
+                .or_raise()?;
+        Ok(Self { inner: Box::new(inner), learner })
+    }
+
+    /// Goes on for about `seconds` without the GIL, and returns whether the run is over.
+    fn advance(&mut self, py: Python, seconds: f64) -> PyResult<bool> {
+        let mut learner = exclusive("learner", &self.learner.get().inner)?;
+        let (simulation, learner) = (&mut *self.inner, &mut **learner);
+        py.detach(|| simulation.advance(learner, Duration::from_secs_f64(seconds))).or_raise()
+    }
+
+    #[getter]
+    fn rounds_done(&self) -> u64 {
+        self.inner.rounds_done()
+    }
+
+    #[getter]
+    fn is_exact(&self) -> bool {
+        self.inner.is_exact()
+    }
+
+    /// The rounds recorded, and at each the utility, the regret and the estimated mix.
+    fn record<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> (Array<'py, i64>, Array<'py>, Array<'py>, Array<'py>) {
+        let record = self.inner.record();
+        let [utility, regret, mixes] = [&record.utility, &record.regret, &record.mixes]
+            .map(|part| PyArray1::from_slice(py, part));
+        (
+            PyArray1::from_iter(py, record.rounds.iter().map(|&round| round as i64)),
+            utility,
+            regret,
+            mixes,
+        )
+    }
+
+    fn save(&self) -> PyResult<String> {
+        convert::to_json(&self.inner.save())
+    }
+
+    fn restore(&mut self, state: &str) -> PyResult<()> {
+        let learner = exclusive("learner", &self.learner.get().inner)?;
+        self.inner.restore(convert::from_json(state)?, &learner).or_raise()
+    }
+}
