@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PYO3_PYTHON := $(BIN)/python
 
-.PHONY: demo test lint build
+.PHONY: demo test lint bench build
 
 demo: build
 	$(BIN)/stackel simulate patrol --learner oful
@@ -19,6 +19,9 @@ lint: build $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest stackel._core
+
+bench: build $(VENV)/.dev
+	$(BIN)/pytest benches -q --benchmark-quiet
 
 build: $(VENV)/.base
 	VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked --quiet

@@ -1,0 +1,66 @@
+"""What a competent user would write with NumPy and SciPy in stackel's place."""
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.spatial import HalfspaceIntersection
+
+
+def halfspaces(followers):
+    """Qhull's input for `{(x, v): x in the simplex, u_k(x, b) <= v_k <= cap}`, and a point inside.
+
+    The last coordinate of `x` is eliminated. Qhull needs a bounded set, and one cap on the sum of
+    the `v_k` adds the fewest vertices.
+    """
+    types, actions, responses = followers.shape
+    free = actions - 1
+    slopes = (followers[:, :-1] - followers[:, -1:]).transpose(0, 2, 1).reshape(-1, free)
+    lifted = np.column_stack(
+        [slopes, -np.repeat(np.eye(types), responses, 0), followers[:, -1].ravel()]
+    )
+    simplex = np.zeros((actions, free + types + 1))
+    simplex[:free, :free] = -np.eye(free)
+    simplex[free, :free], simplex[free, -1] = 1, -1
+    top = np.abs(followers).max() + 1
+    cap = np.r_[np.zeros(free), np.ones(types), -2 * top * types]
+    return np.vstack([lifted, simplex, cap]), np.r_[np.full(free, 1 / actions), np.full(types, top)]
+
+
+def qhull_vertices(planes, inside, types):
+    """The extreme points, as mixes."""
+    points = HalfspaceIntersection(planes, inside).intersections
+    free = points[points @ planes[-1, :-1] + planes[-1, -1] < -1e-6, :-types]
+    return np.column_stack([free, 1 - free.sum(1)])
+
+
+class LinUCB:
+    """LinUCB with a Sherman-Morrison inverse, the quickest plain form."""
+
+    def __init__(self, dimension):
+        self.inverse, self.moment = np.eye(dimension), np.zeros(dimension)
+
+    def recommend(self, vectors):
+        solved = vectors @ self.inverse
+        return int(
+            np.argmax(solved @ self.moment + np.sqrt(np.einsum("ij,ij->i", solved, vectors)))
+        )
+
+    def observe(self, vector, utility):
+        gain = self.inverse @ vector
+        self.inverse -= np.outer(gain, gain / (1 + vector @ gain))
+        self.moment += utility * vector
+
+
+def solve_by_programs(leader, follower):
+    """The value of a game with one type: one linear program per response."""
+    actions, responses = follower.shape
+    results = [
+        linprog(
+            -leader[:, b],
+            (follower - follower[:, [b]]).T,
+            np.zeros(responses),
+            np.ones((1, actions)),
+            [1],
+        )
+        for b in range(responses)
+    ]
+    return max(-result.fun for result in results if result.status == 0)
