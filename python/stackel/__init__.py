@@ -5,6 +5,9 @@ from ._bandits import OFUL, ResponseUCB
 from ._candidates import ExtremePoints, Search
 from ._contexts import Resample, Uniform
 from ._decision import Decision
+from ._files.contexts import read_contexts
+from ._files.nfg import read_nfg
+from ._files.scenario import Scenario, read_scenario
 from ._game import Game
 from ._learner import Learner
 from ._payoffs import Linear
@@ -29,10 +32,14 @@ __all__ = [
     "Resample",
     "ResponseUCB",
     "Run",
+    "Scenario",
     "Search",
     "Uniform",
     "adversaries",
     "baselines",
     "load",
+    "read_contexts",
+    "read_nfg",
+    "read_scenario",
     "simulate",
 ]

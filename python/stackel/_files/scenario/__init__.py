@@ -1,0 +1,153 @@
+"""Scenario files: a problem, its contexts and its followers, in TOML.
+
+To add a kind of problem, write a module like `game.py` and list its `Kind` in `KINDS`.
+"""
+
+import errno
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._arrays import Floats
+from ..._limits import MAX_FEATURES, MAX_SCENARIO_BYTES, MAX_TYPES
+from ..._names import listing, quote, suggestion
+from ..._problem import Problem
+from ..text import FilePath, open_text
+from . import document, game
+from .context_source import read_context_source
+from .kind import Kind, Parts
+from .type_source import read_probabilities, read_type_source
+
+KINDS: dict[str, Kind] = {
+    "game": game.KIND,
+}
+
+_VERSION = 1
+_DEFAULT_ROUNDS = 10_000
+_KEYS = ("version", "kind", "title", "rounds", "features", "contexts", "types", "adversary")
+_TYPE_KEYS = ("name", "probability")
+_BUILT_IN = Path(__file__).parents[2] / "scenarios"
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """What a scenario file declares, in the forms that `Learner` and `simulate` take.
+
+    Attributes:
+        title, kind: as in the file.
+        problem: the problem as the learner knows it. `problem.features` names the context's
+            features.
+        world: the true problem. It is `problem` itself unless the file hides the leader's payoffs.
+        contexts, types, rounds: the arguments of `simulate`. `contexts` is `None` when the file
+            gives no source for them.
+        type_names, type_probabilities: one entry per type. The probabilities are equal where the
+            file gives none.
+        actions: the names along the first axis of a strategy.
+        responses: for each type, the names of its actions.
+    """
+
+    title: str
+    kind: str
+    problem: Problem = field(repr=False)
+    world: Problem = field(repr=False)
+    contexts: Any = field(repr=False)
+    types: Any = field(repr=False)
+    rounds: int
+    type_names: tuple[str, ...]
+    type_probabilities: Floats = field(repr=False)
+    actions: tuple[str, ...]
+    responses: tuple[tuple[str, ...], ...] = field(repr=False)
+    _landmarks: Floats | None = field(repr=False)
+
+    def describe(self, strategy: ArrayLike) -> str:
+        """A strategy in words, with the file's names."""
+        return KINDS[self.kind].describe(np.asarray(strategy, dtype=np.float64), self.actions)
+
+
+def read_scenario(path: FilePath) -> Scenario:
+    """Read the TOML file that the command line runs, or a built-in scenario by its name.
+
+    Raises:
+        ValueError: naming the key that is unknown, missing or wrong.
+
+    >>> import stackel as sk
+    >>> patrol = sk.read_scenario("patrol")
+    >>> patrol.actions
+    ('river', 'ridge', 'forest')
+    >>> learner = sk.Learner(patrol.problem, rng=0)
+    >>> run = sk.simulate(learner, patrol.contexts, patrol.types, patrol.rounds, rng=1)
+    >>> int(run.rounds[-1])
+    2000
+    """
+    return load(path)
+
+
+def load(path: FilePath, *, ties: str | None = None, own_contexts: bool = True) -> Scenario:
+    """`read_scenario`, optionally with another tie rule or without the file's own contexts."""
+    path = _locate(path)
+    with open_text(path, MAX_SCENARIO_BYTES) as stream:
+        top = document.parse(stream.read())
+        if (version := top.count("version", _VERSION)) != _VERSION:
+            top.fail("version", f"this stackel reads version {_VERSION}, not {version}; upgrade it")
+        if "kind" not in top:
+            # A misspelt `kind` would otherwise be reported as another kind's unknown keys.
+            top.allow(dict.fromkeys([*_KEYS, *(key for k in KINDS.values() for key in k.keys)]))
+        kind = top.choice("kind", KINDS, "game")
+        top.allow(_KEYS + KINDS[kind].keys)
+
+        entries = top.entries("types", MAX_TYPES)
+        types = [entries.section(key, _TYPE_KEYS + KINDS[kind].type_keys) for key in entries]
+        names = top.distinct("types", [entry.text("name") for entry in types])
+        features = top.names("features", MAX_FEATURES) if "features" in top else ()
+        built = KINDS[kind].build(Parts(top, types, features, ties))
+
+        probabilities = read_probabilities(top, types)
+        type_source = read_type_source(top, names, probabilities)
+        contexts, landmarks = None, None
+        if own_contexts and "contexts" in top:
+            contexts, landmarks = read_context_source(top, features, Path(path).parent)
+        return Scenario(
+            title=top.text("title", Path(path).stem),
+            kind=kind,
+            problem=built.problem,
+            world=built.problem if built.world is None else built.world,
+            contexts=contexts,
+            types=type_source,
+            rounds=_read_rounds(top, contexts, type_source),
+            type_names=names,
+            type_probabilities=probabilities,
+            actions=built.actions,
+            responses=built.responses,
+            _landmarks=landmarks,
+        )
+
+
+def built_in() -> dict[str, Path]:
+    """The scenarios that come with the package, by name."""
+    return {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
+
+
+def _locate(path: FilePath) -> FilePath:
+    """A bare name that is not a file here stands for a built-in scenario."""
+    if not isinstance(path, str) or os.path.dirname(path) or "." in path or os.path.isfile(path):
+        return path
+    known = built_in()
+    if path not in known:
+        raise FileNotFoundError(
+            errno.ENOENT,
+            f"there is no file or built-in scenario {quote(path)}{suggestion(path, known)}; "
+            f"the built-in ones are {listing(list(known))}",
+        )
+    return known[path]
+
+
+def _read_rounds(top: document.Section, *sources: object) -> int:
+    most = min((len(s) for s in sources if isinstance(s, np.ndarray)), default=None)
+    rounds = top.count("rounds", most or _DEFAULT_ROUNDS)
+    if most is not None and rounds > most:
+        top.fail("rounds", f"{rounds:,} is more than the {most:,} contexts or types listed")
+    return rounds

@@ -1,0 +1,97 @@
+"""What a kind of problem provides to the scenario reader, and the parts that kinds share."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._limits import MAX_TABLE_ENTRIES, check_limit
+from ..._payoffs import Linear
+from ..._problem import Problem
+from .document import Section
+
+TIE_KEYS = ("ties", "delta")
+
+_SHOWN_ACTIONS = 8
+_LEAST_SHOWN = 0.0005
+
+
+class Parts(NamedTuple):
+    """A scenario file, after the keys that every kind has were checked."""
+
+    top: Section
+    types: list[Section]
+    features: tuple[str, ...]
+    ties: str | None
+    """The tie rule asked for on the command line, which overrides the file's."""
+
+    def tie_options(self) -> dict[str, Any]:
+        """The `ties` and `delta` arguments of a problem."""
+        ties = self.top.choice("ties", ("unknown", "leader"), "unknown")
+        delta = {"delta": self.top.number("delta")} if "delta" in self.top else {}
+        return {"ties": self.ties or ties, **delta}
+
+    def check_size(self, *shape: int) -> None:
+        """Call before reading tables: a short file can name very many actions and features."""
+        entries = math.prod(shape) * (len(self.features) + 1)
+        check_limit("payoff entries", entries, MAX_TABLE_ENTRIES)
+
+    def table(self, section: Section, key: str, axes: Sequence[tuple[int, str]]) -> Floats:
+        """A plain table, or one given as `base` and `per.FEATURE`, for `payoffs` to convert.
+
+        The result has a last axis of the weight on each feature, then the base.
+        """
+        if not section.holds(key, dict):
+            base, slopes = section.array(key, axes), None
+        else:
+            linear = section.section(key, ("base", "per"))
+            base = linear.array("base", axes)
+            if "per" in linear and not self.features:
+                linear.fail("per", "the scenario has no features; list them under the key features")
+            slopes = linear.section("per", self.features) if "per" in linear else None
+        table = np.zeros((*base.shape, len(self.features) + 1))
+        table[..., -1] = base
+        for index, feature in enumerate(self.features):
+            if slopes is not None and feature in slopes:
+                table[..., index] = slopes.array(feature, axes)
+        return table
+
+
+def payoffs(table: Floats) -> Any:
+    """One result of `Parts.table`, or a stack of them, as the payoff argument of a problem."""
+    weights, base = table[..., :-1], table[..., -1]
+    return Linear(weights, base) if weights.any() else base
+
+
+def describe_mix(strategy: Floats, actions: Sequence[str]) -> str:
+    """The actions that a mix plays, with their shares: the largest few, in the file's order."""
+    played = [i for i in np.argsort(-strategy, kind="stable") if strategy[i] >= _LEAST_SHOWN]
+    shown = [f"{actions[i]} {strategy[i]:.1%}" for i in sorted(played[:_SHOWN_ACTIONS])]
+    if rest := len(played[_SHOWN_ACTIONS:]):
+        shown.append(f"and {rest} more")
+    return ", ".join(shown)
+
+
+class Built(NamedTuple):
+    """What a kind makes of a file. The fields are those of `Scenario`."""
+
+    problem: Problem
+    actions: tuple[str, ...]
+    responses: tuple[tuple[str, ...], ...] = ()
+    world: Problem | None = None
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One value of the key `kind`."""
+
+    keys: tuple[str, ...]
+    """Its own keys at the top of the file."""
+    type_keys: tuple[str, ...]
+    """Its own keys in each `[[types]]` entry."""
+    build: Callable[[Parts], Built]
+    describe: Callable[[Floats, Sequence[str]], str] = describe_mix
+    """Puts a strategy into words, given `Built.actions`."""

@@ -1,0 +1,79 @@
+"""Who the leader meets in a scenario: types drawn by their probabilities, or an adversary's."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ... import adversaries
+from ..._arrays import Floats
+from ..._limits import MAX_SCENARIO_KEYS, MAX_SCENARIO_MIXES
+from ..._types import Categorical
+from ..text import naming
+from .document import Section
+
+_ADVERSARY_KEYS = {
+    "switching": ("mixes", "period"),
+    "drifting": ("mixes", "period"),
+    "worst-case": ("memory",),
+    "sequence": ("types",),
+}
+# Wide enough for thirds typed as 0.333333.
+_SUM_TOLERANCE = 1e-5
+
+
+def read_probabilities(top: Section, types: list[Section]) -> Floats:
+    """The `probability` of every type, or equal ones where no type has the key."""
+    if not any("probability" in entry for entry in types):
+        return np.full(len(types), 1 / len(types))
+    return _distribution(top, "types", [_probability(entry, "probability") for entry in types])
+
+
+def read_type_source(top: Section, names: tuple[str, ...], probabilities: Floats) -> Any:
+    """The `types` argument of `simulate`."""
+    if "adversary" not in top:
+        return Categorical(probabilities)
+    section = top.section("adversary", ("kind", "mixes", "period", "memory", "types"))
+    kind = section.choice("kind", _ADVERSARY_KEYS)
+    section.allow(("kind", *_ADVERSARY_KEYS[kind]))
+    index = {name: position for position, name in enumerate(names)}
+    if kind == "worst-case":
+        memory = section.number("memory", 1)
+        with naming(section.path):
+            return adversaries.WorstCase(memory)
+    if kind == "sequence":
+        entries = section.entries("types", MAX_SCENARIO_KEYS)
+        return np.array([index[entries.choice(key, index)] for key in entries], dtype=np.int64)
+
+    entries = section.entries("mixes", MAX_SCENARIO_MIXES)
+    mixes = [_mix(entries, key, index) for key in entries]
+    period = section.count("period")
+    adversary = adversaries.Switching if kind == "switching" else adversaries.Drifting
+    with naming(section.path):
+        return adversary(mixes, period)
+
+
+def _mix(entries: Section, key: str, index: dict[str, int]) -> Floats:
+    """A type's name, or a table of probabilities by name."""
+    mix = [0.0] * len(index)
+    if entries.holds(key, dict):
+        shares = entries.section(key, index)
+        for name in shares:
+            mix[index[name]] = _probability(shares, name)
+    else:
+        mix[index[entries.choice(key, index)]] = 1.0
+    return _distribution(entries, key, mix)
+
+
+def _probability(section: Section, key: str) -> float:
+    value = section.number(key)
+    if not 0 <= value <= 1:
+        section.fail(key, f"expected a probability from 0 to 1, not {value:g}")
+    return value
+
+
+def _distribution(section: Section, key: str, shares: list[float]) -> Floats:
+    total = math.fsum(shares)
+    if abs(total - 1) > _SUM_TOLERANCE:
+        section.fail(key, f"the probabilities sum to {total:.8g}; expected 1")
+    return np.array([share / total for share in shares])

@@ -1,0 +1,110 @@
+"""Files past a stated limit are refused by name, in a process that may not grow past 1 GB."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from stackel import _limits
+from stackel._files.text import open_text
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps memory with RLIMIT_AS")
+
+READ_UNDER_A_CAP = """
+import json, pathlib, resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
+import stackel as sk
+
+readers = {".csv": sk.read_contexts, ".nfg": sk.read_nfg, ".toml": sk.read_scenario}
+outcomes = {}
+for path in pathlib.Path(sys.argv[1]).iterdir():
+    try:
+        readers[path.suffix](path)
+        outcomes[path.name] = "accepted"
+    except (ValueError, MemoryError, RecursionError) as error:
+        outcomes[path.name] = f"{type(error).__name__}: {error}"
+print(json.dumps(outcomes))
+"""
+NFG = 'NFG 1 R "" { "" "" } '
+
+
+def names(count):
+    return json.dumps([f"n{i}" for i in range(count)])
+
+
+def game(actions=1, responses=1, features=1):
+    return (
+        f"features = {names(features)}\nleader.actions = {names(actions)}\n"
+        f'follower.actions = {names(responses)}\n[[types]]\nname = "t"\n'
+    )
+
+
+# A number stands for a sparse file of that many bytes.
+CASES = {
+    "size.csv": (_limits.MAX_CONTEXT_FILE_BYTES + 1, "too many bytes"),
+    "line.csv": (2 * 10**9, "line 1 is too long"),
+    "columns.csv": ("a," * _limits.MAX_COLUMNS + "a\n", "too many columns"),
+    "features.csv": ("a," * 10_001 + "\n" + "1," * 10_001, "too many features"),
+    "quote.csv": ('a,b\n1,2\n3,"' + "4,5\n" * 100_000, "line 3 opens a quote"),
+    "size.nfg": (_limits.MAX_NFG_BYTES + 1, "too many bytes"),
+    "billion.nfg": (NFG + "{ 1000000000 2 }", "too many strategies: 1,000,000,000"),
+    "labels.nfg": (NFG + "{ { " + '"" ' * 10_001, "too many strategies"),
+    "product.nfg": (NFG + "{ 10000 10000 }", "too many payoffs: 200,000,000"),
+    "promise.nfg": (NFG + "{ 5000 5000 } 1 2", "too few payoffs"),
+    "braces.nfg": (NFG + "{" * 100_000, "expected a strategy's name"),
+    "size.toml": (_limits.MAX_SCENARIO_BYTES + 1, "too many bytes"),
+    "brackets.toml": ("a = " + "[" * 100_000, "too many levels of nesting"),
+    "tables.toml": ("a = " + "{a = " * 100_000, "too many levels of nesting"),
+    "dots.toml": ("a." * 100_000 + "a = 1", "too many levels of nesting"),
+    "quoted-dots.toml": ("[" + '"a".' * 100_000 + "a]", "too many levels of nesting"),
+    "keys.toml": ("".join(f"[k{i}.a.b.c.d.e.f.g]\n" for i in range(30_000)), "too many keys"),
+    "types.toml": ("[[types]]\n" * 1001, "too many entries in types"),
+    "actions.toml": (game(actions=10_001), "too many entries in leader.actions"),
+    "features.toml": (game(features=10_001), "too many entries in features"),
+    "product.toml": (game(1000, 1000, 1000), "too many payoff entries"),
+}
+
+
+@pytest.fixture(scope="module")
+def outcomes(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("limits")
+    for name, (content, _) in CASES.items():
+        (folder / name).write_text(content if isinstance(content, str) else "a" * 1000)
+        if isinstance(content, int):
+            os.truncate(folder / name, content)
+    done = subprocess.run(
+        [sys.executable, "-c", READ_UNDER_A_CAP, folder],
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        stdout=subprocess.PIPE,
+        check=True,
+        timeout=120,
+    )
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_refusal_names_the_limit(outcomes, name):
+    assert outcomes[name].startswith("ValueError")
+    assert CASES[name][1] in outcomes[name]
+
+
+def test_the_size_limit_holds_for_a_pipe():
+    reader, writer = os.pipe()
+    os.write(writer, b"a" * 2000)
+    os.close(writer)
+    with (
+        pytest.raises(ValueError, match="too many bytes"),
+        open_text(f"/dev/fd/{reader}", 999) as f,
+    ):
+        f.read()
+    os.close(reader)
+
+
+def test_the_manual_states_every_limit():
+    manual = (Path(__file__).parents[1] / "docs" / "formats.md").read_text(encoding="utf-8")
+    for name, limit in vars(_limits).items():
+        if name.startswith("MAX_"):
+            assert f"| {limit:,} |" in manual, name
