@@ -1,0 +1,142 @@
+"""`stackel simulate`."""
+
+import argparse
+import dataclasses
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
+
+import numpy as np
+
+from .. import baselines
+from .._agent import Agent
+from .._bandits import OFUL, ResponseUCB
+from .._contexts import Resample
+from .._files.contexts import read_contexts
+from .._files.nfg import is_nfg
+from .._files.scenario import Scenario, load
+from .._files.scenario.context_source import landmarks
+from .._learner import Learner
+from .._names import listing, quote
+from .._problem import Problem
+from .._run import Run
+from .._simulate import simulate
+from . import summary
+from .output import print_json, print_lines
+
+HELP = "run a learner on a scenario, and compare it with random play"
+
+_LEARNERS: dict[str, Callable[[Problem, np.random.Generator], Agent]] = {
+    "response": lambda problem, rng: Learner(problem, ResponseUCB(), rng=rng),
+    "oful": lambda problem, rng: Learner(problem, OFUL(), rng=rng),
+    "random": lambda problem, rng: baselines.Random(problem, rng=rng),
+}
+_READER_OPTIONS = ("delimiter", "decimal", "encoding")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", metavar="SCENARIO", help="a TOML file, or a built-in name such as patrol")
+    add("--contexts", metavar="FILE.csv", help="a table with a column for each feature")
+    add(
+        "--rounds", metavar="N", type=_whole(1), help="default: the table's rows, or the scenario's"
+    )
+    add("--learner", choices=list(_LEARNERS), default="response", help="default: response")
+    add("--seed", metavar="N", type=_whole(0), default=0, help="fixes the run; default: 0")
+    add("--json", action="store_true", help="print one JSON object")
+
+    add = parser.add_argument_group("with --contexts").add_argument
+    add("--resample", action="store_true", help="draw rows at random, for any number of rounds")
+    add("--delimiter", metavar="CHAR", help="where it is not a comma, a semicolon or a tab")
+    add("--decimal", metavar="CHAR", help="the decimal mark, where 1,234 or 1.234 is ambiguous")
+    add("--encoding", metavar="NAME", help="such as cp1252, where the header is not recognised")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    scenario = _read(arguments)
+    start = time.perf_counter()
+    learner, played = _play(scenario, arguments.learner, arguments.seed)
+    seconds = time.perf_counter() - start
+    random = (
+        played if arguments.learner == "random" else _play(scenario, "random", arguments.seed)[1]
+    )
+
+    result = summary.Result(scenario, arguments.learner, arguments.seed, learner, played, random)
+    if arguments.json:
+        print_json(summary.as_object(result))
+    else:
+        print_lines(summary.as_lines(result, seconds))
+
+
+def _play(scenario: Scenario, name: str, seed: int) -> tuple[Agent, Run]:
+    # The world's stream is the seed's own, so every learner meets the same contexts and types.
+    learner = _LEARNERS[name](scenario.problem, np.random.default_rng([seed, 1]))
+    return learner, simulate(
+        learner,
+        scenario.contexts,
+        scenario.types,
+        scenario.rounds,
+        world=scenario.world,
+        rng=seed,
+        progress=sys.stderr.isatty(),
+    )
+
+
+def _read(arguments: argparse.Namespace) -> Scenario:
+    """The scenario, with the contexts and rounds that the command line asks for."""
+    if is_nfg(arguments.scenario):
+        raise ValueError(
+            f"{arguments.scenario}: a Gambit game has one known type, so there is nothing to "
+            "learn; use stackel solve"
+        )
+    scenario = load(arguments.scenario, own_contexts=arguments.contexts is None)
+    features = scenario.world.features
+    if arguments.contexts is not None:
+        scenario = _with_table(scenario, arguments)
+    elif given := [name for name in ("resample", *_READER_OPTIONS) if getattr(arguments, name)]:
+        raise ValueError(f"--{given[0]} needs --contexts")
+    elif features and scenario.contexts is None:
+        raise ValueError(
+            f"the scenario has no [contexts]; pass --contexts with a table of {listing(features)}"
+        )
+
+    rounds = arguments.rounds or scenario.rounds
+    if isinstance(scenario.contexts, np.ndarray) and rounds > len(scenario.contexts):
+        raise ValueError(
+            f"--rounds is {rounds:,}, but the table has {len(scenario.contexts):,} rows; "
+            "ask for fewer, or resample them (--resample, or resample = true in [contexts])"
+        )
+    if isinstance(scenario.types, np.ndarray) and rounds > len(scenario.types):
+        raise ValueError(
+            f"adversary.types lists {len(scenario.types):,} types, too few for {rounds:,} rounds; "
+            "ask for fewer with --rounds"
+        )
+    return dataclasses.replace(scenario, rounds=rounds)
+
+
+def _with_table(scenario: Scenario, arguments: argparse.Namespace) -> Scenario:
+    if not scenario.world.features:
+        raise ValueError("--contexts: the scenario has no features to read from a table")
+    options = {name: getattr(arguments, name) for name in _READER_OPTIONS}
+    table = read_contexts(arguments.contexts, scenario.world.features, **options)
+    return dataclasses.replace(
+        scenario,
+        contexts=Resample(table) if arguments.resample else table,
+        rounds=scenario.rounds if arguments.resample else len(table),
+        _landmarks=landmarks(table),
+    )
+
+
+def _whole(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        with suppress(ArithmeticError):
+            value = Decimal(text)
+            if least <= value < 2**63 and value == int(value):
+                return int(value)
+        raise argparse.ArgumentTypeError(
+            f"expected a whole number from {least} to 9e18, such as 500 or 1e6, not {quote(text)}"
+        )
+
+    return parse

@@ -1,0 +1,127 @@
+"""`stackel solve`."""
+
+import argparse
+import math
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats
+from .._files.nfg import is_nfg, read_bimatrix
+from .._files.scenario import Scenario, load
+from .._files.scenario.kind import describe_mix
+from .._files.text import naming
+from .._game import Game
+from .._names import fold, listing, quote, suggestion
+from .._problem import Commitment
+from .output import amount, columns, print_json, print_lines
+
+HELP = "find the best commitment when the type probabilities are known"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "file", metavar="FILE", help="a scenario, a built-in scenario's name, or a Gambit .nfg file"
+    )
+    add("--ties", choices=["unknown", "leader"], help="the tie rule, in place of the file's")
+    add(
+        "--context",
+        metavar="FEATURE=VALUE",
+        type=_setting,
+        action="append",
+        default=[],
+        help="a feature's value, in place of its typical one; may be repeated",
+    )
+    add("--json", action="store_true", help="print one JSON object")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    report, lines = (_solve_nfg if is_nfg(arguments.file) else _solve_scenario)(arguments)
+    if arguments.json:
+        print_json(report)
+    else:
+        print_lines(lines)
+
+
+def _solve_nfg(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
+    if arguments.context:
+        raise ValueError("--context: an .nfg game has no features")
+    title, (actions, responses), (leader, follower) = read_bimatrix(arguments.file)
+    with naming(arguments.file):
+        best = Game(leader, follower, ties=arguments.ties or "unknown").solve()
+    assert best.responses is not None
+    answers = {"follower": responses[best.responses[0]]}
+    words = describe_mix(best.strategy, actions)
+    return _report(title or arguments.file, best, actions, words, answers, {})
+
+
+def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
+    scenario = load(arguments.file, ties=arguments.ties)
+    features = tuple(scenario.world.features or ())
+    context = _context(scenario, features, arguments.context)
+    best = scenario.world.solve(scenario.type_probabilities, context if features else None)
+    answers = {}
+    if scenario.responses and best.responses is not None:
+        played = zip(scenario.type_names, scenario.responses, best.responses, strict=True)
+        answers = {name: options[response] for name, options, response in played}
+    setting = dict(zip(features, context.tolist(), strict=True))
+    words = scenario.describe(best.strategy)
+    return _report(scenario.title, best, scenario.actions, words, answers, setting)
+
+
+def _report(
+    title: str,
+    best: Commitment,
+    actions: tuple[str, ...],
+    words: str,
+    answers: dict[str, str],
+    context: dict[str, float],
+) -> tuple[dict[str, Any], list[str]]:
+    report = {
+        "strategy": best.strategy,
+        "value": best.value,
+        "actions": actions,
+        "responses": answers,
+        "context": context,
+    }
+    rows = [
+        ("Context", ", ".join(f"{name} = {value:g}" for name, value in context.items())),
+        ("Commitment", words),
+        ("Value", amount(best.value)),
+        ("Responses", ", ".join(f"{name}: {answer}" for name, answer in answers.items())),
+    ]
+    return report, [title, "", *columns([row for row in rows if row[1]], "<<")]
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    with suppress(ValueError):
+        if name and math.isfinite(float(value)):
+            return name, float(value)
+    raise argparse.ArgumentTypeError(
+        f"expected a name and a number, as in wind=3, not {quote(text)}"
+    )
+
+
+def _context(
+    scenario: Scenario, features: tuple[str, ...], settings: list[tuple[str, float]]
+) -> Floats:
+    typical = scenario._landmarks
+    context = np.full(len(features), np.nan) if typical is None else typical[0].copy()
+    index = {fold(name): i for i, name in enumerate(features)}
+    index |= {name: i for i, name in enumerate(features)}
+    for name, value in settings:
+        position = index.get(name, index.get(fold(name)))
+        if position is None:
+            raise ValueError(
+                f"--context: there is no feature {quote(name)}{suggestion(name, features)}; "
+                f"the features are {listing(features)}"
+            )
+        context[position] = value
+    if missing := [name for name, value in zip(features, context, strict=True) if np.isnan(value)]:
+        raise ValueError(
+            f"the scenario has no [contexts], so --context must give a value for {listing(missing)}"
+        )
+    return context

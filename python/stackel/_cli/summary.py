@@ -1,0 +1,109 @@
+"""What `stackel simulate` reports about a run."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._agent import Agent
+from .._files.scenario import Scenario
+from .._run import Run
+from .._types import Categorical
+from .output import amount, columns
+
+_SHOWN_TYPES = 12
+_SHOWN_FEATURES = 4
+
+
+class Result(NamedTuple):
+    """A finished run, and random play's on the same scenario and seed."""
+
+    scenario: Scenario
+    name: str
+    seed: int
+    learner: Agent
+    run: Run
+    random: Run
+
+
+def as_object(result: Result) -> dict[str, object]:
+    """The report for programs. It holds no timing, so a seed fixes every byte of it."""
+    return {
+        "rounds": result.run.rounds[-1],
+        "utility": result.run.utility[-1],
+        "regret": result.run.regret[-1],
+        "random_utility": result.random.utility[-1],
+        "random_regret": result.random.regret[-1],
+        "exact": result.run.exact,
+        "learner": result.name,
+        "seed": result.seed,
+        "types": result.scenario.type_names,
+        "type_probabilities": _estimate(result),
+    }
+
+
+def as_lines(result: Result, seconds: float) -> list[str]:
+    """The report for people."""
+    rounds = int(result.run.rounds[-1])
+    lines = [
+        result.scenario.title,
+        f"{rounds:,} round{'s' * (rounds != 1)}, learner {result.name}, seed {result.seed} "
+        f"({rounds / seconds:,.0f} rounds per second)",
+    ]
+    for part in (_regret, _types, _commitments):
+        if found := part(result):
+            lines += ["", *found]
+    return lines
+
+
+def _estimate(result: Result) -> Any:
+    return None if result.name == "random" else result.learner.type_probabilities
+
+
+def _regret(result: Result) -> list[str]:
+    runs = {result.name: result.run, "random": result.random}
+    rows = [(name, amount(run.utility[-1]), amount(run.regret[-1])) for name, run in runs.items()]
+    regret, yardstick = result.run.regret[-1], result.random.regret[-1]
+    heading = "Regret against the best fixed policy"
+    if len(runs) > 1 and yardstick > 0 and regret >= 0:
+        heading += f": {regret / yardstick:.1%} of random play's"
+    lines = [heading, *columns([("learner", "utility", "regret"), *rows], "<>>")]
+    if not result.run.exact:
+        lines.append("  The best policy was found by search, so the true regret may be higher.")
+    return lines
+
+
+def _types(result: Result) -> list[str]:
+    scenario, estimate = result.scenario, _estimate(result)
+    if estimate is None:
+        return []
+    table = {"type": list(scenario.type_names), "learned": [f"{p:.1%}" for p in estimate]}
+    if isinstance(scenario.types, Categorical):
+        table["true"] = [f"{p:.1%}" for p in scenario.type_probabilities]
+    likeliest = sorted(np.argsort(-estimate, kind="stable")[:_SHOWN_TYPES])
+    rows = [list(table), *([column[k] for column in table.values()] for k in likeliest)]
+    lines = ["Follower types", *columns(rows, "<>>"[: len(table)])]
+    if hidden := len(estimate) - len(likeliest):
+        lines.append(f"  and {hidden} less likely")
+    return lines
+
+
+def _commitments(result: Result) -> list[str]:
+    """What the learner would do next: in a typical context, then with one feature high."""
+    scenario, learner = result.scenario, result.learner
+    if result.name == "random":
+        return []
+    if scenario._landmarks is None:
+        return ["Next commitment", f"  {scenario.describe(learner.commit().strategy)}"]
+    typical, high = scenario._landmarks
+    features = (scenario.world.features or ())[:_SHOWN_FEATURES]
+    varied = [j for j in range(len(features)) if high[j] != typical[j]]
+    contexts = [typical, *(np.where(np.arange(len(high)) == j, high, typical) for j in varied)]
+    rows = [
+        [
+            *map(amount, context[: len(features)]),
+            scenario.describe(learner.commit(context).strategy),
+        ]
+        for context in contexts
+    ]
+    table = columns([[*features, "commitment"], *rows], ">" * len(features) + "<")
+    return ["Example commitments", *table]
