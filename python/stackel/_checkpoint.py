@@ -17,6 +17,7 @@ import numpy as np
 from . import _core, _store_format
 from ._agent import Agent
 from ._arrays import Floats
+from ._cancel import Cancelled
 from ._contexts import ContextSource
 from ._problem import Problem
 from ._storage import Storable
@@ -66,22 +67,26 @@ class Checkpoint:
         }
         self._call = {name: _digest(part, contexts.first) for name, part in parts.items()}
         self._call |= {"rounds": str(rounds), "benchmark": benchmark, "rng": str(seed)}
-        self._start = _digest(learner._resolve(None).save(), None)
+        # The learner that a later call may bring: as it first started, as this call found it (to
+        # which an error returns it), or as last saved.
+        present = _digest(learner._resolve(None).save(), None)
+        self._starts = [present, present]
         if self._found is None:
             return
         with _store_format.damage_reported(self._path):
             changed = [
                 name for name, value in self._call.items() if self._found["call"][name] != value
             ]
-            known = self._found["start"], _digest(self._found["learner"], None)
-        if not changed and learner._is_seeded and self._start not in known:
+            first, latest = self._found["starts"]
+            known = first, latest, _digest(self._found["learner"], None)
+        if not changed and learner._is_seeded and present not in known:
             changed = ["the learner's seed or what it has already learned"]
         if changed:
             raise ValueError(
                 f"checkpoint {self._path} is from a run that differs in {', '.join(changed)}; "
                 "use another path, or delete it to start again"
             )
-        self._start = known[0]
+        self._starts[0] = first
 
     def play(
         self, learner: _core.Learner, simulation: _core.Simulation, slices: Iterator[None]
@@ -95,7 +100,7 @@ class Checkpoint:
             began = time.monotonic()
             state = {"learner": learner.save(), "simulation": simulation.save()}
             _store_format.write(
-                self._path, "checkpoint", {"call": self._call, "start": self._start, **state}
+                self._path, "checkpoint", {"call": self._call, "starts": self._starts, **state}
             )
             return began + max(_INTERVAL, (time.monotonic() - began) / _MAX_COST)
 
@@ -103,14 +108,19 @@ class Checkpoint:
             with _store_format.damage_reported(self._path):
                 simulation.restore(self._found["simulation"])
                 learner.restore(self._found["learner"])
+        _store_format.remove_drafts(self._path)
         with _interrupts_deferred() as interrupted:
             # Saving at once shows a path that cannot be written before any work is lost.
             due = save()
-            for _ in slices:
-                if interrupted():
-                    break
-                if time.monotonic() >= due:
-                    due = save()
+            try:
+                for _ in slices:
+                    if interrupted():
+                        break
+                    if time.monotonic() >= due:
+                        due = save()
+            except Cancelled as cancelled:
+                save()
+                return cancelled
             save()
             return KeyboardInterrupt() if interrupted() else None
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 import collections
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any, Literal
 
 from . import _core
 from ._agent import Agent
 from ._arrays import RngLike, as_integer, as_seed
+from ._cancel import check_cancelled
 from ._checkpoint import Checkpoint
 from ._contexts import ContextSource, as_contexts
 from ._problem import Built, Problem, as_problem
+from ._progress import progress_bar
 from ._run import Run
 from ._types import Categorical, TypeSource, as_sequence
 from .adversaries import History
@@ -89,7 +90,7 @@ def simulate(
             journal,
             seed,
         )
-        with _progress_bar(progress, rounds) as show:
+        with progress_bar(bool(progress), rounds, "rounds") as show:
             slices = _slices(simulation, learner, show)
             if saved is None:
                 collections.deque(slices, maxlen=0)
@@ -106,6 +107,7 @@ def _slices(
     """Run the core, and come up for air between slices."""
     done = False
     while not done:
+        check_cancelled()
         done = simulation.advance(_SLICE)
         show(simulation.rounds_done)
         learner._warn_of_search(learner._resolve(None))
@@ -159,14 +161,3 @@ def _native_types(types: Any, world: Built, journal: _core.Journal | None) -> _c
     assert journal is not None
     history, name = History(journal, world.strategy_shape), "the type that the adversary returned"
     return _core.Types.external(lambda: as_integer(name, types(history), 0, world.types - 1))
-
-
-@contextmanager
-def _progress_bar(wanted: bool, total: int | None) -> Iterator[Callable[[int], object]]:
-    if not wanted:
-        yield lambda done: None
-        return
-    from tqdm.auto import tqdm
-
-    with tqdm(total=total, unit=" rounds", unit_scale=True) as bar:
-        yield lambda done: bar.update(max(done - bar.n, 0))

@@ -54,6 +54,10 @@ class Storable:
         recipe = (VERSION, self._kind, self._arguments(), self._state())
         subclass = None if type(self) is self._kinds[self._kind] else type(self)
         own = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        if subclass is not None:
+            # Its own private attributes are those that a plain instance lacks.
+            plain = vars(rebuild(*recipe))
+            own |= {name: value for name, value in vars(self).items() if name not in plain}
         return rebuild, (*recipe, subclass), own or None
 
     def __repr__(self) -> str:
@@ -84,7 +88,9 @@ def rebuild(
 ) -> Any:
     """Make an object again. Pickles name this function, so it stays in this module."""
     check_version(version, "the pickle")
-    cls = Storable._kinds[kind]
+    cls = Storable._kinds.get(kind)
+    if cls is None or cls.__init__ is object.__init__:
+        raise ValueError(f"this release has no class {kind!r:.50}; a newer one may")
     instance = object.__new__(subclass or cls)
     instance._construct(cls, arguments)
     if state is not None:
@@ -108,8 +114,9 @@ def encode(value: Any) -> Any:
             "arguments": encode(value._arguments()),
             "state": encode(value._state()),
         }
+    what = getattr(value, "__qualname__", f"a {type(value).__name__}")
     raise TypeError(
-        f"cannot save {value!r}: a saved file holds no code, "
+        f"cannot save {what}: a saved file holds no code, "
         "only arrays and stackel's own objects; use pickle"
     )
 
@@ -121,7 +128,7 @@ def decode(data: Any) -> Any:
     if not isinstance(data, dict):
         return data
     if "array" in data:
-        return _store_format.unpack(data["array"]).reshape(data["shape"])
+        return _store_format.unpack(data["array"], data["shape"])
     if "fields" in data:
         return {name: decode(item) for name, item in data["fields"].items()}
     return rebuild(VERSION, data["kind"], decode(data["arguments"]), decode(data["state"]))

@@ -7,11 +7,13 @@ SHA-256 of the body; then the body. Arrays are little-endian float64, in base64.
 from __future__ import annotations
 
 import base64
+import codecs
+import errno
 import hashlib
 import json
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -45,8 +47,12 @@ def pack(array: Floats) -> str:
     return base64.b64encode(array.astype("<f8").tobytes()).decode()
 
 
-def unpack(text: str) -> Floats:
-    return np.frombuffer(base64.b64decode(text, validate=True), "<f8")
+def unpack(text: str, shape: list[int]) -> Floats:
+    array = np.frombuffer(base64.b64decode(text, validate=True), "<f8").reshape(shape)
+    # An empty array takes no space in the file, yet could declare a billion rows.
+    if array.size == 0 and array.ndim > 1:
+        raise ValueError(f"it holds an empty array of shape {array.shape}")
+    return array
 
 
 def as_path(name: str, path: Any) -> Path:
@@ -65,20 +71,22 @@ def write(path: str | os.PathLike[str], content: str, body: Any) -> None:
         "content": content,
         "sha256": hashlib.sha256(data).hexdigest(),
     }
-    write_atomically(path, json.dumps(header).encode() + b"\n" + data)
+    write_atomically(path, [json.dumps(header).encode() + b"\n", data])
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+def write_atomically(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> None:
     """Replace a file, so that a crash at any moment leaves the old content or the new."""
     target = Path(os.path.realpath(as_path("path", path)))
     if target.exists() and not target.is_file():
         raise ValueError(f"path must be a regular file, but {os.fspath(path)} is not")
-    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
+    draft = target.with_name(f"{_draft_prefix(target)}{os.urandom(4).hex()}.tmp")
     try:
         with open(draft, "xb") as file:
             with suppress(FileNotFoundError):
                 os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
-            file.write(data)
+            file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, target)
@@ -89,20 +97,33 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
             draft.unlink()
 
 
+def remove_drafts(path: Path) -> None:
+    """Delete what writers of this file left beside it when they were killed."""
+    target = Path(os.path.realpath(path))
+    with suppress(OSError):
+        for draft in target.parent.glob(f"{_draft_prefix(target)}*.tmp"):
+            draft.unlink()
+
+
+def _draft_prefix(target: Path) -> str:
+    # A hash fits the file system's limit on names, however long the target's is.
+    return f".stackel-{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]}-"
+
+
 def read(path: str | os.PathLike[str], content: str) -> Any:
     """The body of a file that holds this kind of content."""
     status = as_path("path", path).stat()
     if not stat.S_ISREG(status.st_mode):
         raise ValueError(f"{path} is not a regular file")
     with open(path, "rb") as file:
-        line = file.readline(1000)
+        # Git and editors on Windows may add a byte-order mark, and change the line ending.
+        line = file.readline(1000).removeprefix(codecs.BOM_UTF8)
         if not line or not line.startswith(_MAGIC[: len(line)]):
             raise ValueError(f"{path} is {'not a file that stackel saved' if line else 'empty'}")
         with damage_reported(path):
             header = json.loads(line)
         check_version(header.get("version"), path)
         check_limit(f"bytes in {path}", status.st_size - len(line), MAX_SAVED_BYTES)
-        # Git and editors on Windows may change the line ending.
         data = file.read().rstrip(b"\r\n") + b"\n"
     with damage_reported(path):
         if hashlib.sha256(data).hexdigest() != header["sha256"]:
