@@ -3,6 +3,8 @@
 from . import _core, adversaries, baselines
 from ._bandits import OFUL, ResponseUCB
 from ._candidates import ExtremePoints, Search
+from ._compare import compare
+from ._comparison import Comparison
 from ._contexts import Resample, Uniform
 from ._decision import Decision
 from ._files.contexts import read_contexts
@@ -23,6 +25,7 @@ __all__ = [
     "OFUL",
     "Categorical",
     "Commitment",
+    "Comparison",
     "Decision",
     "ExtremePoints",
     "Game",
@@ -37,6 +40,7 @@ __all__ = [
     "Uniform",
     "adversaries",
     "baselines",
+    "compare",
     "load",
     "read_contexts",
     "read_nfg",

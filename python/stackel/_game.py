@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -12,6 +12,9 @@ from ._arrays import Floats, Ints, as_integer
 from ._limits import MAX_ACTIONS, MAX_TYPES, check_limit
 from ._payoffs import Payoffs, Shape, Table
 from ._problem import Built, Problem, as_delta
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Game(Problem):
@@ -60,6 +63,23 @@ class Game(Problem):
         Under `ties="unknown"` the lowest index among tied actions counts as played.
         """
         return self._assess(strategy, context)[1]
+
+    def plot(
+        self,
+        type_probabilities: ArrayLike | None = None,
+        context: Any = None,
+        *,
+        ax: Axes | None = None,
+        labels: Sequence[str] | None = None,
+    ) -> Axes:
+        """Draw the mixes of three leader actions, on `ax` or on a new figure.
+
+        The triangle is cut into best-response regions, and a star marks what `solve` commits to.
+        `labels` names the actions.
+        """
+        from ._simplex_plot import draw_simplex
+
+        return draw_simplex(self, type_probabilities, context, ax, labels)
 
     def _build(self, context: Floats | None) -> Built:
         shape = self._followers.shape(context)

@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
+from . import _plots
 from ._arrays import Floats, Ints
+from ._csv import write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,3 +38,30 @@ class Run:
     def __repr__(self) -> str:
         totals = f"utility={self.utility[-1]:.6g}, regret={self.regret[-1]:.6g}"
         return f"Run(rounds={self.rounds[-1]}, {totals}{'' if self.exact else ', exact=False'})"
+
+    def plot(
+        self,
+        quantity: Literal["regret", "utility", "type_probabilities"] = "regret",
+        *,
+        ax: Axes | None = None,
+        labels: str | Sequence[str] | None = None,
+    ) -> Axes:
+        """Draw a quantity over the rounds, on `ax` or on a new figure.
+
+        `labels` is the curve's name in the legend; for `"type_probabilities"`, a name per type.
+        """
+        _plots.check_quantity(quantity, ("regret", "utility", "type_probabilities"))
+        if quantity == "type_probabilities":
+            return _plots.draw_mix(ax, self.rounds, self.type_probabilities, labels)
+        name = labels
+        if labels is not None and not isinstance(labels, str):
+            (name,) = _plots.as_labels(labels, 1, "curve")
+        curve = name, self.rounds, getattr(self, quantity)[None]
+        return _plots.draw_totals(ax, quantity, [curve])
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write a row for each recorded round: the totals, and each type's estimated share."""
+        kinds = [f"type_{kind}" for kind in range(self.type_probabilities.shape[1])]
+        parts = self.rounds, self.utility, self.regret, *self.type_probabilities.T
+        rows = zip(*(part.tolist() for part in parts), strict=True)
+        write_csv(path, ["round", "utility", "regret", *kinds], rows)
