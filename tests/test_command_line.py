@@ -162,3 +162,36 @@ def test_ctrl_c_ends_with_one_line(tmp_path):
         finally:
             process.kill()
     assert process.returncode == 130
+
+
+def test_plots_are_written_and_names_stay_text(stackel, tmp_path):
+    text = stackel("example patrol").replace("Wildlife patrol", "$1 or $2^^")
+    (tmp_path / "mine.toml").write_text(text)
+    command = "simulate mine.toml --rounds 50 --json"
+    assert stackel(f"{command} --plot run.PNG") == stackel(command)
+    assert (tmp_path / "run.PNG").read_bytes().startswith(b"\x89PNG")
+    stackel("solve mine.toml --plot game.svg")
+    assert all(name in (tmp_path / "game.svg").read_text() for name in ("$1 or $2^^", "ridge"))
+    assert "3 actions" in stackel("solve game.nfg --plot two.svg", status=2)
+
+
+def test_a_plot_that_cannot_be_made_is_refused_before_the_run(stackel, monkeypatch):
+    endless = "simulate patrol --rounds 1e15 --plot"
+    assert "must end in one of .png" in stackel(endless, "days.csv", status=2)
+    assert "no folder" in stackel(endless, "missing/run.png", status=2)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert "stackel[plot]" in stackel(endless, "run.png", status=2)
+
+
+def test_a_checkpoint_resumes_its_own_command_alone(stackel, tmp_path):
+    command = "simulate patrol --rounds 200 --checkpoint run"
+    expected = stackel("simulate patrol --rounds 200 --json")
+    assert stackel(f"{command} --json") == stackel(f"{command} --json") == expected
+    assert "(resumed)" in stackel(command)
+    assert "differs in" in stackel(f"{command} --seed 1", status=2)
+    (tmp_path / "run").unlink()
+    assert stackel(f"{command} --seed 1 --json")["seed"] == 1
+    (tmp_path / "run").unlink()
+    (tmp_path / "run.random").write_text("mine")
+    assert "run.random is not a file that stackel saved" in stackel(command, status=2)
+    assert (tmp_path / "run.random").read_text() == "mine"

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._core import VERSION
+from .._text_table import printable
 from . import example, simulate, solve
-from .output import printable
 
 _COMMANDS = {
     "simulate": simulate,

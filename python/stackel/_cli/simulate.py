@@ -5,12 +5,11 @@ import dataclasses
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 
-from .. import baselines
+from .. import _store_format, baselines
 from .._agent import Agent
 from .._bandits import OFUL, ResponseUCB
 from .._contexts import Resample
@@ -19,11 +18,12 @@ from .._files.nfg import is_nfg
 from .._files.scenario import Scenario, load
 from .._files.scenario.context_source import landmarks
 from .._learner import Learner
-from .._names import listing, quote
+from .._names import listing
 from .._problem import Problem
 from .._run import Run
 from .._simulate import simulate
-from . import summary
+from . import figures, summary
+from .options import picture_path, whole
 from .output import print_json, print_lines
 
 HELP = "run a learner on a scenario, and compare it with random play"
@@ -40,11 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("scenario", metavar="SCENARIO", help="a TOML file, or a built-in name such as patrol")
     add("--contexts", metavar="FILE.csv", help="a table with a column for each feature")
-    add(
-        "--rounds", metavar="N", type=_whole(1), help="default: the table's rows, or the scenario's"
-    )
+    add("--rounds", metavar="N", type=whole(1), help="default: the table's rows, or the scenario's")
     add("--learner", choices=list(_LEARNERS), default="response", help="default: response")
-    add("--seed", metavar="N", type=_whole(0), default=0, help="fixes the run; default: 0")
+    add("--seed", metavar="N", type=whole(0), default=0, help="fixes the run; default: 0")
+    add("--plot", metavar="FILE", type=picture_path, help="draw the run, in a .png, .svg or .pdf")
+    add("--checkpoint", metavar="FILE", type=Path, help="save here; the same command resumes")
     add("--json", action="store_true", help="print one JSON object")
 
     add = parser.add_argument_group("with --contexts").add_argument
@@ -56,21 +56,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     scenario = _read(arguments)
+    checkpoint = arguments.checkpoint
+    resumes = checkpoint is not None and checkpoint.exists()
+    beside = None if checkpoint is None else Path(f"{checkpoint}.random")
+    if beside is not None and not resumes and beside.exists():
+        # Deleting the learner's file starts both runs again. Reading refuses any other file.
+        _store_format.read(beside, "checkpoint")
+        beside.unlink()
     start = time.perf_counter()
-    learner, played = _play(scenario, arguments.learner, arguments.seed)
-    seconds = time.perf_counter() - start
-    random = (
-        played if arguments.learner == "random" else _play(scenario, "random", arguments.seed)[1]
-    )
+    learner, played = _play(scenario, arguments.learner, arguments.seed, checkpoint)
+    seconds = None if resumes else time.perf_counter() - start
+    random = played
+    if arguments.learner != "random":
+        _, random = _play(scenario, "random", arguments.seed, beside)
 
     result = summary.Result(scenario, arguments.learner, arguments.seed, learner, played, random)
+    if arguments.plot is not None:
+        _draw(result, arguments.plot)
     if arguments.json:
         print_json(summary.as_object(result))
     else:
         print_lines(summary.as_lines(result, seconds))
 
 
-def _play(scenario: Scenario, name: str, seed: int) -> tuple[Agent, Run]:
+def _play(scenario: Scenario, name: str, seed: int, checkpoint: Path | None) -> tuple[Agent, Run]:
     # The world's stream is the seed's own, so every learner meets the same contexts and types.
     learner = _LEARNERS[name](scenario.problem, np.random.default_rng([seed, 1]))
     return learner, simulate(
@@ -81,7 +90,18 @@ def _play(scenario: Scenario, name: str, seed: int) -> tuple[Agent, Run]:
         world=scenario.world,
         rng=seed,
         progress=sys.stderr.isatty(),
+        checkpoint=checkpoint,
     )
+
+
+def _draw(result: summary.Result, path: Path) -> None:
+    runs = {result.name: result.run, "random": result.random}
+    with figures.drawing(path, result.scenario.title, 1 + len(runs)) as panels:
+        for name, played in runs.items():
+            played.plot("regret", ax=panels[0], labels=name)
+            played.plot("utility", ax=panels[1], labels=name)
+        if result.name != "random":
+            result.run.plot("type_probabilities", ax=panels[2], labels=result.scenario.type_names)
 
 
 def _read(arguments: argparse.Namespace) -> Scenario:
@@ -127,16 +147,3 @@ def _with_table(scenario: Scenario, arguments: argparse.Namespace) -> Scenario:
         rounds=scenario.rounds if arguments.resample else len(table),
         _landmarks=landmarks(table),
     )
-
-
-def _whole(least: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        with suppress(ArithmeticError):
-            value = Decimal(text)
-            if least <= value < 2**63 and value == int(value):
-                return int(value)
-        raise argparse.ArgumentTypeError(
-            f"expected a whole number from {least} to 9e18, such as 500 or 1e6, not {quote(text)}"
-        )
-
-    return parse

@@ -3,6 +3,7 @@
 import argparse
 import math
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,11 @@ from .._files.scenario.kind import describe_mix
 from .._files.text import naming
 from .._game import Game
 from .._names import fold, listing, quote, suggestion
-from .._problem import Commitment
-from .output import amount, columns, print_json, print_lines
+from .._problem import Commitment, Problem
+from .._text_table import columns
+from . import figures
+from .options import picture_path
+from .output import amount, print_json, print_lines
 
 HELP = "find the best commitment when the type probabilities are known"
 
@@ -34,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="a feature's value, in place of its typical one; may be repeated",
     )
+    add("--plot", metavar="FILE", type=picture_path, help="draw a game with three leader actions")
     add("--json", action="store_true", help="print one JSON object")
 
 
@@ -50,7 +55,9 @@ def _solve_nfg(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]
         raise ValueError("--context: an .nfg game has no features")
     title, (actions, responses), (leader, follower) = read_bimatrix(arguments.file)
     with naming(arguments.file):
-        best = Game(leader, follower, ties=arguments.ties or "unknown").solve()
+        game = Game(leader, follower, ties=arguments.ties or "unknown")
+        best = game.solve()
+    _draw(arguments.plot, title or arguments.file, game, None, None, actions)
     assert best.responses is not None
     answers = {"follower": responses[best.responses[0]]}
     words = describe_mix(best.strategy, actions)
@@ -61,7 +68,9 @@ def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list
     scenario = load(arguments.file, ties=arguments.ties)
     features = tuple(scenario.world.features or ())
     context = _context(scenario, features, arguments.context)
-    best = scenario.world.solve(scenario.type_probabilities, context if features else None)
+    question = scenario.type_probabilities, context if features else None
+    best = scenario.world.solve(*question)
+    _draw(arguments.plot, scenario.title, scenario.world, *question, scenario.actions)
     answers = {}
     if scenario.responses and best.responses is not None:
         played = zip(scenario.type_names, scenario.responses, best.responses, strict=True)
@@ -69,6 +78,22 @@ def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list
     setting = dict(zip(features, context.tolist(), strict=True))
     words = scenario.describe(best.strategy)
     return _report(scenario.title, best, scenario.actions, words, answers, setting)
+
+
+def _draw(
+    path: Path | None,
+    title: str,
+    problem: Problem,
+    mix: Floats | None,
+    context: Floats | None,
+    actions: tuple[str, ...],
+) -> None:
+    if path is None:
+        return
+    if not isinstance(problem, Game) or len(actions) != 3:
+        raise ValueError("--plot draws only a game in which the leader has 3 actions")
+    with figures.drawing(path, title, 1) as (axes,):
+        problem.plot(mix, context, ax=axes, labels=actions)
 
 
 def _report(

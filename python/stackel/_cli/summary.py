@@ -7,8 +7,9 @@ import numpy as np
 from .._agent import Agent
 from .._files.scenario import Scenario
 from .._run import Run
+from .._text_table import columns
 from .._types import Categorical
-from .output import amount, columns
+from .output import amount
 
 _SHOWN_TYPES = 12
 _SHOWN_FEATURES = 4
@@ -41,13 +42,14 @@ def as_object(result: Result) -> dict[str, object]:
     }
 
 
-def as_lines(result: Result, seconds: float) -> list[str]:
-    """The report for people."""
+def as_lines(result: Result, seconds: float | None) -> list[str]:
+    """The report for people. A resumed run has no `seconds`."""
     rounds = int(result.run.rounds[-1])
+    speed = "resumed" if seconds is None else f"{rounds / seconds:,.0f} rounds per second"
     lines = [
         result.scenario.title,
         f"{rounds:,} round{'s' * (rounds != 1)}, learner {result.name}, seed {result.seed} "
-        f"({rounds / seconds:,.0f} rounds per second)",
+        f"({speed})",
     ]
     for part in (_regret, _types, _commitments):
         if found := part(result):

@@ -1,0 +1,44 @@
+"""The types of options that several subcommands take."""
+
+import argparse
+from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+
+from .._names import quote
+from .._plots import require_matplotlib
+
+_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
+
+
+def picture_path(text: str) -> Path:
+    """The type of `--plot`. It refuses what it can before any round is played."""
+    path = Path(text)
+    if path.suffix[1:].lower() not in _FORMATS:
+        endings = ", ".join(f".{name}" for name in _FORMATS)
+        raise argparse.ArgumentTypeError(f"{quote(text)} must end in one of {endings}")
+    if not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder {quote(str(path.parent))}")
+    if path.is_dir():
+        raise argparse.ArgumentTypeError(f"{quote(text)} is a folder")
+    try:
+        require_matplotlib()
+    except ImportError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return path
+
+
+def whole(least: int) -> Callable[[str], int]:
+    """The type of a whole number from `least` up."""
+
+    def parse(text: str) -> int:
+        with suppress(ArithmeticError):
+            value = Decimal(text)
+            if least <= value < 2**63 and value == int(value):
+                return int(value)
+        raise argparse.ArgumentTypeError(
+            f"expected a whole number from {least} to 9e18, such as 500 or 1e6, not {quote(text)}"
+        )
+
+    return parse
