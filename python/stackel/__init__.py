@@ -1,7 +1,7 @@
 """Learn what to commit to in Stackelberg games, auctions and persuasion."""
 
 from . import _core, adversaries, baselines
-from ._bandits import OFUL, ResponseUCB
+from ._bandits import OFUL, LogDetFTRL, ResponseUCB
 from ._candidates import ExtremePoints, Search
 from ._compare import compare
 from ._comparison import Comparison
@@ -31,6 +31,7 @@ __all__ = [
     "Game",
     "Learner",
     "Linear",
+    "LogDetFTRL",
     "Menu",
     "Resample",
     "ResponseUCB",

@@ -7,7 +7,7 @@ from typing import Any, Protocol, Self
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, as_integer, as_number
+from ._arrays import Floats, RngLike, as_integer, as_number, as_seed
 from ._storage import Storable
 
 
@@ -99,6 +99,53 @@ class OFUL(NativeBandit):
     def _construct(self, kind: type[Self], arguments: dict[str, Any]) -> None:
         if "horizon" in arguments:
             self._use_theory(**arguments)
+        else:
+            super()._construct(kind, arguments)
+
+
+class LogDetFTRL(NativeBandit):
+    """Follow the regularized leader with a log-determinant barrier (Liu, Wei and Zimmert, 2023).
+
+    It draws each vector at random, and assumes nothing about how the utilities move, so it suits
+    types that an adversary chooses. `LogDetFTRL()` works in any units, and every round costs the
+    same. It learns only from vectors that it recommended.
+
+    Args:
+        rng: a seed or a NumPy generator. Inside a learner, `None` leaves the seed to the learner.
+
+    >>> bandit, vectors = LogDetFTRL(rng=0), [[1, 0], [0, 1]]
+    >>> picks = []
+    >>> for _ in range(200):
+    ...     picks.append(bandit.recommend(vectors))
+    ...     bandit.observe(vectors[picks[-1]], utility=[0.2, 0.7][picks[-1]])
+    >>> picks.count(1) > 180
+    True
+    """
+
+    def __init__(self, rng: RngLike = None) -> None:
+        self._use(None, rng)
+
+    @classmethod
+    def theory(cls, horizon: int, rng: RngLike = None) -> Self:
+        """Log-det FTRL with the schedules behind Theorem 3.2, for `horizon` rounds.
+
+        It needs payoffs in [-1, 1] and learns far more slowly than `LogDetFTRL()`. It keeps every
+        distinct set of vectors, and solves a convex program on each of them in every round.
+        """
+        bandit = cls()
+        bandit._use(as_integer("horizon", horizon, 1), rng)
+        return bandit
+
+    def _use(self, horizon: int | None, rng: RngLike) -> None:
+        self._horizon, self._seed = horizon, None if rng is None else as_seed(rng)
+        self._start(_core.Spec.ftrl(horizon, self._seed), as_seed(self._seed))
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"rng": self._seed} | ({} if self._horizon is None else {"horizon": self._horizon})
+
+    def _construct(self, kind: type[Self], arguments: dict[str, Any]) -> None:
+        if "horizon" in arguments:
+            self._use(as_integer("horizon", arguments["horizon"], 1), arguments["rng"])
         else:
             super()._construct(kind, arguments)
 

@@ -24,6 +24,7 @@ __all__ = [
     "Table",
     "TooLargeError",
     "Types",
+    "optimal_design",
 ]
 
 DEBUG_BUILD: bool
@@ -79,7 +80,11 @@ class Spec:
     @staticmethod
     def oful_theory(horizon: float) -> Spec: ...
     @staticmethod
+    def ftrl(horizon: float | None, seed: int | None) -> Spec: ...
+    @staticmethod
     def response_ucb() -> Spec: ...
+
+def optimal_design(vectors: object, scores: list[float]) -> tuple[list[float], float]: ...
 
 @final
 class Bandit:

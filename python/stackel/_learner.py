@@ -59,6 +59,9 @@ class Learner(Agent):
         self._bandit_is_native = is_native(self._bandit)
         if self._bandit_is_native:
             self._bandit = copy.copy(self._bandit)
+        if isinstance(self._bandit, NativeBandit) and self._starts_afresh:
+            # Only its settings count. A stream of its own would make equal learners look unlike.
+            self._bandit._start(self._bandit._spec)
         self._candidates = as_candidates(candidates)
         self._prior = None if prior is None else as_probabilities("prior", prior)
         self._prior_weight = as_number("prior_weight", prior_weight)

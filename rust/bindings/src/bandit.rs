@@ -28,6 +28,11 @@ impl Spec {
     }
 
     #[staticmethod]
+    fn ftrl(horizon: Option<f64>, seed: Option<u64>) -> Self {
+        Self(bandit::Spec::Ftrl { horizon, seed })
+    }
+
+    #[staticmethod]
     fn response_ucb() -> Self {
         Self(bandit::Spec::ResponseUcb)
     }
@@ -66,4 +71,10 @@ impl Bandit {
     fn restore(&self, state: &str) -> PyResult<()> {
         exclusive("bandit", &self.0)?.restore(convert::from_json(state)?).or_raise()
     }
+}
+
+/// FTRL's inner solver by itself, so that it can be checked against other solvers.
+#[pyfunction]
+pub fn optimal_design(vectors: &Bound<PyAny>, scores: Vec<f64>) -> PyResult<(Vec<f64>, f64)> {
+    bandit::optimal_design(Floats::new("vectors", vectors, 2)?.values(), &scores).or_raise()
 }

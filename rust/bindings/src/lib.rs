@@ -25,6 +25,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<simulation::Types>()?;
     module.add_class::<source::Source>()?;
     module.add_class::<table::Table>()?;
+    module.add_function(wrap_pyfunction!(bandit::optimal_design, module)?)?;
     module.add("TooLargeError", module.py().get_type::<convert::TooLargeError>())?;
     module.add("DEBUG_BUILD", cfg!(debug_assertions))?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))

@@ -4,6 +4,7 @@ mod alone;
 mod calibration;
 mod external;
 mod factored_ucb;
+mod ftrl;
 mod kronecker_oful;
 mod mix_ucb;
 mod oful;
@@ -11,6 +12,8 @@ mod oful;
 pub use alone::Alone;
 pub use external::{External, UserBandit};
 use factored_ucb::FactoredUcb;
+pub use ftrl::optimal_design;
+use ftrl::{Ftrl, TheoryFtrl};
 use kronecker_oful::KroneckerOful;
 use mix_ucb::MixUcb;
 use oful::Oful;
@@ -88,11 +91,17 @@ pub enum Setting {
 pub enum Spec {
     Oful(Width),
     ResponseUcb,
+    /// With a `horizon`, the theory preset. Without a `seed`, it draws from the stream it is given.
+    Ftrl {
+        horizon: Option<f64>,
+        seed: Option<u64>,
+    },
 }
 
 impl Spec {
-    pub fn build(&self, setting: &Setting, prior: &Prior, _rng: Rng) -> Result<AnyBandit> {
-        let theory = matches!(self, Self::Oful(Width::Theory { .. }));
+    pub fn build(&self, setting: &Setting, prior: &Prior, rng: Rng) -> Result<AnyBandit> {
+        let theory =
+            matches!(self, Self::Oful(Width::Theory { .. }) | Self::Ftrl { horizon: Some(_), .. });
         ensure!(
             !theory || prior.is_none(),
             "a theory preset runs as published: it takes no prior and no discount"
@@ -105,6 +114,13 @@ impl Spec {
                 AnyBandit::KroneckerOful(KroneckerOful::new(width, prior)?)
             }
             (&Self::Oful(width), _) => AnyBandit::Oful(Oful::new(width, prior)),
+            (&Self::Ftrl { horizon, seed }, _) => {
+                let rng = seed.map_or(rng, ftrl::stream);
+                match horizon {
+                    None => AnyBandit::Ftrl(Ftrl::new(setting, prior, rng)?),
+                    Some(horizon) => AnyBandit::TheoryFtrl(TheoryFtrl::new(horizon, rng)),
+                }
+            }
             (Self::ResponseUcb, &Setting::Types(types)) => {
                 AnyBandit::MixUcb(MixUcb::on_responses(types, prior))
             }
@@ -128,6 +144,8 @@ pub enum AnyBandit {
     MixUcb(MixUcb),
     KroneckerOful(KroneckerOful),
     FactoredUcb(FactoredUcb),
+    Ftrl(Ftrl),
+    TheoryFtrl(TheoryFtrl),
     External(External),
 }
 
@@ -138,6 +156,8 @@ macro_rules! as_bandit {
             AnyBandit::MixUcb(bandit) => bandit,
             AnyBandit::KroneckerOful(bandit) => bandit,
             AnyBandit::FactoredUcb(bandit) => bandit,
+            AnyBandit::Ftrl(bandit) => bandit,
+            AnyBandit::TheoryFtrl(bandit) => bandit,
             AnyBandit::External(bandit) => bandit,
         }
     };

@@ -3,7 +3,7 @@
 //! Each lane belongs to another vector and no sum crosses lanes, so results do not depend on the
 //! width of the CPU's registers.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 use super::{larger, smaller};
 
@@ -51,6 +51,13 @@ impl Lanes {
         Self::from_fn(|i| self.0[i].sqrt())
     }
 
+    /// The sum of the lanes, in an order that is the same on every CPU.
+    #[inline(always)]
+    pub fn total(self) -> f64 {
+        let four: [f64; 4] = std::array::from_fn(|i| self.0[i] + self.0[i + 4]);
+        (four[0] + four[2]) + (four[1] + four[3])
+    }
+
     /// The greatest lane.
     #[inline(always)]
     pub fn greatest(self) -> f64 {
@@ -92,3 +99,4 @@ macro_rules! lanewise {
 lanewise!(Add, add);
 lanewise!(Sub, sub);
 lanewise!(Mul, mul);
+lanewise!(Div, div);

@@ -1,5 +1,6 @@
 //! Small dense kernels that allocate nothing and round alike on every CPU.
 
+pub mod cholesky;
 mod lanes;
 mod ridge;
 mod size;

@@ -1,0 +1,225 @@
+//! The default log-det FTRL, which costs the same in every round.
+//!
+//! It departs from [`theory`](super::theory) in using running moments, a control variate, no bonus
+//! and a learning rate that follows the residuals.
+
+use serde::{Deserialize, Serialize};
+
+use super::design::{Design, entries};
+use super::estimator::Estimator;
+use super::features::{Dense, Frame, Kronecker};
+use super::{check_drawn, draw, is_alone};
+use crate::bandit::alone::MAX_DIMENSION;
+use crate::bandit::{Bandit, Choice, Feedback, Setting, check_length};
+use crate::error::check_state;
+use crate::linalg::{Lanes, larger, smaller};
+use crate::menu::{Factors, Menu};
+use crate::mix::Prior;
+use crate::problem::per_scale;
+use crate::random::Rng;
+use crate::{Result, ensure};
+
+/// `η` times the root of the summed squared residuals. Exploring costs in proportion to the
+/// dimension, so the long vectors `h` get a higher rate.
+const RATE: f64 = 5.0;
+const UNKNOWN_RATE: f64 = 12.0;
+/// Each round counts as a squared residual of at least this share of the menu's squared half-range.
+/// Otherwise a quiet stretch would let exploration fade as `1 / t`, and a later change go unseen.
+const LEAST_SURPRISE: f64 = 0.05;
+/// The ridge on the moments, times `t`.
+const RIDGE: f64 = 1e-3;
+const UNKNOWN_RIDGE_PER_CELL: f64 = 0.03;
+/// The rounds that the first estimate is worth.
+const PRIOR_ROUNDS: f64 = 2.0;
+/// The design's gap, per dimension. The barrier itself costs up to 1 in the same units, and a
+/// tighter gap leaves the regret as it is.
+const TOLERANCE: f64 = 0.5;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Ftrl {
+    frame: Frame,
+    /// What every anchor lacks: zero with known payoffs, and otherwise the first utility seen.
+    offset: Option<f64>,
+    estimator: Estimator,
+    /// The last menu's fingerprint and its design's leverages, to start from if it comes again.
+    fingerprint: u64,
+    leverages: Vec<f64>,
+    rng: Rng,
+    #[serde(skip)]
+    scratch: Box<Scratch>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Scratch {
+    dense: Dense,
+    kronecker: Kronecker,
+    design: Design,
+    scores: Vec<Lanes>,
+    numbers: Vec<f64>,
+}
+
+impl Ftrl {
+    pub fn new(setting: &Setting, prior: &Prior, rng: Rng) -> Result<Self> {
+        let (frame, ridge) = match *setting {
+            Setting::Types(types) => {
+                let mix = prior
+                    .mix
+                    .as_ref()
+                    .map_or_else(|| vec![1.0 / types as f64; types], |(mix, _)| mix.clone());
+                (Frame::Types(mix), RIDGE)
+            }
+            Setting::Alone => (Frame::Alone(Vec::new()), RIDGE),
+            Setting::Unknown(ref shape) => {
+                ensure!(
+                    prior.mix.is_none(),
+                    "with unknown payoffs LogDetFTRL learns no type mix, so it takes no prior; use ResponseUCB()"
+                );
+                (Frame::Unknown, UNKNOWN_RIDGE_PER_CELL * shape.cell_count() as f64)
+            }
+        };
+        let weight = PRIOR_ROUNDS + prior.mix.as_ref().map_or(0.0, |&(_, rounds)| rounds);
+        let offset = matches!(frame, Frame::Types(_)).then_some(0.0);
+        let estimator = Estimator::new(weight, ridge, prior.discount);
+        Ok(Self {
+            frame,
+            offset,
+            estimator,
+            fingerprint: 0,
+            leverages: Vec::new(),
+            rng,
+            scratch: Box::default(),
+        })
+    }
+
+    /// Checks a menu, and writes the estimated utility of each of its vectors.
+    fn score(&mut self, menu: &Menu) -> Result<()> {
+        if let Some(factors) = &menu.factors {
+            self.check_context(factors)?;
+            self.scratch.kronecker.score(factors, &mut self.estimator, &mut self.scratch.scores);
+            return Ok(());
+        }
+        if let Frame::Alone(origin) = &mut self.frame {
+            if origin.is_empty() {
+                origin.extend(menu.vectors.row(0));
+            }
+            check_length("each of vectors", menu.vectors.dimension(), origin.len())?;
+        }
+        self.scratch.dense.score(
+            &self.frame,
+            &menu.vectors,
+            &mut self.estimator,
+            &mut self.scratch.scores,
+        );
+        Ok(())
+    }
+
+    fn check_context(&self, factors: &Factors) -> Result<()> {
+        let n = factors.dimension();
+        ensure!(
+            n <= MAX_DIMENSION,
+            "types × actions × responses × features is {n}, and with unknown payoffs the limit is {MAX_DIMENSION}"
+        );
+        let first = self.estimator.dimension().map_or(n, |features| features - 1);
+        check_length("context", factors.context.len(), first / factors.cell_count())
+    }
+
+    /// `η t`, which turns estimated utilities into the design's linear term.
+    fn sharpness(&self, len: usize) -> f64 {
+        let ends = (f64::INFINITY, f64::NEG_INFINITY);
+        let (low, high) = entries(&self.scratch.scores, len)
+            .fold(ends, |(low, high), v| (smaller(v, low), larger(v, high)));
+        let rounds = self.estimator.weight();
+        let doubt = 0.5 * (high - low) * (1.0 + LEAST_SURPRISE * rounds).sqrt();
+        let rate = if matches!(self.frame, Frame::Unknown) { UNKNOWN_RATE } else { RATE };
+        smaller(rate * rounds * per_scale(libm::hypot(self.estimator.surprise(), doubt)), f64::MAX)
+    }
+}
+
+impl Bandit for Ftrl {
+    fn recommend(&mut self, menu: &mut Menu, memo: &mut Vec<f64>) -> Result<Choice> {
+        menu.prune();
+        self.score(menu)?;
+        let sharpness = self.sharpness(menu.len());
+        let Scratch { dense, kronecker, design, scores, numbers } = &mut *self.scratch;
+        design.pose(scores, menu.len(), sharpness);
+
+        let fingerprint = fingerprint(menu);
+        let start = if fingerprint == self.fingerprint { &self.leverages[..] } else { &[] };
+        if let Some(factors) = &menu.factors {
+            design.approach(&mut kronecker.cells, start, TOLERANCE);
+            kronecker.report(factors, &mut self.estimator);
+        } else {
+            design.approach(dense.hull(design), start, TOLERANCE);
+            dense.report(design, &mut self.estimator);
+        }
+        self.fingerprint = fingerprint;
+        self.leverages.clear();
+        self.leverages.extend(design.leverages());
+
+        let choice = draw(design, numbers, &mut self.rng);
+        match &menu.factors {
+            Some(factors) => Kronecker::append(factors, choice.index, memo),
+            None => self.frame.append(menu.vectors.row(choice.index), memo),
+        }
+        self.estimator.complete(memo);
+        Ok(choice)
+    }
+
+    fn observe(&mut self, feedback: &Feedback) -> Result<()> {
+        check_drawn(feedback.decision)?;
+        let mut memo = &feedback.decision.memo;
+        ensure!(self.estimator.dimension().is_some(), "decision was made by another learner");
+        if is_alone(feedback.decision) && matches!(self.frame, Frame::Alone(_)) {
+            // The vector may be from an earlier round. The latest moments stand in for that round's.
+            let (vector, numbers) =
+                (&feedback.decision.outlook.utilities, &mut self.scratch.numbers);
+            check_length("vector", vector.len(), self.estimator.mean().len() - 1)?;
+            numbers.clear();
+            self.frame.append(vector.iter().copied(), numbers);
+            self.estimator.complete(numbers);
+            memo = numbers;
+        }
+        let offset = self.offset.unwrap_or(feedback.utility);
+        self.estimator.learn(&memo[1..], feedback.utility - offset - memo[0])?;
+        self.offset = Some(offset);
+        Ok(())
+    }
+
+    fn needs_oblivious_menus(&self) -> bool {
+        true
+    }
+
+    fn check(&self, setting: &Setting) -> Result<()> {
+        let features = self.estimator.dimension();
+        check_state(match (&self.frame, setting) {
+            (Frame::Types(mix), &Setting::Types(types)) => {
+                mix.len() == types && features.is_none_or(|n| n + 1 == types)
+            }
+            (Frame::Alone(origin), Setting::Alone) => {
+                features == (!origin.is_empty()).then_some(origin.len() + 1)
+            }
+            (Frame::Alone(origin), &Setting::Types(types)) => {
+                origin.len() == types && features == Some(types + 1)
+            }
+            (Frame::Unknown, Setting::Unknown(shape)) => {
+                features.is_none_or(|n| n > 1 && (n - 1).is_multiple_of(shape.cell_count()))
+            }
+            _ => false,
+        })?;
+        check_state(self.leverages.iter().all(|leverage| (0.0..2.0).contains(leverage)))?;
+        self.estimator.check()
+    }
+}
+
+/// Tells whether a menu is last round's, whatever the context of its vectors `h`. Three of its
+/// vectors are enough, since a wrong answer costs only steps.
+fn fingerprint(menu: &Menu) -> u64 {
+    let mix = |hash: u64, value: f64| {
+        (hash.rotate_left(23) ^ value.to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    };
+    let len = menu.len();
+    [0, len / 2, len - 1].into_iter().fold(len as u64, |hash, index| match &menu.factors {
+        Some(factors) => factors.strategy(index).iter().copied().fold(hash, mix),
+        None => menu.vectors.row(index).fold(hash, mix),
+    })
+}

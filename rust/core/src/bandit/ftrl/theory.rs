@@ -1,0 +1,226 @@
+//! Log-det FTRL with the schedules of its proof, inside the scaling and sign of Algorithm 2.
+//!
+//! With `a = v / √n`, `ã = (a, 1)` and the loss `-u / √n`, round `t`'s policy on any set is
+//!
+//! ```text
+//! argmin <H(p), Z> - logdet H(p) / η,    Z = Σ_{s<t} (Γ_s - α_s S̃_s⁻¹)
+//! η = 1 / (64 n √t)      α = n / √t      β = 100 (n + 1)³ log(3T) / (t - 1)
+//! ```
+//!
+//! That policy, averaged over all past sets, gives the mean `m`, the covariance `S - β I` and the
+//! lifted moments `S̃ - β I`. Then `y = S⁻¹ (a - m) loss` and `Γ = [[0, y/2], [yᵀ/2, 0]]`.
+
+use serde::{Deserialize, Serialize};
+
+use super::design::{Exact, second_moments};
+use super::{check_drawn, draw, is_alone};
+use crate::bandit::alone::MAX_DIMENSION;
+use crate::bandit::oful::check_unit_range;
+use crate::bandit::{Bandit, Choice, Feedback, Setting, check_length};
+use crate::error::check_state;
+use crate::linalg::{Lanes, Vectors, add_scaled, assign, cholesky, magnitude, vectorised};
+use crate::menu::Menu;
+use crate::random::Rng;
+use crate::{Result, ensure};
+
+/// The most numbers that the past sets may hold: 1 GiB.
+const MAX_HISTORY: usize = 1 << 27;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TheoryFtrl {
+    horizon: f64,
+    /// `n`; zero until the first set.
+    dimension: usize,
+    /// Each distinct past set, row-major, with the number of rounds that offered it.
+    history: Vec<(Vec<f64>, f64)>,
+    /// `Z`, of side `n + 1`.
+    losses: Vec<f64>,
+    /// The last round's `m`, and the factor of its `S`, which is zero in round 1.
+    mean: Vec<f64>,
+    covariance: Vec<f64>,
+    rng: Rng,
+    #[serde(skip)]
+    policy: Box<Policy>,
+}
+
+/// Works out the policy on one set.
+#[derive(Clone, Debug, Default)]
+struct Policy {
+    /// Each `ã`.
+    lifted: Vectors,
+    scores: Vec<Lanes>,
+    solver: Exact,
+    numbers: Vec<f64>,
+}
+
+impl Policy {
+    fn solve(&mut self, rows: &[f64], n: usize, losses: &[f64], rate: f64) {
+        self.lifted.resize(rows.len() / n, n + 1);
+        let root = (n as f64).sqrt();
+        for (index, row) in rows.chunks_exact(n).enumerate() {
+            self.numbers.clear();
+            self.numbers.extend(row.iter().map(|value| value / root).chain([1.0]));
+            self.lifted.set(index, &self.numbers);
+        }
+        self.lifted.seal();
+        self.scores.resize(self.lifted.block_count(), Lanes::ZERO);
+        vectorised(
+            #[inline(always)]
+            || {
+                // s = -η ãᵀ Z ã
+                for (block, score) in self.scores.iter_mut().enumerate() {
+                    let columns = self.lifted.block(block);
+                    *score = Lanes::ZERO;
+                    for (&column, line) in columns.iter().zip(losses.chunks_exact(n + 1)) {
+                        *score = *score - column * Lanes::combine(columns, line);
+                    }
+                }
+            },
+        );
+        self.solver.solve(&self.lifted, &self.scores, rate);
+    }
+
+    /// Adds a share of the upper triangle of `H(p)`.
+    fn add_moments(&mut self, share: f64, total: &mut [f64]) {
+        self.numbers.clear();
+        self.numbers.resize(total.len(), 0.0);
+        let (side, weights) = (self.lifted.dimension(), self.solver.design.weights());
+        vectorised(
+            #[inline(always)]
+            || second_moments(side, &self.lifted, weights, &mut self.numbers),
+        );
+        add_scaled(total, share, &self.numbers);
+    }
+}
+
+impl TheoryFtrl {
+    pub fn new(horizon: f64, rng: Rng) -> Self {
+        let (history, losses, mean, covariance, policy) = Default::default();
+        Self { horizon, dimension: 0, history, losses, mean, covariance, rng, policy }
+    }
+
+    /// A menu's vectors, row-major, once they have been checked.
+    fn read(&self, menu: &Menu) -> Result<(Vec<f64>, usize)> {
+        let n =
+            menu.factors.as_ref().map_or(menu.vectors.dimension(), |factors| factors.dimension());
+        ensure!(
+            n <= MAX_DIMENSION,
+            "the vectors have length {n}, and the limit is {MAX_DIMENSION}"
+        );
+        if self.dimension > 0 {
+            check_length("each of the vectors", n, self.dimension)?;
+        }
+        let kept = self.history.iter().map(|(rows, _)| rows.len()).sum::<usize>() + menu.len() * n;
+        ensure!(
+            kept <= MAX_HISTORY,
+            "LogDetFTRL.theory keeps every set of vectors, and they would pass 1 GiB; use LogDetFTRL()"
+        );
+        let mut rows = Vec::new();
+        match &menu.factors {
+            Some(factors) => {
+                (0..factors.len()).for_each(|index| factors.append_dense(index, &mut rows))
+            }
+            None => rows.extend(menu.vectors.row_major()),
+        }
+        check_unit_range("vectors", magnitude(&rows))?;
+        Ok((rows, n))
+    }
+
+    /// Sets `m` and `S` from today's policy on the past sets, and returns `S̃⁻¹`.
+    fn look_back(&mut self, past: f64, rate: f64) -> Vec<f64> {
+        let (n, side) = (self.dimension, self.dimension + 1);
+        let mut moments = vec![0.0; side * side];
+        if past == 0.0 {
+            return moments;
+        }
+        for (rows, count) in &self.history {
+            self.policy.solve(rows, n, &self.losses, rate);
+            self.policy.add_moments(count / past, &mut moments);
+        }
+        let ridge = 100.0 * (side * side * side) as f64 * libm::log(3.0 * self.horizon) / past;
+        moments.iter_mut().step_by(side + 1).for_each(|diagonal| *diagonal += ridge);
+        (0..n).for_each(|i| self.mean[i] = moments[i * side + n]);
+        for (i, line) in self.covariance.chunks_exact_mut(n).enumerate() {
+            (i..n).for_each(|j| line[j] = moments[i * side + j] - self.mean[i] * self.mean[j]);
+        }
+        cholesky::factor(n, &mut self.covariance);
+        cholesky::factor(side, &mut moments);
+        cholesky::invert(side, &mut moments, &mut vec![0.0; side]);
+        moments
+    }
+
+    /// Turns a vector `v` into `S⁻¹ (a - m)`.
+    fn direct(&self, vector: &mut [f64]) {
+        let root = (self.dimension as f64).sqrt();
+        vector.iter_mut().zip(&self.mean).for_each(|(value, mean)| *value = *value / root - mean);
+        cholesky::solve(self.dimension, &self.covariance, vector);
+    }
+}
+
+impl Bandit for TheoryFtrl {
+    fn recommend(&mut self, menu: &mut Menu, memo: &mut Vec<f64>) -> Result<Choice> {
+        menu.prune();
+        let (rows, n) = self.read(menu)?;
+        if self.dimension == 0 {
+            self.dimension = n;
+            (self.losses, self.mean, self.covariance) =
+                (vec![0.0; (n + 1) * (n + 1)], vec![0.0; n], vec![0.0; n * n]);
+        }
+        let past: f64 = self.history.iter().map(|(_, count)| count).sum();
+        let root = (past + 1.0).sqrt();
+        let (rate, bonus) = (1.0 / (64.0 * n as f64 * root), n as f64 / root);
+
+        let inverse = self.look_back(past, rate);
+        self.policy.solve(&rows, n, &self.losses, rate);
+        let choice = draw(&self.policy.solver.design, &mut self.policy.numbers, &mut self.rng);
+        assign(memo, &rows[choice.index * n..][..n]);
+        self.direct(memo);
+
+        // The bonus needs no feedback, so it is not kept waiting for any.
+        add_scaled(&mut self.losses, -bonus, &inverse);
+        match self.history.iter_mut().find(|(seen, _)| *seen == rows) {
+            Some((_, count)) => *count += 1.0,
+            None => self.history.push((rows, 1.0)),
+        }
+        Ok(choice)
+    }
+
+    fn observe(&mut self, feedback: &Feedback) -> Result<()> {
+        let (n, decision) = (self.dimension, feedback.decision);
+        check_drawn(decision)?;
+        check_unit_range("utilities", feedback.utility.abs())?;
+        ensure!(decision.memo.len() == n, "decision was made by another learner");
+        let mut direction = decision.memo.clone();
+        if is_alone(decision) {
+            check_length("vector", decision.outlook.utilities.len(), n)?;
+            check_unit_range("vectors", magnitude(&decision.outlook.utilities))?;
+            assign(&mut direction, &decision.outlook.utilities);
+            self.direct(&mut direction);
+        }
+        let loss = -feedback.utility / (n as f64).sqrt();
+        for (i, value) in direction.iter().enumerate() {
+            self.losses[i * (n + 1) + n] += 0.5 * value * loss;
+            self.losses[n * (n + 1) + i] += 0.5 * value * loss;
+        }
+        Ok(())
+    }
+
+    fn needs_oblivious_menus(&self) -> bool {
+        true
+    }
+
+    fn check(&self, _setting: &Setting) -> Result<()> {
+        let n = self.dimension;
+        check_state(n <= MAX_DIMENSION && self.horizon >= 1.0)?;
+        let side = if n == 0 { 0 } else { n + 1 };
+        check_state(
+            self.losses.len() == side * side
+                && self.mean.len() == n
+                && self.covariance.len() == n * n,
+        )?;
+        let fits = |rows: &[f64]| {
+            !rows.is_empty() && rows.len().is_multiple_of(n) && magnitude(rows) <= 2.0
+        };
+        check_state(self.history.iter().all(|(rows, count)| fits(rows) && *count >= 1.0))
+    }
+}
