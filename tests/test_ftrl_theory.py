@@ -36,7 +36,7 @@ def slsqp_design(lifted, scores):
         method="SLSQP",
         bounds=[(1e-12, 1)] * len(scores),
         constraints={"type": "eq", "fun": lambda weights: weights.sum() - 1},
-        options={"ftol": 1e-12, "maxiter": 1000},
+        options={"ftol": 1e-11, "maxiter": 200},
     )
     # Its status is no guide at this tolerance. The test bounds its value from both sides.
     return result.x / result.x.sum()

@@ -10,6 +10,8 @@ mod design;
 mod estimator;
 mod features;
 mod practical;
+#[cfg(test)]
+mod tests;
 mod theory;
 
 pub use design::optimal_design;

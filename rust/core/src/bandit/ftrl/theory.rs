@@ -224,3 +224,36 @@ impl Bandit for TheoryFtrl {
         check_state(self.history.iter().all(|(rows, count)| fits(rows) && *count >= 1.0))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::dot;
+
+    #[test]
+    fn the_loss_estimate_is_unbiased_as_the_ridge_vanishes() {
+        let mut rng = Rng::new(0);
+        let rows: Vec<f64> = (0..30).map(|_| 2.0 * rng.uniform() - 1.0).collect();
+        let truth = [0.6, -0.1, 0.3];
+        // The ridge falls as one over the number of past rounds.
+        let biases = [1e6, 1e9, 1e12].map(|past| {
+            let (mut bandit, mut menu) = (TheoryFtrl::new(10.0, Rng::new(0)), Menu::default());
+            menu.vectors.set_rows(&rows, 3);
+            bandit.recommend(&mut menu, &mut Vec::new()).unwrap();
+            bandit.history[0].1 = past;
+            bandit.losses[3] = 1e4 * past.sqrt();
+            bandit.recommend(&mut menu, &mut Vec::new()).unwrap();
+
+            let mut error = truth;
+            for (row, probability) in
+                rows.chunks(3).zip(bandit.policy.solver.design.probabilities())
+            {
+                let mut direction = row.to_vec();
+                bandit.direct(&mut direction);
+                add_scaled(&mut error, -probability * dot(row, &truth) / 3f64.sqrt(), &direction);
+            }
+            magnitude(&error)
+        });
+        assert!(biases[0] > 1e-2 && biases[1] < 0.1 * biases[0] && biases[2] < 1e-4, "{biases:?}");
+    }
+}
