@@ -1,8 +1,9 @@
 """Learn what to commit to in Stackelberg games, auctions and persuasion."""
 
 from . import _core, adversaries, baselines
+from ._auction import Auction
 from ._bandits import OFUL, LogDetFTRL, ResponseUCB
-from ._candidates import ExtremePoints, Search
+from ._candidates import ExtremePoints, PolicyGrid, Search
 from ._compare import compare
 from ._comparison import Comparison
 from ._contexts import Resample, Uniform
@@ -23,6 +24,7 @@ __version__ = _core.VERSION
 
 __all__ = [
     "OFUL",
+    "Auction",
     "Categorical",
     "Commitment",
     "Comparison",
@@ -33,6 +35,7 @@ __all__ = [
     "Linear",
     "LogDetFTRL",
     "Menu",
+    "PolicyGrid",
     "Resample",
     "ResponseUCB",
     "Run",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Floats, as_floats, as_integer, frozen
+from ._limits import MAX_GRID_POINTS
 from ._storage import Storable
 
 if TYPE_CHECKING:
@@ -67,6 +69,40 @@ class ExtremePoints(Candidates, Storable):
 
     def _arguments(self) -> dict[str, Any]:
         return {"method": self._method, "prune": self._prune}
+
+
+class PolicyGrid(Candidates, Storable):
+    """The best strategy for each type mix on a grid, without repeats: the paper's Ω (§4).
+
+    The menu does not depend on the past. A mix between the grid's points may have a better
+    strategy than any on the menu, and that loss recurs in every round.
+
+    Args:
+        resolution: the mixes' shares are multiples of `1 / resolution`. With `K` types there are
+            `comb(resolution + K - 1, K - 1)` mixes, and at most a million are allowed.
+
+    >>> from stackel import Auction
+    >>> auction = Auction([[1], [4]], item_values=[[0], [9]])
+    >>> auction.menu(candidates=PolicyGrid(100)).strategies.tolist()
+    [[0.0], [4.0]]
+    """
+
+    def __init__(self, resolution: int) -> None:
+        self._resolution = as_integer("resolution", resolution, 1)
+
+    def _source(self, problem: Problem, built: Built) -> _core.Source:
+        problem._require_payoffs("PolicyGrid")
+        count = math.comb(self._resolution + built.types - 1, built.types - 1)
+        if count > MAX_GRID_POINTS:
+            size = f"{count:,}" if count < 10**30 else f"about 1e{math.log10(count):.0f}"
+            raise ValueError(
+                f"resolution {self._resolution} gives a grid of {size} mixes of {built.types} "
+                f"types, and the limit is {MAX_GRID_POINTS:,}; lower it, or use Search()"
+            )
+        return _core.Source.grid(self._resolution)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"resolution": self._resolution}
 
 
 class Search(Candidates, Storable):

@@ -16,7 +16,11 @@ __all__ = ["ExploreThenCommit", "Optimal", "Random"]
 
 
 class Random(Agent):
-    """Draws each round's strategy at random: in a game, uniformly from all mixes."""
+    """Draws each round's strategy at random.
+
+    In a game it is uniform over all mixes. In an auction each bid is uniform over zero and the
+    item's distinct thresholds. In persuasion each row of the scheme is uniform over all mixes.
+    """
 
     def __init__(self, problem: Problem, rng: RngLike = None) -> None:
         super().__init__(problem, rng)

@@ -6,7 +6,7 @@ use stackel_core::candidates::{Belief, Candidates};
 use stackel_core::error::check_numbers;
 use stackel_core::geometry::Ties;
 use stackel_core::mix::{MixEstimate, Prior};
-use stackel_core::problem::{self, Game, Outlook};
+use stackel_core::problem::{self, Auction, Game, Outlook};
 use stackel_core::{Context, Result};
 
 use crate::convert::{self, Array, OrRaise};
@@ -71,7 +71,7 @@ impl Problem {
             candidates.strategy(&mut *problem, index, &mut strategy);
             rows.push(&*problem, &strategy);
         }
-        Ok((rows, candidates.is_exact()))
+        Ok((rows, candidates.is_exact() || (mix.is_some() && problem.search_is_exact())))
     }
 }
 
@@ -100,6 +100,18 @@ impl Problem {
             followers.0.clone(),
             ties(delta),
         )))
+    }
+
+    #[staticmethod]
+    fn auction(
+        types: usize,
+        items: usize,
+        thresholds: &Table,
+        values: &Table,
+        by_bundle: bool,
+    ) -> PyResult<Self> {
+        let auction = Auction::new(types, items, thresholds.0.clone(), values.0.clone(), by_bundle);
+        Ok(Self(Box::new(auction.or_raise()?)))
     }
 
     fn check_strategies(&self, name: &str, strategies: &Bound<PyAny>) -> PyResult<()> {

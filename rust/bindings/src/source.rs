@@ -31,6 +31,11 @@ impl Source {
     }
 
     #[staticmethod]
+    fn grid(resolution: u64) -> Self {
+        Self(candidates::Source::Grid { resolution })
+    }
+
+    #[staticmethod]
     fn given(strategies: &Bound<PyAny>) -> PyResult<Self> {
         Ok(Self(candidates::Source::Given(vector("candidates", strategies)?.into())))
     }

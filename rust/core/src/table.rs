@@ -57,6 +57,10 @@ impl Table {
         matches!(self.form, Form::Constant)
     }
 
+    pub fn is_linear(&self) -> bool {
+        matches!(self.form, Form::Linear { .. })
+    }
+
     #[inline(always)]
     pub fn values(&self) -> &[f64] {
         &self.values

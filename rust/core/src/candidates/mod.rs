@@ -1,9 +1,11 @@
 //! Where a round's strategies come from: the paper's `E_t`.
 
+mod grid;
 mod search;
 
 use std::sync::Arc;
 
+use grid::Grid;
 pub use search::{Belief, Search};
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +23,10 @@ pub enum Source {
     },
     Search {
         budget: usize,
+    },
+    /// The best strategy for each type mix whose shares are multiples of `1 / resolution`.
+    Grid {
+        resolution: u64,
     },
     /// The user's strategies, one after another (§3.4, case 3).
     Given(Arc<[f64]>),
@@ -53,6 +59,7 @@ pub struct Candidates {
     settled: bool,
     outlook: Outlook,
     mixes: Vec<f64>,
+    grid: Grid,
 }
 
 impl Candidates {
@@ -62,8 +69,18 @@ impl Candidates {
         let memory = Memory { search: Search::new(budget, seed), fell_back: false };
         let mut menu = Menu::default();
         menu.factors = problem.factors();
-        let (strategies, outlook, mixes) = Default::default();
-        Self { source, memory, menu, strategies, listed: false, settled: false, outlook, mixes }
+        let (strategies, outlook, mixes, grid) = Default::default();
+        Self {
+            source,
+            memory,
+            menu,
+            strategies,
+            listed: false,
+            settled: false,
+            outlook,
+            mixes,
+            grid,
+        }
     }
 
     /// Whether the menu holds the best strategy for every type mix.
@@ -86,18 +103,32 @@ impl Candidates {
         }
         let mut constant = problem.is_constant();
         match &self.source {
-            Source::Automatic if !self.memory.fell_back => match self.list(problem, true) {
-                Err(Error::TooLarge(_)) => {
+            // One exact search serves a known mix, and nothing is given up.
+            Source::Automatic
+                if matches!(belief, Belief::Known(_)) && problem.search_is_exact() =>
+            {
+                if !(constant && matches!(belief, Belief::Known(mix) if mix == self.mixes)) {
+                    self.search(problem, belief).inspect_err(|_| self.mixes.clear())?;
+                }
+                constant = false;
+            }
+            Source::Automatic if !self.memory.fell_back => {
+                if !self.list_if_small(problem)? {
                     self.search(problem, belief)?;
                     (self.memory.fell_back, constant) = (true, false);
                 }
-                result => result?,
-            },
+            }
             Source::Automatic | Source::Search { .. } => {
                 self.search(problem, belief)?;
                 constant = false;
             }
             &Source::Exact { prune } => self.list(problem, prune)?,
+            &Source::Grid { resolution } => {
+                let Self { grid, menu, memory, strategies, .. } = self;
+                strategies.clear();
+                grid.collect(resolution, problem, menu, &mut memory.search, strategies)?;
+                self.assess_all(problem, true);
+            }
             Source::Given(strategies) => {
                 crate::linalg::assign(&mut self.strategies, strategies);
                 self.check_strategies(problem)?;
@@ -133,6 +164,16 @@ impl Candidates {
         self.listed = true;
         self.menu.refresh(prune);
         Ok(())
+    }
+
+    fn list_if_small(&mut self, problem: &mut dyn Problem) -> Result<bool> {
+        if !problem.is_constant() && problem.is_slow_to_list()? {
+            return Ok(false);
+        }
+        match self.list(problem, true) {
+            Err(Error::TooLarge(_)) => Ok(false),
+            result => result.map(|()| true),
+        }
     }
 
     fn search(&mut self, problem: &mut dyn Problem, belief: Belief) -> Result<()> {

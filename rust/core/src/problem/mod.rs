@@ -1,7 +1,9 @@
 //! What a learner needs from a problem: its strategies, and what each earns against each type.
 
+mod auction;
 mod game;
 
+pub use auction::Auction;
 pub use game::Game;
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +11,10 @@ use crate::candidates::Search;
 use crate::menu::{Factors, Menu};
 use crate::random::Rng;
 use crate::{Context, Result};
+
+/// The most bid vectors or schemes in a listing, and the most that are worth listing every round.
+const MAX_STRATEGIES: usize = 100_000;
+const ROUND_STRATEGIES: usize = 10_000;
 
 /// What one strategy brings against each type.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -72,6 +78,11 @@ pub trait Problem: Send + Sync {
     /// Evaluates the tables. The methods below work in the context last set.
     fn set_context(&mut self, context: Context) -> Result<()>;
 
+    /// Whether listing in every round would cost far more than an exact search.
+    fn is_slow_to_list(&mut self) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Fills the menu with the exact finite set of strategies that matter, or fails with
     /// [`crate::Error::TooLarge`]. With `prune`, it may skip those that no type mix prefers.
     fn list(&mut self, prune: bool, menu: &mut Menu) -> Result<()>;
@@ -86,6 +97,11 @@ pub trait Problem: Send + Sync {
         search: &mut Search,
         strategies: &mut Vec<f64>,
     ) -> Result<()>;
+
+    /// Whether [`Problem::search`] gives one strategy for each mix, and that the best.
+    fn search_is_exact(&self) -> bool {
+        false
+    }
 
     /// Refuses a strategy from outside that is not one of this problem's.
     fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()>;

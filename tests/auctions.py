@@ -1,0 +1,40 @@
+"""Seeded random auctions, and their rules in plain NumPy, for the tests and the benchmarks."""
+
+import itertools
+
+import numpy as np
+
+import stackel as sk
+
+
+def standard(seed, types=4, items=2, features=2, *, additive=False):
+    """An auction with its contexts and types.
+
+    Thresholds are uniform on [0, 1]. A bundle's value is uniform on [0, 1] times its size, plus
+    weights uniform on [-1, 1] over the number of features. Additive values differ by type.
+    """
+    rng = np.random.default_rng(seed)
+    thresholds = rng.uniform(0, 1, (types, items))
+    sizes = np.ones((types, items)) if additive else membership(items).sum(axis=1)
+    weights = rng.uniform(-1, 1, (*sizes.shape, features)) / features * (sizes > 0)[..., None]
+    values = sk.Linear(weights, sizes * rng.uniform(0, 1, sizes.shape))
+    auction = sk.Auction(thresholds, **{"item_values" if additive else "bundle_values": values})
+    mix = sk.Categorical(rng.dirichlet(np.ones(types)))
+    return auction, sk.Uniform(-1, 1, size=features), mix
+
+
+def membership(items):
+    """Which items each bundle holds."""
+    return np.arange(2**items)[:, None] >> np.arange(items) & 1
+
+
+def earnings(bids, thresholds, bundle_values):
+    """What each bid vector `(n, m)` earns against each type: `(n, K)`."""
+    types, items = thresholds.shape
+    won = np.asarray(bids)[:, None, :] >= thresholds
+    values = np.broadcast_to(bundle_values, (types, 2**items))
+    return values[np.arange(types), won @ (1 << np.arange(items))] - (won * thresholds).sum(axis=2)
+
+
+def all_bids(choices, items):
+    return np.array(list(itertools.product(choices, repeat=items)))
