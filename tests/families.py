@@ -37,3 +37,22 @@ def standard(seed, types=4, actions=4, features=4, *, contextual_followers=True,
     contexts = sk.Uniform(-1, 1, size=features) if features else None
     mix = sk.Categorical(rng.dirichlet(np.ones(types)))
     return Instance(sk.Game(leader, followers, **options), contexts, mix, leader, followers)
+
+
+def security(seed, types=5, targets=20, features=3, **options):
+    """Security games: each reward and penalty has a size uniform on [0, 1], per type and target.
+
+    The context, uniform on [-1, 1], moves each of them by up to 0.5.
+    """
+    rng = np.random.default_rng(seed)
+
+    def table(sign):
+        base = sign * rng.random((types, targets))
+        if not features:
+            return base
+        return sk.Linear(rng.uniform(-0.5, 0.5, (types, targets, features)) / features, base)
+
+    game = sk.security_game(table(1), table(-1), table(-1), table(1), **options)
+    contexts = sk.Uniform(-1, 1, size=features) if features else None
+    mix = sk.Categorical(rng.dirichlet(np.ones(types)))
+    return Instance(game, contexts, mix, game._leader.argument, game._followers.argument)

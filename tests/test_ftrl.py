@@ -195,8 +195,6 @@ def test_refusals_say_what_to_do():
         ftrl(instance.game).warm_start([(None, [1, 0, 0], 0.5, None)])
     with pytest.raises(ValueError, match="no prior"):
         ftrl(sk.Game(None, instance.followers), prior=[1, 0, 0])
-    with pytest.raises(ValueError, match="depend on the past"):
-        ftrl(instance.game, candidates=sk.Search()).commit()
 
 
 def test_a_refused_call_changes_nothing():

@@ -16,6 +16,7 @@ from ._learner import Learner
 from ._payoffs import Linear
 from ._problem import Commitment, Menu
 from ._run import Run
+from ._security import security_game
 from ._simulate import simulate
 from ._storage import load
 from ._types import Categorical
@@ -49,5 +50,6 @@ __all__ = [
     "read_contexts",
     "read_nfg",
     "read_scenario",
+    "security_game",
     "simulate",
 ]

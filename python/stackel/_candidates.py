@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Floats, as_floats, as_integer, frozen
-from ._limits import MAX_GRID_POINTS
+from ._limits import MAX_GRID_POINTS, MAX_SEARCH_BUDGET
 from ._storage import Storable
 
 if TYPE_CHECKING:
@@ -42,14 +42,28 @@ class ExtremePoints(Candidates, Storable):
     Args:
         method: `"native"`, or `"lp"` for a far slower, independent enumeration by linear programs.
         prune: leave out the points that no type mix prefers.
+        drop_dominated: in a game, leave out each leader action that another pays at least as much
+            as against every follower action (§3.4, case 2). **This is lossy**: mixing in such an
+            action can be what sways the follower.
     """
 
-    def __init__(self, method: Literal["native", "lp"] = "native", prune: bool = True) -> None:
+    def __init__(
+        self,
+        method: Literal["native", "lp"] = "native",
+        prune: bool = True,
+        *,
+        drop_dominated: bool = False,
+    ) -> None:
         if not isinstance(method, str) or method not in ("native", "lp"):
             raise ValueError(f"method must be 'native' or 'lp', not {method!r}")
-        self._method, self._prune = method, bool(prune)
+        if drop_dominated and method != "native":
+            raise ValueError(f"drop_dominated=True needs method='native', not {method!r}")
+        self._method, self._prune, self._drop_dominated = method, bool(prune), bool(drop_dominated)
 
     def _source(self, problem: Problem, built: Built) -> _core.Source:
+        if self._drop_dominated:
+            problem._require_payoffs("drop_dominated=True")
+            return _core.Source.undominated(self._prune)
         if self._method == "native":
             return _core.Source.exact(self._prune)
         from ._game import Game
@@ -68,7 +82,11 @@ class ExtremePoints(Candidates, Storable):
         return _core.Source.computed(lambda _: points, self._prune, True)
 
     def _arguments(self) -> dict[str, Any]:
-        return {"method": self._method, "prune": self._prune}
+        return {
+            "method": self._method,
+            "prune": self._prune,
+            "drop_dominated": self._drop_dominated,
+        }
 
 
 class PolicyGrid(Candidates, Storable):
@@ -109,11 +127,15 @@ class Search(Candidates, Storable):
     """A short menu for the type mixes that the learner finds plausible, without enumeration.
 
     Args:
-        budget: the work allowed in a round, in linear programs.
+        budget: the work allowed in a round, in linear programs. In a game the default is 75 to
+            400, rising with the number of types, and ten times that in a round with no earlier
+            winners to start from.
     """
 
     def __init__(self, budget: int | None = None) -> None:
-        self._budget = None if budget is None else as_integer("budget", budget, 1, 10**6)
+        self._budget = (
+            None if budget is None else as_integer("budget", budget, 1, MAX_SEARCH_BUDGET)
+        )
 
     def _source(self, problem: Problem, built: Built) -> _core.Source:
         return _core.Source.search(self._budget)

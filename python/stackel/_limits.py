@@ -26,6 +26,10 @@ MAX_SCENARIO_KEYS = 200_000
 MAX_SCENARIO_MIXES = 10_000
 MAX_NESTING = 16
 
+# The coefficients of the exact solver's program, about K * A * B**2. Past it, `solve` searches.
+MAX_MILP_ENTRIES = 3_000_000
+MAX_SEARCH_BUDGET = 100_000
+
 
 def check_limit(what: str, count: int, limit: int) -> None:
     """Refuse `count` of `what` when it is past `limit`."""

@@ -3,25 +3,26 @@
 Response profiles grow one type at a time, and a linear program drops those whose region has no
 interior. Such a region is a face of one that has, so no extreme point is lost. Simplex pivots
 then visit the vertices of each region that is left.
-
-A region is a matrix `rows`, standing for `{x in the simplex : rows @ x >= 0}`.
 """
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import comb
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stackel._limits import MAX_LP_BASES, MAX_LP_PIVOT_WORK, MAX_LP_PROGRAMS
-
-Array = NDArray[np.float64]
-
-# Both apply to constraints scaled to a largest coefficient of 1.
-_TIGHT = 1e-10
-_INTERIOR = 1e-9
+from ._limits import MAX_LP_BASES, MAX_LP_PIVOT_WORK, MAX_LP_PROGRAMS
+from ._lp_regions import (
+    INTERIOR,
+    TIGHT,
+    Array,
+    best_response_rows,
+    deepest_points,
+    distinct_actions,
+    losses_of,
+    step_toward,
+)
 
 _PROGRAMS_PER_CALL = 64
 
@@ -46,8 +47,9 @@ def extreme_points(followers: Sequence[Array], *, ties: str, delta: float) -> Ar
             for vertex, strategy in zip(vertices, strategies, strict=True):
                 distinct.setdefault(_name(vertex, losses), strategy)
         else:
-            tied = np.asarray((vertices @ rows[len(units) :].T <= _TIGHT).any(axis=1))
-            inside.extend(_step_inside(strategies, tied, delta))
+            tied = np.asarray((vertices @ rows[len(units) :].T <= TIGHT).any(axis=1))
+            moved = step_toward(strategies, strategies.mean(axis=0), delta)
+            inside.extend(np.where(tied[:, None], moved, strategies))
     return np.array(list(distinct.values()) if ties == "leader" else inside)
 
 
@@ -57,25 +59,12 @@ def _normalise(followers: Sequence[Array]) -> tuple[list[Array], Array]:
     Regions are cones, so measuring `x[a]` in its own unit keeps their shape, and a row of small
     payoffs no longer makes them thin.
     """
-    losses = []
-    for table in followers:
-        halved = np.asarray(table, dtype=np.float64) / 2  # so that a difference cannot overflow
-        loss = halved.max(axis=1, keepdims=True) - halved
-        losses.append(np.unique(loss / (loss.max() or 1.0), axis=1))
+    losses = [np.unique(losses_of(table), axis=1) for table in followers]
+    if max(loss.shape[1] for loss in losses) > MAX_LP_PROGRAMS // 20:
+        raise _too_large(f"a type has over {MAX_LP_PROGRAMS // 20:,} actions")
     units = np.max([loss.max(axis=1) for loss in losses], axis=0)
     units[units == 0] = 1.0
-    return [_without_twins(loss / units[:, None]) for loss in losses], units
-
-
-def _without_twins(loss: Array) -> Array:
-    """Drop the actions that differ from an earlier one by rounding alone."""
-    if loss.shape[1] > MAX_LP_PROGRAMS // 20:
-        raise _too_large(f"a type has over {MAX_LP_PROGRAMS // 20:,} actions")
-    kept = loss[:, :1]
-    for column in loss.T[1:, :, None]:
-        if not (np.abs(kept - column) <= _TIGHT * column).all(axis=0).any():
-            kept = np.hstack([kept, column])
-    return kept
+    return [loss[:, distinct_actions(loss)] / units[:, None] for loss in losses], units
 
 
 def _too_large(reason: str) -> ValueError:
@@ -108,7 +97,7 @@ def _regions(losses: Sequence[Array]) -> list[tuple[Array, Array]]:
         ahead = len(regions) * sum(later.shape[1] for later in losses[k:])
         if solved + ahead > MAX_LP_PROGRAMS:
             raise _too_large(f"it needs over {MAX_LP_PROGRAMS:,} of them")
-        cuts = [_best_response_rows(loss, b) for b in range(loss.shape[1])]
+        cuts = [best_response_rows(loss, b) for b in range(loss.shape[1])]
         solved += len(regions) * len(cuts)
         parents, regions = regions, []
         step = max(1, _PROGRAMS_PER_CALL // len(cuts))
@@ -116,38 +105,10 @@ def _regions(losses: Sequence[Array]) -> list[tuple[Array, Array]]:
             batch = [
                 np.vstack([rows, c]) for rows, _ in parents[first : first + step] for c in cuts
             ]
-            for rows, point in zip(batch, _deepest_points(batch), strict=True):
-                if (rows @ point).min() > _INTERIOR:
+            for rows, point in zip(batch, deepest_points(batch), strict=True):
+                if (rows @ point).min() > INTERIOR:
                     regions.append((rows, point))
     return regions
-
-
-def _best_response_rows(loss: Array, action: int) -> Array:
-    rows = np.delete(loss, action, axis=1).T - loss[:, action]
-    scaled: Array = rows / np.abs(rows).max(axis=1, keepdims=True)
-    return scaled
-
-
-def _deepest_points(regions: Sequence[Array]) -> Array:
-    """Maximise the least slack in each region, in one program since a call costs the most."""
-    from scipy import optimize, sparse
-
-    count, actions = len(regions), regions[0].shape[1]
-    blocks = [np.hstack([-rows, np.ones((len(rows), 1))]) for rows in regions]
-    slack = np.append(np.zeros(actions), 1.0)
-    result: Any = optimize.linprog(
-        np.tile(-slack, count),
-        A_ub=sparse.block_diag(blocks),
-        b_ub=np.zeros(sum(map(len, blocks))),
-        A_eq=sparse.block_diag([(1 - slack)[None]] * count),
-        b_eq=np.ones(count),
-        bounds=np.tile([(0.0, 1.0)] * actions + [(-2.0, 1.0)], (count, 1)),
-        method="highs-ds",
-        options={"primal_feasibility_tolerance": _TIGHT, "dual_feasibility_tolerance": _TIGHT},
-    )
-    if result.status != 0:
-        raise RuntimeError(f"HiGHS could not test a best-response region: {result.message}")
-    return np.asarray(result.x).reshape(count, actions + 1)[:, :actions]
 
 
 class _VertexWalk:
@@ -164,10 +125,10 @@ class _VertexWalk:
         """List the vertices of the region that holds `point`."""
         self._allowance += self._share
         queue = [_first_vertex(rows, point)]
-        seen = {(rows @ queue[0] <= _TIGHT).tobytes()}
+        seen = {(rows @ queue[0] <= TIGHT).tobytes()}
         for vertex in queue:
             for neighbour in self._neighbours(rows, vertex):
-                tight = rows @ neighbour <= _TIGHT
+                tight = rows @ neighbour <= TIGHT
                 if tight.tobytes() not in seen:
                     seen.add(tight.tobytes())
                     queue.append(_polish(rows, tight))
@@ -179,35 +140,35 @@ class _VertexWalk:
         if actions == 1:
             return
         slack = rows @ vertex
-        tight = np.unique(rows[slack <= _TIGHT], axis=0)
+        tight = np.unique(rows[slack <= TIGHT], axis=0)
         self._allowance -= comb(len(tight), actions - 2) * actions**2
         if self._allowance < 0:
             raise _too_large("its regions have too many edges")
         kept = np.array(list(combinations(range(len(tight)), actions - 2)), dtype=np.intp)
         systems = np.concatenate([tight[kept], np.ones((len(kept), 1, actions))], axis=1)
         _, singular, basis = np.linalg.svd(systems)
-        lines = basis[singular[:, -1] > _TIGHT, -1]
+        lines = basis[singular[:, -1] > TIGHT, -1]
         directions = np.vstack([lines, -lines])
-        for direction in directions[(directions @ tight.T).min(axis=1) >= -_TIGHT]:
+        for direction in directions[(directions @ tight.T).min(axis=1) >= -TIGHT]:
             yield _advance(rows, vertex, direction)
 
 
 def _advance(rows: Array, point: Array, direction: Array) -> Array:
     """Move along `direction` until one more constraint is tight."""
     slack, rate = rows @ point, rows @ direction
-    blocking = (slack > _TIGHT) & (rate < 0)
+    blocking = (slack > TIGHT) & (rate < 0)
     moved: Array = point + direction * (slack[blocking] / -rate[blocking]).min()
     return moved
 
 
 def _first_vertex(rows: Array, point: Array) -> Array:
     for _ in range(len(point) - 1):
-        system = np.vstack([rows[rows @ point <= _TIGHT], np.ones(len(point))])
+        system = np.vstack([rows[rows @ point <= TIGHT], np.ones(len(point))])
         _, singular, basis = np.linalg.svd(system)
-        if (singular > _TIGHT).sum() == len(point):
+        if (singular > TIGHT).sum() == len(point):
             break
         point = _advance(rows, point, basis[-1])
-    return _polish(rows, rows @ point <= _TIGHT)
+    return _polish(rows, rows @ point <= TIGHT)
 
 
 def _polish(rows: Array, tight: NDArray[np.bool_]) -> Array:
@@ -227,14 +188,5 @@ def _name(vertex: Array, losses: Sequence[Array]) -> bytes:
     marks = [vertex > 0]
     for loss in losses:
         expected = vertex @ loss
-        marks.append(expected - expected.min() <= _TIGHT * loss.max())
+        marks.append(expected - expected.min() <= TIGHT * loss.max())
     return np.concatenate(marks).tobytes()
-
-
-def _step_inside(vertices: Array, tied: NDArray[np.bool_], delta: float) -> Array:
-    """Move the `tied` vertices toward the mean of all of them, by a little under `delta`."""
-    toward = vertices.mean(axis=0) - vertices
-    distance = np.abs(toward).sum(axis=1)
-    share = 0.999 * delta / np.maximum(distance, 2 * delta)
-    moved: Array = vertices + (share * tied)[:, None] * toward
-    return moved

@@ -47,11 +47,15 @@ class Commitment:
         strategy: what to commit to.
         value: its expected utility.
         responses: in a game, `(K,)`, each type's action. Otherwise `None`.
+        optimal: whether no strategy is better, up to the step of `delta`.
+        gap: how much more the best strategy could earn, at most. It is 0 if `optimal`.
     """
 
     strategy: Floats
     value: float
     responses: Ints | None
+    optimal: bool = True
+    gap: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -156,10 +160,11 @@ class Problem(Storable, ABC):
         return as_probabilities("type_probabilities", type_probabilities, types)
 
     def _best(self, source: _core.Source, context: Floats | None, mix: Floats) -> Commitment:
-        menu, _ = self._menu(source, context, mix)
+        menu, exact = self._menu(source, context, mix)
         assert menu.utilities is not None
         responses = None if menu.responses is None else menu.responses[0]
-        return Commitment(menu.strategies[0], float(menu.utilities[0] @ mix), responses)
+        value = float(menu.utilities[0] @ mix)
+        return Commitment(menu.strategies[0], value, responses, exact, 0.0 if exact else np.inf)
 
     @property
     def features(self) -> tuple[str, ...] | None:

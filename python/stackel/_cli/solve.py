@@ -39,6 +39,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a feature's value, in place of its typical one; may be repeated",
     )
     add("--plot", metavar="FILE", type=picture_path, help="draw a game with three leader actions")
+    add(
+        "--time-limit",
+        metavar="SECONDS",
+        type=float,
+        default=60.0,
+        help="how long a game too large to enumerate may take (default: 60)",
+    )
     add("--json", action="store_true", help="print one JSON object")
 
 
@@ -56,7 +63,7 @@ def _solve_nfg(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]
     title, (actions, responses), (leader, follower) = read_bimatrix(arguments.file)
     with naming(arguments.file):
         game = Game(leader, follower, ties=arguments.ties or "unknown")
-        best = game.solve()
+        best = game.solve(time_limit=arguments.time_limit)
     _draw(arguments.plot, title or arguments.file, game, None, None, actions)
     assert best.responses is not None
     answers = {"follower": responses[best.responses[0]]}
@@ -69,7 +76,8 @@ def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list
     features = tuple(scenario.world.features or ())
     context = _context(scenario, features, arguments.context)
     question = scenario.type_probabilities, context if features else None
-    best = scenario.world.solve(*question)
+    options = {"time_limit": arguments.time_limit} if isinstance(scenario.world, Game) else {}
+    best = scenario.world.solve(*question, **options)
     _draw(arguments.plot, scenario.title, scenario.world, *question, scenario.actions)
     answers = {}
     if scenario.responses and best.responses is not None:
@@ -107,6 +115,8 @@ def _report(
     report = {
         "strategy": best.strategy,
         "value": best.value,
+        "optimal": best.optimal,
+        "gap": best.gap if math.isfinite(best.gap) else None,
         "actions": actions,
         "responses": answers,
         "context": context,
@@ -115,9 +125,16 @@ def _report(
         ("Context", ", ".join(f"{name} = {value:g}" for name, value in context.items())),
         ("Commitment", words),
         ("Value", amount(best.value)),
+        ("Not proven best", "" if best.optimal else _doubt(best.gap)),
         ("Responses", ", ".join(f"{name}: {answer}" for name, answer in answers.items())),
     ]
     return report, [title, "", *columns([row for row in rows if row[1]], "<<")]
+
+
+def _doubt(gap: float) -> str:
+    if math.isinf(gap):
+        return "it was found by search"
+    return f"the best may earn up to {amount(gap)} more; raise --time-limit"
 
 
 def _setting(text: str) -> tuple[str, float]:

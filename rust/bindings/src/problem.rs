@@ -56,6 +56,7 @@ impl Problem {
     fn rows(&self, source: &Source, context: Context, mix: Option<&[f64]>) -> Result<(Rows, bool)> {
         let mut problem = self.at(context)?;
         let mut candidates = Candidates::new(source.0.clone(), &*problem, 0);
+        candidates.lasting = false;
         let chosen = if let Some(mix) = mix {
             candidates.fill(&mut *problem, context, Belief::Known(mix))?;
             let best = candidates.menu.best_for(mix)?;

@@ -24,10 +24,13 @@ impl Source {
     }
 
     #[staticmethod]
+    fn undominated(prune: bool) -> Self {
+        Self(candidates::Source::Undominated { prune })
+    }
+
+    #[staticmethod]
     fn search(budget: Option<usize>) -> Self {
-        Self(candidates::Source::Search {
-            budget: budget.unwrap_or(candidates::Search::DEFAULT_BUDGET),
-        })
+        Self(candidates::Source::Search { budget })
     }
 
     #[staticmethod]

@@ -92,6 +92,15 @@ impl Learner {
         {
             assign(&mut decision.strategy, strategy);
         } else {
+            if let Policy::Bandit(bandit) = &mut state.policy
+                && candidates.is_searching()
+                && let Some(factors) = &mut candidates.menu.factors
+            {
+                factors.set_context(context);
+                bandit
+                    .get_mut()
+                    .optimistic_payoffs(factors, &mut candidates.memory.search.payoffs)?;
+            }
             candidates.fill(&mut **problem, context, state.belief())?;
             let index = if let Policy::Bandit(bandit) = &mut state.policy {
                 let choice =

@@ -28,6 +28,7 @@ pub mod menu;
 pub mod mix;
 pub mod problem;
 pub mod random;
+mod search;
 pub mod simulation;
 pub mod table;
 

@@ -17,13 +17,14 @@ from ..._limits import MAX_FEATURES, MAX_SCENARIO_BYTES, MAX_TYPES
 from ..._names import listing, quote, suggestion
 from ..._problem import Problem
 from ..text import FilePath, open_text
-from . import document, game
+from . import document, game, security
 from .context_source import read_context_source
 from .kind import Kind, Parts
 from .type_source import read_probabilities, read_type_source
 
 KINDS: dict[str, Kind] = {
     "game": game.KIND,
+    "security": security.KIND,
 }
 
 _VERSION = 1

@@ -183,6 +183,13 @@ impl Bandit for FactoredUcb {
         Ok(())
     }
 
+    fn optimistic_payoffs(&mut self, factors: &Factors, out: &mut Vec<f64>) -> Result<()> {
+        self.admit(factors)?;
+        self.bound_payoffs(factors.actions);
+        out.clone_from(&self.scratch.table);
+        Ok(())
+    }
+
     fn estimate(&self) -> Option<&MixEstimate> {
         Some(&self.estimate)
     }

@@ -72,6 +72,11 @@ pub trait Bandit {
         false
     }
 
+    /// Writes upper confidence bounds on the leader's unknown payoffs, for a search to go by.
+    fn optimistic_payoffs(&mut self, _factors: &Factors, _out: &mut Vec<f64>) -> Result<()> {
+        Err(Error::Invalid("with leader=None, only ResponseUCB can guide Search(); use it, or give candidates of your own".into()))
+    }
+
     /// Checks that loaded state fits the setting.
     fn check(&self, setting: &Setting) -> Result<()>;
 }

@@ -21,8 +21,12 @@ pub enum Source {
     Exact {
         prune: bool,
     },
+    /// The exact set of the game without its dominated leader actions (§3.4, case 2).
+    Undominated {
+        prune: bool,
+    },
     Search {
-        budget: usize,
+        budget: Option<usize>,
     },
     /// The best strategy for each type mix whose shares are multiples of `1 / resolution`.
     Grid {
@@ -57,6 +61,8 @@ pub struct Candidates {
     listed: bool,
     /// Whether the menu holds for every context.
     settled: bool,
+    /// Whether more rounds follow, so that pruning a constant menu for good pays off.
+    pub lasting: bool,
     outlook: Outlook,
     mixes: Vec<f64>,
     grid: Grid,
@@ -64,8 +70,7 @@ pub struct Candidates {
 
 impl Candidates {
     pub fn new(source: Source, problem: &dyn Problem, seed: u64) -> Self {
-        let budget =
-            if let Source::Search { budget } = source { budget } else { Search::DEFAULT_BUDGET };
+        let budget = if let Source::Search { budget } = source { budget } else { None };
         let memory = Memory { search: Search::new(budget, seed), fell_back: false };
         let mut menu = Menu::default();
         menu.factors = problem.factors();
@@ -77,6 +82,7 @@ impl Candidates {
             strategies,
             listed: false,
             settled: false,
+            lasting: true,
             outlook,
             mixes,
             grid,
@@ -85,7 +91,16 @@ impl Candidates {
 
     /// Whether the menu holds the best strategy for every type mix.
     pub fn is_exact(&self) -> bool {
-        self.listed || matches!(self.source, Source::Computed { exact: true, .. })
+        match self.source {
+            Source::Undominated { .. } => false,
+            Source::Computed { exact, .. } => exact,
+            _ => self.listed,
+        }
+    }
+
+    #[inline]
+    pub fn is_searching(&self) -> bool {
+        self.memory.fell_back || matches!(self.source, Source::Search { .. })
     }
 
     /// Makes the menu for a problem whose context is set. Give it the same problem each time.
@@ -129,6 +144,11 @@ impl Candidates {
                 grid.collect(resolution, problem, menu, &mut memory.search, strategies)?;
                 self.assess_all(problem, true);
             }
+            &Source::Undominated { prune } => {
+                problem.list_undominated(prune, &mut self.menu)?;
+                self.listed = true;
+                self.menu.refresh(prune);
+            }
             Source::Given(strategies) => {
                 crate::linalg::assign(&mut self.strategies, strategies);
                 self.check_strategies(problem)?;
@@ -141,7 +161,7 @@ impl Candidates {
                 constant &= exact;
             }
         }
-        if constant {
+        if constant && self.lasting {
             self.menu.prune();
             self.settled = true;
         }
@@ -170,6 +190,7 @@ impl Candidates {
         if !problem.is_constant() && problem.is_slow_to_list()? {
             return Ok(false);
         }
+        problem.be_thrifty();
         match self.list(problem, true) {
             Err(Error::TooLarge(_)) => Ok(false),
             result => result.map(|()| true),
@@ -177,7 +198,7 @@ impl Candidates {
     }
 
     fn search(&mut self, problem: &mut dyn Problem, belief: Belief) -> Result<()> {
-        self.memory.search.plausible_mixes(belief, &mut self.mixes)?;
+        self.memory.search.plausible_mixes(belief, problem.types(), &mut self.mixes);
         self.strategies.clear();
         problem.search(&self.mixes, &mut self.memory.search, &mut self.strategies)?;
         self.assess_all(problem, true);

@@ -5,11 +5,12 @@ use serde::{Deserialize, Serialize};
 use crate::linalg::assign;
 use crate::mix::MixEstimate;
 use crate::random::Rng;
-use crate::{Error, Result};
 
 /// Mixes drawn around the estimate each round, and how many standard errors away they lie.
 const SAMPLES: usize = 3;
 const SPREAD: f64 = 1.5;
+/// Mixes drawn from the whole simplex, for a menu that may not use the estimate.
+const BLIND_SAMPLES: usize = 24;
 
 /// What a menu may know about the type mix.
 #[derive(Clone, Copy)]
@@ -23,24 +24,27 @@ pub enum Belief<'a> {
 /// Its fields are a stored format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Search {
-    /// The work allowed in a round, in linear programs.
-    pub budget: usize,
+    /// The work allowed in a round, in linear programs. `None` leaves it to the problem.
+    pub budget: Option<usize>,
     pub rng: Rng,
+    /// Recent winners to start from, in the problem's own layout. Any content must be safe.
+    #[serde(default)]
+    pub starts: Vec<u32>,
+    /// This round's optimistic estimate of the leader's payoffs, where those are unknown.
+    #[serde(skip)]
+    pub payoffs: Vec<f64>,
 }
 
 impl Search {
-    pub const DEFAULT_BUDGET: usize = 50;
-
-    pub fn new(budget: usize, seed: u64) -> Self {
-        Self { budget, rng: Rng::new(seed) }
+    pub fn new(budget: Option<usize>, seed: u64) -> Self {
+        Self { budget, rng: Rng::new(seed), starts: Vec::new(), payoffs: Vec::new() }
     }
 
     /// Writes the mixes to search for, one after another, the likeliest first.
-    pub(super) fn plausible_mixes(&mut self, belief: Belief, out: &mut Vec<f64>) -> Result<()> {
+    pub(super) fn plausible_mixes(&mut self, belief: Belief, types: usize, out: &mut Vec<f64>) {
         match belief {
             Belief::Known(mix) => assign(out, mix),
             Belief::Estimated(estimate) => {
-                let types = estimate.mix().len();
                 assign(out, estimate.mix());
                 out.resize((1 + SAMPLES) * types, 0.0);
                 out[types..]
@@ -48,11 +52,12 @@ impl Search {
                     .for_each(|mix| estimate.sample(SPREAD, &mut self.rng, mix));
             }
             Belief::Withheld => {
-                return Err(Error::Invalid(
-                    "this bandit needs menus that do not depend on the past, and Search() menus do; give candidates of your own".into(),
-                ));
+                // Without starts, each round's menu is an independent draw given its context.
+                self.starts.clear();
+                out.resize((1 + BLIND_SAMPLES) * types, 0.0);
+                out[..types].fill(1.0 / types as f64);
+                out[types..].chunks_exact_mut(types).for_each(|mix| self.rng.simplex(mix));
             }
         }
-        Ok(())
     }
 }

@@ -62,6 +62,11 @@ pub struct ExtremePoints {
 }
 
 impl ExtremePoints {
+    /// Makes later enumerations give up at a tenth of the budget.
+    pub fn be_thrifty(&mut self) {
+        self.polyhedron.thrifty = true;
+    }
+
     pub fn len(&self) -> usize {
         self.entries.slots.len()
     }

@@ -12,4 +12,4 @@ mod regions;
 
 pub use extreme_points::{ExtremePoints, Listing};
 pub use polyhedron::MAX_VERTICES;
-pub use preferences::{Preferences, Rewards, Ties};
+pub use preferences::{Preferences, Rewards, TIE, Ties};

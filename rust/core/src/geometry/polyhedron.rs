@@ -23,7 +23,9 @@ use crate::{Error, Result, with_size};
 /// The enumeration's budget: vertices, numbers stored, and steps taken (about a second's worth).
 pub const MAX_VERTICES: usize = 100_000;
 pub(super) const MAX_NUMBERS: usize = 10_000_000;
-pub(super) const MAX_STEPS: usize = 300_000_000;
+const MAX_STEPS: usize = 300_000_000;
+/// The budget is this many times smaller where a search can stand in, as every round may spend it.
+const THRIFT: usize = 10;
 
 /// The level of a slot that holds no vertex. Losses are non-negative, so no cut touches it.
 const VACANT: f64 = -1.0;
@@ -68,6 +70,7 @@ fn grow<T: Copy + Default>(items: &mut Vec<T>, len: usize) {
 pub struct Polyhedron {
     pub words: usize,
     pub slots: usize,
+    pub thrifty: bool,
     /// Whether every vertex has just the tight constraints that define it.
     pub simple: bool,
     points: Vec<f64>,
@@ -88,6 +91,16 @@ pub struct Polyhedron {
 }
 
 impl Polyhedron {
+    #[inline(always)]
+    fn allowed(&self, budget: usize) -> usize {
+        if self.thrifty { budget / THRIFT } else { budget }
+    }
+
+    #[inline(always)]
+    pub fn max_steps(&self) -> usize {
+        self.allowed(MAX_STEPS)
+    }
+
     #[inline(always)]
     pub fn point(&self, n: impl Size, slot: usize) -> &[f64] {
         &self.points[slot * n.get()..][..n.get()]
@@ -167,7 +180,7 @@ impl Polyhedron {
 
     #[inline(always)]
     fn set_slots(&mut self, n: usize, slots: usize) -> Result<()> {
-        if slots > MAX_VERTICES || slots * (n + self.words) > MAX_NUMBERS {
+        if slots > self.allowed(MAX_VERTICES) || slots * (n + self.words) > MAX_NUMBERS {
             return Err(too_large());
         }
         self.slots = slots;
@@ -181,7 +194,11 @@ impl Polyhedron {
     #[inline(always)]
     fn spend(&mut self, steps: usize) -> Result<()> {
         self.steps += steps;
-        if self.steps > MAX_STEPS || steps > 2 * MAX_NUMBERS { Err(too_large()) } else { Ok(()) }
+        if self.steps > self.max_steps() || steps > 2 * MAX_NUMBERS {
+            Err(too_large())
+        } else {
+            Ok(())
+        }
     }
 
     /// Starts a type: its first action is best everywhere until another cuts in.

@@ -6,7 +6,7 @@ use crate::linalg::{Size, dot, larger, smaller};
 use crate::with_size;
 
 /// Two actions tie when their expected losses agree to this relative tolerance.
-pub(super) const TIE: f64 = 1e-9;
+pub const TIE: f64 = 1e-9;
 /// Differences below this share of the numbers compared are rounding error.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
@@ -63,6 +63,16 @@ impl Preferences {
                 }
             }
         })
+    }
+
+    /// Becomes `whole` on the face of the simplex that the coordinates `kept` span.
+    pub fn restrict(&mut self, whole: &Self, kept: &[usize]) {
+        let columns = whole.losses.chunks_exact(whole.dimension);
+        self.losses.clear();
+        self.losses.extend(columns.flat_map(|column| kept.iter().map(|&row| column[row])));
+        self.offsets.clone_from(&whole.offsets);
+        self.dimension = kept.len();
+        self.best.resize(kept.len(), 0.0);
     }
 
     /// The number of coordinates of a point: leader actions, or states.

@@ -5,7 +5,7 @@
 //! values alike, whose parts are equal, the first stands for all.
 
 use super::bits;
-use super::polyhedron::{MAX_STEPS, Polyhedron, too_large};
+use super::polyhedron::{Polyhedron, too_large};
 use super::preferences::Preferences;
 use crate::Result;
 
@@ -61,7 +61,7 @@ impl Regions {
             let (whole, part) = self.stack[start..].split_at(end - start);
             self.steps +=
                 whole.len() + if part.is_empty() { 0 } else { preferences.columns(kind).len() };
-            if self.steps > MAX_STEPS {
+            if self.steps > polyhedron.max_steps() {
                 return Err(too_large());
             }
             let absorbs = |other: usize| {

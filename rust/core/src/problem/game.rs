@@ -1,5 +1,6 @@
 //! The Stackelberg game of §2: the leader commits to a mix, and the follower best-responds.
 
+use super::undominated::Undominated;
 use super::{Evidence, Outlook, Play, Problem, per_scale};
 use crate::candidates::Search;
 use crate::error::check_distribution;
@@ -7,6 +8,7 @@ use crate::geometry::{ExtremePoints, Listing, Preferences, Rewards, Ties};
 use crate::linalg::{Size, assign, dot, half_range};
 use crate::menu::{Factors, Menu};
 use crate::random::Rng;
+use crate::search::{Landscape, Walk};
 use crate::table::Table;
 use crate::{Context, Error, Result, ensure, with_size};
 
@@ -22,6 +24,11 @@ pub struct Game {
     points: ExtremePoints,
     /// What `points` holds for the current follower payoffs, if anything.
     listed: Option<Listing>,
+    /// Present if the last listing left out dominated actions.
+    undominated: Option<Box<Undominated>>,
+    walk: Walk,
+    /// Stands in for unknown payoffs in a search.
+    guess: Vec<f64>,
     scale: f64,
 }
 
@@ -43,8 +50,20 @@ impl Game {
             .iter()
             .find(|table| table.is_constant())
             .map_or(0.0, |table| half_range(table.values()));
-        let points = ExtremePoints::default();
-        Self { leader, leader_per_type, followers, ties, preferences, points, listed: None, scale }
+        let (points, undominated, walk, guess) = Default::default();
+        Self {
+            leader,
+            leader_per_type,
+            followers,
+            ties,
+            preferences,
+            points,
+            listed: None,
+            undominated,
+            walk,
+            guess,
+            scale,
+        }
     }
 }
 
@@ -96,9 +115,13 @@ impl Problem for Game {
     fn list(&mut self, prune: bool, menu: &mut Menu) -> Result<()> {
         let listing =
             if prune && self.leader.is_some() { Listing::Favourite } else { Listing::All };
+        self.undominated = None;
         if self.listed != Some(listing) {
             self.listed = None;
-            self.points.enumerate(&self.preferences, self.ties, listing)?;
+            // An enumeration that was given up holds much memory, and a search follows it.
+            self.points
+                .enumerate(&self.preferences, self.ties, listing)
+                .inspect_err(|_| self.points = ExtremePoints::default())?;
             self.listed = Some(listing);
         }
         if let Some(rewards) = rewards(&self.leader, self.leader_per_type) {
@@ -113,20 +136,46 @@ impl Problem for Game {
         Ok(())
     }
 
+    fn be_thrifty(&mut self) {
+        self.points.be_thrifty();
+    }
+
+    fn list_undominated(&mut self, prune: bool, menu: &mut Menu) -> Result<()> {
+        let Some(rewards) = rewards(&self.leader, self.leader_per_type) else {
+            return Err(Error::Invalid(
+                "drop_dominated=True needs the leader's payoffs, but leader is None".into(),
+            ));
+        };
+        let listing = if prune { Listing::Favourite } else { Listing::All };
+        let smaller =
+            self.undominated.get_or_insert_with(|| Box::new(Undominated::new(&self.preferences)));
+        smaller.list(&self.preferences, rewards, self.ties, listing, &mut menu.vectors)
+    }
+
     fn realise(&mut self, index: usize, strategy: &mut [f64]) {
+        if let Some(smaller) = &mut self.undominated {
+            return smaller.realise(self.ties, index, strategy);
+        }
         let rewards = rewards(&self.leader, self.leader_per_type);
         self.points.realise(&self.preferences, self.ties, rewards, index, strategy);
     }
 
     fn search(
         &mut self,
-        _mixes: &[f64],
-        _search: &mut Search,
-        _strategies: &mut Vec<f64>,
+        mixes: &[f64],
+        search: &mut Search,
+        strategies: &mut Vec<f64>,
     ) -> Result<()> {
-        Err(Error::Invalid(
-            "this game is too large to enumerate, and games cannot be searched".into(),
-        ))
+        let Self { preferences, walk, guess, ties, .. } = self;
+        let rewards = rewards(&self.leader, self.leader_per_type).unwrap_or_else(|| {
+            // With no estimate to go by, random payoffs give a spread of extreme points.
+            assign(guess, &search.payoffs);
+            guess.resize_with(preferences.dimension() * preferences.most_actions(), || {
+                search.rng.uniform()
+            });
+            Rewards { values: guess, per_type: false }
+        });
+        walk.search(Landscape { preferences, rewards, ties: *ties }, mixes, search, strategies)
     }
 
     fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod auction;
 mod game;
+mod undominated;
 
 pub use auction::Auction;
 pub use game::Game;
@@ -86,6 +87,14 @@ pub trait Problem: Send + Sync {
     /// Fills the menu with the exact finite set of strategies that matter, or fails with
     /// [`crate::Error::TooLarge`]. With `prune`, it may skip those that no type mix prefers.
     fn list(&mut self, prune: bool, menu: &mut Menu) -> Result<()>;
+
+    /// Makes [`Problem::list`] give up where a search would be far quicker.
+    fn be_thrifty(&mut self) {}
+
+    /// Like [`Problem::list`], without the leader's dominated actions.
+    fn list_undominated(&mut self, _prune: bool, _menu: &mut Menu) -> Result<()> {
+        Err(crate::Error::Invalid("drop_dominated=True applies to games only".into()))
+    }
 
     /// Writes one strategy of the last listing.
     fn realise(&mut self, index: usize, strategy: &mut [f64]);

@@ -1,0 +1,51 @@
+"""`kind = "security"`: targets, and each side's payoff when the one attacked is covered or not."""
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._limits import MAX_ACTIONS
+from ..._security import security_game
+from .document import Section
+from .kind import TIE_KEYS, Built, Kind, Parts, payoffs
+
+_OUTCOMES = ("covered", "uncovered")
+_DEFENDER_KEYS = tuple(f"defender_{outcome}" for outcome in _OUTCOMES)
+
+
+def _build(parts: Parts) -> Built:
+    targets = parts.top.names("targets", MAX_ACTIONS)
+    parts.check_size(len(parts.types), len(targets), len(targets))
+    defender = parts.top.section("defender", ("resources", *_OUTCOMES))
+
+    def table(section: Section, key: str) -> Floats:
+        return parts.table(section, key, [(len(targets), "target")])
+
+    def defender_table(outcome: str, key: str) -> Floats:
+        if all(key in entry for entry in parts.types) and outcome in defender:
+            defender.fail(outcome, f"unused, as each type has {key} of its own")
+        if not any(key in entry for entry in parts.types):
+            return table(defender, outcome)
+        return np.stack(
+            [
+                table(entry, key) if key in entry else table(defender, outcome)
+                for entry in parts.types
+            ]
+        )
+
+    tables = [defender_table(*keys) for keys in zip(_OUTCOMES, _DEFENDER_KEYS, strict=True)]
+    tables += [np.stack([table(entry, key) for entry in parts.types]) for key in _OUTCOMES]
+    game = security_game(
+        *map(payoffs, tables),
+        resources=defender.count("resources", 1),
+        features=parts.features or None,
+        **parts.tie_options(),
+    )
+    actions = tuple(" + ".join(targets[target] for target in patrol) for patrol in game.patrols)
+    return Built(game, actions, (targets,) * len(parts.types))
+
+
+KIND = Kind(
+    keys=("targets", "defender", *TIE_KEYS),
+    type_keys=(*_OUTCOMES, *_DEFENDER_KEYS),
+    build=_build,
+)

@@ -1,0 +1,102 @@
+"""Best-response regions as linear programs on HiGHS, for the LP enumerator and the exact solver.
+
+A region is a matrix `rows`, standing for `{x in the simplex : rows @ x >= 0}`.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+# Both apply to constraints scaled to a largest coefficient of 1.
+TIGHT = 1e-10
+INTERIOR = 1e-9
+
+_OPTIONS = {"primal_feasibility_tolerance": TIGHT, "dual_feasibility_tolerance": TIGHT}
+_INFEASIBLE = 2
+
+
+def losses_of(table: Array) -> Array:
+    """How far each action falls short of the best in its row, as a share of the largest loss."""
+    halved = np.asarray(table, dtype=np.float64) / 2  # so that a difference cannot overflow
+    best = halved.max(axis=1, keepdims=True)
+    loss: Array = best - halved
+    loss[loss <= 4 * np.finfo(float).eps * np.abs(best)] = 0.0
+    loss /= loss.max() or 1.0
+    return loss
+
+
+def distinct_actions(loss: Array) -> list[int]:
+    """List the actions that differ from every earlier one by more than rounding."""
+    kept = [0]
+    for action, column in enumerate(loss.T[1:, :, None], start=1):
+        if not (np.abs(loss[:, kept] - column) <= TIGHT * column).all(axis=0).any():
+            kept.append(action)
+    return kept
+
+
+def best_response_rows(loss: Array, action: int) -> Array:
+    """Give the region where `action` is a best response."""
+    rows = loss.T - loss[:, action]
+    sizes = np.abs(rows).max(axis=1)
+    rivals = (np.abs(rows) > TIGHT * loss[:, action]).any(axis=1)
+    scaled: Array = rows[rivals] / sizes[rivals, None]
+    return scaled
+
+
+def deepest_points(regions: Sequence[Array]) -> Array:
+    """Maximise the least slack in each region, in one program since a call costs the most."""
+    from scipy import optimize, sparse
+
+    count, actions = len(regions), regions[0].shape[1]
+    blocks = [np.hstack([-rows, np.ones((len(rows), 1))]) for rows in regions]
+    slack = np.append(np.zeros(actions), 1.0)
+    result = optimize.linprog(
+        np.tile(-slack, count),
+        A_ub=sparse.block_diag(blocks),
+        b_ub=np.zeros(sum(map(len, blocks))),
+        A_eq=sparse.block_diag([(1 - slack)[None]] * count),
+        b_eq=np.ones(count),
+        bounds=np.tile([(0.0, np.inf)] * actions + [(-2.0, 1.0)], (count, 1)),
+        method="highs-ds",
+        options=_OPTIONS,
+    )
+    return _solution(result).reshape(count, actions + 1)[:, :actions].clip(min=0.0)
+
+
+def best_vertex(rows: Array, payoffs: Array) -> Array | None:
+    """Find the vertex of a region that maximises `payoffs @ x`; None if the region is empty."""
+    from scipy import optimize
+
+    result = optimize.linprog(
+        -payoffs / (np.abs(payoffs).max() or 1.0),
+        A_ub=-rows,
+        b_ub=np.zeros(len(rows)),
+        A_eq=np.ones((1, len(payoffs))),
+        b_eq=[1.0],
+        method="highs-ds",
+        options=_OPTIONS,
+    )
+    if result.status == _INFEASIBLE:
+        return None
+    vertex = _solution(result)
+    # Ties among losses of zero hold only where the zeros of a strategy are exact.
+    vertex[vertex < 1e-13] = 0.0
+    vertex /= vertex.sum()
+    return vertex
+
+
+def step_toward(vertices: Array, point: Array, delta: float) -> Array:
+    """Move each vertex toward `point`, by a little under `delta` and at most half the way."""
+    distance = np.abs(point - vertices).sum(axis=-1, keepdims=True)
+    moved: Array = vertices + 0.999 * delta / np.maximum(distance, 2 * delta) * (point - vertices)
+    return moved
+
+
+def _solution(result: Any) -> Array:
+    if result.status != 0:
+        raise RuntimeError(f"HiGHS failed on a best-response region: {result.message}")
+    return np.array(result.x, dtype=np.float64)

@@ -1,0 +1,175 @@
+"""Search(), the automatic choice, and the speed-ups of §3.4."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+from families import security, standard
+
+import stackel as sk
+
+
+def best_found(game, mix, budget=None, context=None):
+    """What a search for a known mix earns, even where the game is small enough to list."""
+    return game._best(sk.Search(budget)._source(game, game._built), context, mix).value
+
+
+def assert_strict(menu, followers):
+    for table, responses in zip(followers, menu.responses.T, strict=True):
+        payoffs = menu.strategies @ table
+        for row, response in zip(payoffs, responses, strict=True):
+            rivals = (table != table[:, [response]]).any(axis=0)
+            assert (row[rivals] < row[response] - 1e-14).all()
+            assert rivals[:response].all()
+
+
+@pytest.mark.parametrize("ties", ["leader", "unknown"])
+@pytest.mark.parametrize("seed", range(40))
+def test_search_finds_the_optimum_of_a_small_degenerate_game(seed, ties):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(1, 5, 3)
+    followers, leader = rng.integers(-1, 2, shape), rng.integers(-3, 4, shape)
+    if seed % 3 == 0:
+        followers[-1] = followers[0, :, ::-1]  # two types that share every boundary
+    game = sk.Game(leader, followers, ties=ties)
+    mix = rng.dirichlet(np.ones(shape[0]))
+    assert best_found(game, mix) == pytest.approx(game.solve(mix).value, abs=1e-5)
+
+    corners = sk.Game(leader, followers, ties="leader").menu(None, sk.ExtremePoints(prune=False))
+    for budget in (1, 2, None):
+        menu = game.menu(candidates=sk.Search(budget))
+        apart = np.abs(menu.strategies[:, None] - corners.strategies).sum(axis=2).min(axis=1)
+        assert apart.max() <= (1e-12 if ties == "leader" else 1e-6)
+        if ties == "unknown":
+            assert_strict(menu, followers)
+
+
+@pytest.mark.parametrize("ties", ["leader", "unknown"])
+def test_search_gives_the_known_values(shared, ties):
+    for case in json.loads((shared / "cases" / "games.json").read_text())["games"]:
+        game = sk.Game(case["leader"], case["followers"], ties=ties)
+        found = best_found(game, np.array(case["type_probabilities"], float))
+        assert found == pytest.approx(case["value"][ties], abs=2e-5), case["name"]
+
+
+@pytest.mark.parametrize(("make", "sizes"), [(standard, (7, 6, 0)), (security, (3, 9, 0))])
+def test_a_short_search_comes_close_to_enumeration(make, sizes):
+    shares = []
+    for seed in range(12):
+        game = make(seed, *sizes).game
+        mix = np.random.default_rng(seed).dirichlet(np.ones(sizes[0]))
+        mixes = np.random.default_rng(seed).dirichlet(np.ones(sizes[1]), 50)
+        random = np.mean([game.utilities(strategy) @ mix for strategy in mixes])
+        shares.append((best_found(game, mix, 150) - random) / (game.solve(mix).value - random))
+    assert 0.97 < np.mean(shares) < 1 + 1e-4
+
+
+@pytest.mark.parametrize("scale", [2.0**-600, 2.0**600])
+def test_scale_changes_nothing(scale):
+    _, _, _, leader, followers = standard(1, 8, 12, 0)
+    plain = sk.Game(leader, followers).menu(candidates=sk.Search())
+    scaled = sk.Game(leader * scale, followers / scale).menu(candidates=sk.Search())
+    assert_strict(plain, followers)
+    np.testing.assert_array_equal(plain.strategies, scaled.strategies)
+
+
+def test_the_default_learner_learns_a_large_game_and_says_what_is_inexact():
+    instance = security(0)
+    learner = sk.Learner(instance.game, rng=0)
+    with pytest.warns(UserWarning, match=r"Search\(\)") as caught:
+        run = sk.simulate(learner, instance.contexts, instance.types, 400, rng=0)
+    assert len(caught) == 1
+    assert not run.exact
+    assert run.regret[-1] < 0.1 * instance.regret(sk.baselines.Random(instance.game, rng=0), 400)
+
+
+def test_an_explicit_enumeration_past_its_budget_names_search():
+    with pytest.raises(ValueError, match=r"Search\(\)"):
+        standard(0, 10, 10, 0).game.menu(candidates=sk.ExtremePoints())
+
+
+def test_a_seed_fixes_the_search_and_a_copy_continues_it():
+    game, contexts = security(2).game, np.random.default_rng(0).uniform(-1, 1, (30, 3))
+
+    def play(learner, contexts):
+        strategies = []
+        for context in contexts:
+            decision = learner.commit(context)
+            learner.observe(decision, 0.0, decision.responses[0])
+            strategies.append(decision.strategy)
+        return strategies
+
+    whole = play(sk.Learner(game, candidates=sk.Search(20), rng=5), contexts)
+    learner = sk.Learner(game, candidates=sk.Search(20), rng=5)
+    first = play(learner, contexts[:15])
+    np.testing.assert_array_equal(
+        whole, first + play(pickle.loads(pickle.dumps(learner)), contexts[15:])
+    )
+
+
+def test_warm_starts_keep_what_a_small_budget_has_found():
+    game = standard(4, 20, 6, 0).game
+    learner = sk.Learner(game, candidates=sk.Search(12), rng=0)
+    values = [learner.commit().utilities.mean() for _ in range(300)]
+    cold = [
+        sk.Learner(game, candidates=sk.Search(12), rng=s).commit().utilities.mean()
+        for s in range(50)
+    ]
+    assert max(values[-50:]) > max(cold) + 0.01
+
+
+def test_ftrl_gets_searched_menus_that_ignore_the_past():
+    game, played = standard(0, 3, 8, 0).game, []
+    for utility in (-1.0, 1.0):
+        learner = sk.Learner(game, sk.LogDetFTRL(), candidates=sk.Search(30), rng=0)
+        for round_ in range(20):
+            learner.observe(learner.commit(), utility * round_)
+        played.append(json.loads(learner._state()["native"])["memory"])
+    assert played[0] == played[1]
+
+
+def test_search_serves_a_leader_who_does_not_know_its_payoffs():
+    instance = standard(0, 8, 8, 0)
+    learner = sk.Learner(sk.Game(None, instance.followers), candidates=sk.Search(), rng=0)
+    random = instance.regret(sk.baselines.Random(instance.game, rng=0), 500)
+    assert instance.regret(learner, 500, world=instance.game) < 0.5 * random
+    with pytest.raises(ValueError, match="ResponseUCB"):
+        sk.Learner(learner.problem, sk.OFUL(), candidates=sk.Search()).commit()
+
+
+def test_types_that_coincide_cost_one_enumeration():
+    _, _, _, leader, followers = standard(0, 2, 6, 0)
+    few = sk.Game(leader, followers).menu(candidates=sk.ExtremePoints(prune=False))
+    many = sk.Game(leader, np.tile(followers, (50, 1, 1))).menu(None, sk.ExtremePoints(prune=False))
+    assert len(many) == len(few)
+
+
+def test_dropping_a_dominated_action_loses_value():
+    game = sk.Game([[2, 4], [1, 3]], [[1, 0], [0, 1]], ties="leader")
+    lossy = sk.ExtremePoints(drop_dominated=True)
+    assert game.menu(candidates=lossy).utilities.tolist() == [[2]]
+    run = sk.simulate(sk.Learner(game, candidates=lossy, rng=0), None, [0] * 10)
+    assert run.regret[-1] == pytest.approx(15)
+
+
+@pytest.mark.parametrize("ties", ["leader", "unknown"])
+def test_dropping_equals_the_game_without_those_rows_in_each_context(ties):
+    rng = np.random.default_rng(0)
+    leader, followers = sk.Linear(rng.normal(size=(7, 2, 2))), rng.normal(size=(3, 7, 2))
+    lossy = sk.ExtremePoints(drop_dominated=True)
+    learner = sk.Learner(sk.Game(leader, followers, ties=ties), candidates=lossy, rng=0)
+    for context in rng.normal(size=(10, 2)):
+        table = leader(context)
+        kept = ~(table[:, None] < table).all(axis=2).any(axis=1)
+        expected = sk.Game(table[kept], followers[:, kept], ties=ties).menu().strategies
+        menu = learner.problem.menu(context, lossy)
+        np.testing.assert_allclose(menu.strategies[:, kept], expected, atol=1e-12)
+        assert np.abs(menu.strategies - learner.commit(context).strategy).sum(axis=1).min() < 1e-12
+
+
+def test_dropping_is_refused_where_it_cannot_apply():
+    with pytest.raises(ValueError, match="drop_dominated"):
+        sk.ExtremePoints("lp", drop_dominated=True)
+    with pytest.raises(ValueError, match="drop_dominated"):
+        sk.Game(None, [[1, 0]]).menu(candidates=sk.ExtremePoints(drop_dominated=True))
