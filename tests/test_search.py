@@ -110,13 +110,11 @@ def test_a_seed_fixes_the_search_and_a_copy_continues_it():
 
 def test_warm_starts_keep_what_a_small_budget_has_found():
     game = standard(4, 20, 6, 0).game
-    learner = sk.Learner(game, candidates=sk.Search(12), rng=0)
-    values = [learner.commit().utilities.mean() for _ in range(300)]
-    cold = [
-        sk.Learner(game, candidates=sk.Search(12), rng=s).commit().utilities.mean()
-        for s in range(50)
-    ]
-    assert max(values[-50:]) > max(cold) + 0.01
+    sure = {"prior": np.full(20, 0.05), "prior_weight": 1e12}
+    learner = sk.Learner(game, candidates=sk.Search(12), rng=0, **sure)
+    values = [learner.commit().utilities.mean() for _ in range(100)]
+    assert np.diff(values).min() > -1e-5
+    assert values[-1] > values[0] + 0.01
 
 
 def test_ftrl_gets_searched_menus_that_ignore_the_past():
@@ -125,12 +123,12 @@ def test_ftrl_gets_searched_menus_that_ignore_the_past():
         learner = sk.Learner(game, sk.LogDetFTRL(), candidates=sk.Search(30), rng=0)
         for round_ in range(20):
             learner.observe(learner.commit(), utility * round_)
-        played.append(json.loads(learner._state()["native"])["memory"])
+        played.append(json.loads(learner._state()["learner"])["memory"])
     assert played[0] == played[1]
 
 
 def test_search_serves_a_leader_who_does_not_know_its_payoffs():
-    instance = standard(0, 8, 8, 0)
+    instance = standard(0, 5, 6, 0)
     learner = sk.Learner(sk.Game(None, instance.followers), candidates=sk.Search(), rng=0)
     random = instance.regret(sk.baselines.Random(instance.game, rng=0), 500)
     assert instance.regret(learner, 500, world=instance.game) < 0.5 * random

@@ -1,11 +1,13 @@
 """The security-game constructor, against payoffs worked out from the coverage."""
 
+import json
 import pickle
 
 import numpy as np
 import pytest
 
 import stackel as sk
+from stackel._cli import main
 
 
 @pytest.mark.parametrize("resources", [1, 2, 5])
@@ -68,3 +70,38 @@ def test_bad_input_is_refused_by_name(change, message):
     names = ("defender_covered", "defender_uncovered", "attacker_covered", "attacker_uncovered")
     with pytest.raises(ValueError, match=message):
         sk.security_game(**{**dict.fromkeys(names, np.ones(40)), **change})
+
+
+SCENARIO = """
+kind = "security"
+targets = ["gate", "barn", "well"]
+features = ["rain"]
+contexts.uniform.rain = [0, 2]
+defender = { resources = 2, covered = [0, 1, 0], uncovered = [-6, -3, -2] }
+[[types]]
+name = "fox"
+covered = [0, 0, -1]
+uncovered = { base = [6, 3, 2], per.rain = [-1, 0, 1] }
+[[types]]
+name = "rat"
+covered = [-1, -1, -1]
+uncovered = [1, 5, 2]
+defender_uncovered = [-1, -2, -9]
+"""
+
+
+def test_a_scenario_is_the_game_that_it_declares(tmp_path):
+    (tmp_path / "farm.toml").write_text(SCENARIO)
+    scenario = sk.read_scenario(tmp_path / "farm.toml")
+    assert scenario.actions == ("gate + barn", "gate + well", "barn + well")
+    defender = [0, 1, 0], [[-6, -3, -2], [-1, -2, -9]]
+    game = sk.security_game(*defender, [[0, 0, -1], [-1] * 3], [[4, 3, 4], [1, 5, 2]], resources=2)
+    np.testing.assert_allclose(scenario.problem.menu([2]).utilities, game.menu().utilities)
+
+
+def test_the_command_line_says_when_a_result_is_not_proven(capsys):
+    main(["solve", "reserve", "--time-limit", "0", "--json"])
+    report = json.loads(capsys.readouterr().out)
+    assert len(report["strategy"]) == 20
+    assert not report["optimal"]
+    assert report["gap"] > 0

@@ -28,6 +28,10 @@ impl Frontier {
         self.visited.clear();
     }
 
+    pub fn len(&self) -> usize {
+        self.queue.len()
+    }
+
     /// Queues a profile. `promise` is in units of the payoffs' range.
     pub fn push(&mut self, promise: f64, profile: &[usize]) {
         if self.profiles.len() < MAX_STORED {

@@ -77,13 +77,13 @@ impl Walk {
         let share = budget / 2 / others.max(1);
         let corner = self.starts.rank(game, &mixes[..types]);
         for index in 0..=others {
+            let programs = if index == 0 { budget - share * others } else { share };
             self.frontier.reset();
             if index == 0 {
-                self.queue_starts(game, search);
+                self.queue_starts(game, search, programs.div_ceil(4));
             } else if self.records[index].value.is_some() {
                 self.frontier.push(f64::INFINITY, &self.records[index].profile);
             }
-            let programs = if index == 0 { budget - share * others } else { share };
             self.climb(game, mixes, index, corner, programs, &mut search.rng);
         }
 
@@ -103,11 +103,15 @@ impl Walk {
         Ok(())
     }
 
-    /// Queues the best pure strategy's region, behind those of past winners, the latest first.
-    fn queue_starts(&mut self, game: Landscape, search: &mut Search) {
-        self.starts.pure(game, &self.regions, &mut search.rng, &mut self.target);
-        self.frontier.push(f64::INFINITY, &self.target);
-        for columns in search.starts.chunks_exact(self.target.len()) {
+    /// Queues up to `most` starts: past winners, the latest first, then the best pure strategy.
+    fn queue_starts(&mut self, game: Landscape, search: &mut Search, most: usize) {
+        let winners = search.starts.chunks_exact(self.target.len());
+        if winners.len() < most {
+            self.starts.pure(game, &self.regions, &mut search.rng, &mut self.target);
+            self.frontier.push(f64::INFINITY, &self.target);
+        }
+        let skipped = winners.len().saturating_sub(most);
+        for columns in winners.skip(skipped) {
             for (kind, &column) in columns.iter().enumerate() {
                 self.target[kind] = self.regions.variable(kind, column as usize);
             }
@@ -140,18 +144,20 @@ impl Walk {
     ) {
         let mix = &mixes[index * self.target.len()..][..self.target.len()];
         let (mut peak, mut idle) = (f64::NEG_INFINITY, 0);
+        // Even a short walk must get to start again, or every round would retrace the last.
+        let (starts, patience) = (self.frontier.len(), PATIENCE.min(programs.div_ceil(4)));
         for program in 0..programs {
             if program % REFRESH == 0 && (index == 0 || programs > REFRESH) {
                 self.regions.start_at(game.preferences, corner);
             }
-            if idle >= PATIENCE || !self.frontier.pop(&mut self.target) {
+            if idle >= patience || !self.frontier.pop(&mut self.target) {
                 let record = &self.records[index];
                 let best = record.value.map(|_| (&record.profile[..], &record.strategy[..]));
                 self.starts.again(game, &self.regions, mix, best, rng, &mut self.target);
                 self.frontier.abandon();
                 (peak, idle) = (f64::NEG_INFINITY, 0);
             }
-            idle += 1;
+            idle += usize::from(program >= starts);
             self.regions.enter(&self.target);
             if self.frontier.visit(&self.regions.profile) {
                 let value = self.solve(game, mix);
