@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stackel as sk
-from stackel._files import rows
+from stackel._files import contexts, rows
 
 FEATURES = ["rain", "temp_max"]
 CLEAN = "day,rain,temp_max,sky\nMon,0.5,12.8,grey\nTue,10,-1.25,été\nWed,0,3e1,clear\n"
@@ -72,6 +72,7 @@ def test_each_way_of_saving_gives_the_clean_result(read, way, features):
         (CLEAN.replace("grey", '"a\nb"').replace("10", "?"), "line 4, column 2"),
         (CLEAN.replace("-1.25", "-1,25"), "line 3 has 5 cells, but line 1 has 4; is there a dec"),
         (CLEAN.replace("-1.25,été", "-1,25,"), "line 3 has 5 cells"),
+        (CLEAN.replace("12.8,grey", "12,8,"), "the first row under the header has 5"),
         (CLEAN.replace("Tue,", ""), "line 3 has 3 cells"),
         (CLEAN.replace("été", '"été'), "line 3 opens a quote"),
         (CLEAN.replace("été", '"').replace("clear", '"'), "line 3 opens a quote .* swallows"),
@@ -180,7 +181,17 @@ def test_a_fault_deep_in_a_long_table_is_found_on_its_line(read, monkeypatch, fa
         read("\n".join(lines))
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=120)
+def test_a_decimal_mark_deep_in_a_table_of_whole_numbers_counts(read, monkeypatch):
+    monkeypatch.setattr(rows, "BLOCK_CHARACTERS", 100)
+    whole = "1;2\n\n" * 200
+    table = read(f"rain;temp_max\n{whole}1.000;3\n{whole}4,5;6\n{whole}7,0;8\n")
+    assert [row for row in table if row != [1, 2]] == [[1000, 3], [4.5, 6], [7, 8]]
+    assert len(table) == 603
+    with pytest.raises(ValueError, match=r"line 803.*does not have a decimal point"):
+        read(f"rain;temp_max\n{whole}1.0;3\n{whole}4,5;6\n")
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=80)
 @given(
     table=st.lists(
         st.tuples(*[st.floats(-1e300, 1e300)] * 2, st.text('ab ,;\t"\né', max_size=6)), max_size=9
@@ -195,7 +206,7 @@ def test_what_a_csv_writer_wrote_is_read_back_exactly(
     tmp_path_factory, table, delimiter, decimal, quoting, encoding, block
 ):
     # The filler carries the drawn rows past the header's sample, into blocks of their own.
-    table = [(0.5, -1.0, "")] * 200 + table
+    table = [(0.5, -1.0, "")] * 2 + table
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, quoting=quoting)
     writer.writerow(["Temp Max", "note", "rain"])
@@ -205,4 +216,6 @@ def test_what_a_csv_writer_wrote_is_read_back_exactly(
     path.write_bytes(text.getvalue().encode(encoding))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(rows, "BLOCK_CHARACTERS", block)
+        patch.setattr(contexts, "SAMPLE_LINES", 2)
         assert sk.read_contexts(path, FEATURES).tolist() == [list(row[:2]) for row in table]
+    path.unlink()

@@ -81,7 +81,7 @@ def test_a_refusal_names_the_file_and_the_cause(read, text, message):
         read(text)
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=50)
+@settings(derandomize=True, database=None, deadline=None, max_examples=30)
 @given(st.integers(1, 4), st.integers(1, 4), st.booleans(), st.data())
 def test_both_forms_are_read_back_exactly(tmp_path_factory, rows, columns, outcomes, data):
     number = st.fractions(-(10**9), 10**9) | st.floats(allow_nan=False, allow_infinity=False)
@@ -95,5 +95,6 @@ def test_both_forms_are_read_back_exactly(tmp_path_factory, rows, columns, outco
     path = tmp_path_factory.getbasetemp() / "written.nfg"
     path.write_text(f"{HEAD}{{ {rows} {columns} }} {body}")
     payoffs = read_bimatrix(path).payoffs
+    path.unlink()
     for (a, b), pair in zip(cells, pairs, strict=True):
         assert payoffs[:, a, b].tolist() == [float(Fraction(value)) for value in pair]

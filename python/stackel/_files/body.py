@@ -5,6 +5,7 @@ which takes what spreadsheets write and names what is wrong.
 """
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from .header import Layout
 from .numbers import Numbers, is_number
 from .rows import Lines, Row, split_rows
 
-_THREE_DECIMALS = re.compile(r"\.\d{3}")
 _SUMMARIES = re.compile(
     r"(grand|sub)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|mean|average|итого|合[计計]):?"
 )
@@ -50,11 +50,16 @@ class Body:
         # Where NumPy and the csv module could split a line differently.
         if not self._cells_per_row or layout.delimiter in (" ", mark) or ' "' in text:
             return False
-        if len(block) < 2 or not all(block) or "\0" in text:
+        if "\0" in text:
             return False
-        if mark is None and _THREE_DECIMALS.search(text):
+        # Until the mark is known only whole numbers are plain, so a point must not parse.
+        source = block
+        if mark != ".":
+            text = text.replace(".", "?")
+            source = (text.replace(",", ".") if mark == "," else text).split("\n")
+        ends = list(islice((i for i in reversed(range(len(block))) if block[i]), 2))
+        if len(ends) < 2:
             return False
-        source = text.replace(".", "?").replace(",", ".").split("\n") if mark == "," else block
         # A field for every column makes NumPy check the length of each row.
         needed = set(layout.columns)
         fields = [(str(i), "f8" if i in needed else "U1") for i in range(self._cells_per_row)]
@@ -62,15 +67,14 @@ class Body:
             records = np.loadtxt(
                 source, fields, comments=None, delimiter=layout.delimiter, quotechar='"', ndmin=1
             )
-            last_rows = list(
-                split_rows(block[-2:], layout.delimiter, lines.number + len(block) - 2)
-            )
+            # NumPy lets a quote stay open at the end of a block, and this does not.
+            last_rows = [
+                next(split_rows([block[i]], layout.delimiter, lines.number + i)) for i in ends[::-1]
+            ]
         except ValueError:
             return False
         values = np.column_stack([records[str(column)] for column in layout.columns])
-        if len(values) != len(block) or not np.isfinite(values).all():
-            return False
-        if mark is None and (values != np.rint(values)).any():
+        if len(values) != len(block) - block.count("") or not np.isfinite(values).all():
             return False
         self._append(values)
         self._last_rows = last_rows
@@ -112,6 +116,11 @@ class Body:
                     f"line {row.number} has {count} cell{'s' * (count != 1)}, but line "
                     f"{header.number} has {len(header.cells)}{hint * extra}"
                 )
+        elif self._cells_per_row > count:
+            raise ValueError(
+                f"line {row.number} has {count} cells, but the first row under the header has "
+                f"{self._cells_per_row}; is there a decimal comma or a stray delimiter in that row?"
+            )
         self._cells_per_row = self._cells_per_row or count
 
     def _is_whole_row(self, line: str) -> bool:
