@@ -96,7 +96,10 @@ def main():
             # Writing over a file makes some file systems wait for the disk.
             path.unlink()
 
-        atheris.Setup([sys.argv[0], "-timeout=5", *sys.argv[2:], str(seeds)], test_one_input)
+        atheris.Setup(
+            [sys.argv[0], "-timeout=10", "-len_control=0", *sys.argv[2:], str(seeds)],
+            test_one_input,
+        )
         atheris.Fuzz()
 
 

@@ -61,6 +61,7 @@ CASES = {
     "dots.toml": ("a." * 100_000 + "a = 1", "too many levels of nesting"),
     "quoted-dots.toml": ("[" + '"a".' * 100_000 + "a]", "too many levels of nesting"),
     "keys.toml": ("".join(f"[k{i}.a.b.c.d.e.f.g]\n" for i in range(30_000)), "too many keys"),
+    "digits.toml": ("a = 1." + "1" * 9_000_000, "too many characters in the key or number"),
     "types.toml": ("[[types]]\n" * 1001, "too many entries in types"),
     "actions.toml": (game(actions=10_001), "too many entries in leader.actions"),
     "features.toml": (game(features=10_001), "too many entries in features"),

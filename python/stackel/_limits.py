@@ -25,6 +25,7 @@ MAX_SCENARIO_BYTES = 10_000_000
 MAX_SCENARIO_KEYS = 200_000
 MAX_SCENARIO_MIXES = 10_000
 MAX_NESTING = 16
+MAX_WORD_CHARACTERS = 1_000
 
 # The coefficients of the exact solver's program, about K * A * B**2. Past it, `solve` searches.
 MAX_MILP_ENTRIES = 3_000_000

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..._arrays import Floats
-from ..._limits import MAX_NESTING, MAX_SCENARIO_KEYS, check_limit
+from ..._limits import MAX_NESTING, MAX_SCENARIO_KEYS, MAX_WORD_CHARACTERS, check_limit
 from ..._names import fold, listing, quote, suggestion
 from ..text import require_decoded
 
@@ -23,6 +23,7 @@ _STRING_OR_COMMENT = re.compile(
     re.DOTALL,
 )
 _LONG_KEY = re.compile(rf"(?:\.[\w \t-]++){{{MAX_NESTING}}}")
+_LONG_WORD = re.compile(rf"\b\w{{{MAX_WORD_CHARACTERS + 1}}}")
 _KEY = re.compile(r"(?:^|[{,])[\w \t.-]++=|^[ \t]*+\[\[?[\w \t.-]++\](?!,)", re.MULTILINE)
 _BARE_KEY = re.compile(r"[\w-]{1,40}")
 _KINDS = {bool: "true or false", str: "text", list: "a list", dict: "a table"}
@@ -39,7 +40,12 @@ def parse(text: str) -> "Section":
 
 
 def _check_structure(bare: str) -> None:
-    """`tomllib` recurses on brackets, and is quadratic in the length of a dotted key."""
+    """`tomllib` recurses on brackets, is quadratic in a dotted key, and takes 100 bytes a digit."""
+    if word := _LONG_WORD.search(bare):
+        raise ValueError(
+            f"too many characters in the key or number {quote(word[0])}: "
+            f"the limit is {MAX_WORD_CHARACTERS:,}"
+        )
     depth = 0
     for bracket in re.finditer(r"([\[{])|[\]}]", bare):
         depth = depth + 1 if bracket[1] else max(depth - 1, 0)
