@@ -21,8 +21,12 @@ with atheris.instrument_imports(include=["stackel._files", "stackel._names"]):
     import stackel as sk
     from stackel._files import body, contexts, nfg, rows, scenario
 
+CELLS = ["", " ", "\n", "x", "nan", "Total", "\0", "\x1c1", "1\xa0", "1_0", "-0", "1e-2", "1."]
+CELLS += ["1.5", "1,5", "1.0", "1.000", "1,000", "1.000,5", '"', '""', '"1"', '"1"2', '1"', ' "1"']
+CELLS += ['"1,5"', '"1\n"', '"x\n\ny"', '"x;y"', '"x""y"', '\t"1"']
 SEEDS = {
     "contexts": [
+        *(bytes([choice, *range(100, 130)]) for choice in (32, 33, 34, 40, 48, 60)),
         b'\0a,b,c\n1,2.5,x\n3,4,y\n5,6,z\n7,-8e1,"p,q"\n9,10,"r"\n11,12,s\n13,14,t\n',
         b"\1Title;;\n\nB;A;c\n1.234,5;2;x\n3;4,25;y\n5;6;z\n7,5;8;u\n9;1,234;v\n2;3;w\nTotal;1;2\n",
         b"\2" + "a\tb\r\n1\t2\r\n3\t4\r\n5\t6\r\n7\t8\r\n".encode("utf-16"),
@@ -40,9 +44,24 @@ SEEDS = {
 }
 
 
+def decline(*_):
+    return False
+
+
+def refuse(*_, **__):
+    raise ValueError
+
+
+def spell_table(data, delimiter):
+    cells = [CELLS[byte] if byte < len(CELLS) else str(byte) for byte in data]
+    rows = [delimiter.join(cells[start : start + 3]) for start in range(0, len(cells) - 2, 3)]
+    return "\n".join([delimiter.join("abc"), *rows]).encode()
+
+
 def fuzz_contexts(path, data):
     choice = data[0] if data else 0
-    path.write_bytes(data[1:])
+    # Few random bytes make a table, so in half the inputs each byte stands for a cell.
+    path.write_bytes(spell_table(data[1:], ",;"[choice // 16 % 2]) if choice & 32 else data[1:])
     features = [["a", "b"], ["b"], None, ["é", "a"]][choice % 4]
     header = features is not None or choice < 128
     decimal = [None, None, ".", ","][choice // 4 % 4]
@@ -57,7 +76,7 @@ def fuzz_contexts(path, data):
         return table.tolist()
 
     fast = read()
-    with mock.patch.object(body.Body, "_read_plain", return_value=False):
+    with mock.patch.object(body.Body, "_read_plain", decline):
         careful = read()
     assert fast == careful, (fast, careful)
 
@@ -72,7 +91,7 @@ def fuzz_nfg(path, data):
 def fuzz_scenario(path, data):
     path.write_bytes(data)
     # The fuzzer is to read no file but its own, whatever path it invents.
-    with mock.patch.object(scenario.context_source, "read_contexts", side_effect=ValueError):
+    with mock.patch.object(scenario.context_source, "read_contexts", refuse):
         assert np.isclose(sk.read_scenario(path).type_probabilities.sum(), 1)
 
 

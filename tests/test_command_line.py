@@ -59,6 +59,14 @@ def test_a_seed_fixes_the_report_and_a_printed_example_runs_alike(stackel, tmp_p
     assert report["utility"] != stackel("simulate patrol --json --rounds 300 --seed 1")["utility"]
 
 
+@pytest.mark.parametrize("learner", ["response", "oful", "ftrl"])
+def test_each_learner_beats_random_play_and_follows_the_seed(stackel, learner):
+    command = f"simulate patrol --json --learner {learner}"
+    report = stackel(command)
+    assert report["regret"] < 0.25 * report["random_regret"]
+    assert report == stackel(command)
+
+
 def test_the_summary_agrees_with_the_json(stackel):
     text, report = stackel("simulate patrol"), stackel("simulate patrol --json")
     assert f"{report['regret'] / report['random_regret']:.1%} of random play's" in text

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _store_format, baselines
 from .._agent import Agent
-from .._bandits import OFUL, ResponseUCB
+from .._bandits import OFUL, LogDetFTRL, ResponseUCB
 from .._contexts import Resample
 from .._files.contexts import read_contexts
 from .._files.nfg import is_nfg
@@ -31,6 +31,7 @@ HELP = "run a learner on a scenario, and compare it with random play"
 _LEARNERS: dict[str, Callable[[Problem, np.random.Generator], Agent]] = {
     "response": lambda problem, rng: Learner(problem, ResponseUCB(), rng=rng),
     "oful": lambda problem, rng: Learner(problem, OFUL(), rng=rng),
+    "ftrl": lambda problem, rng: Learner(problem, LogDetFTRL(), rng=rng),
     "random": lambda problem, rng: baselines.Random(problem, rng=rng),
 }
 _READER_OPTIONS = ("delimiter", "decimal", "encoding")
