@@ -32,6 +32,7 @@ def test_values_equal_brute_force():
         optimum = (brute @ mixes.T).max(axis=0)
         for mix, value in zip(mixes, optimum, strict=True):
             best = auction.solve(mix)
+            assert best.optimal
             assert best.value == pytest.approx(value)
             assert earnings([best.strategy], thresholds, bundles) @ mix == pytest.approx(value)
         for candidates in (None, sk.ExtremePoints(prune=False)):
@@ -65,7 +66,7 @@ def test_a_hundred_items_are_solved_item_by_item():
     assert truthful.menu().utilities == pytest.approx(truthful.utilities(values[0])[None])
 
 
-@pytest.mark.parametrize("bandit", [sk.OFUL, sk.ResponseUCB])
+@pytest.mark.parametrize("bandit", [sk.OFUL, sk.ResponseUCB, sk.LogDetFTRL])
 def test_a_hundred_items_are_learned(bandit):
     auction, contexts, types = standard(0, items=100, additive=True)
     with pytest.warns(UserWarning, match="Search") as caught:

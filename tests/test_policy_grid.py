@@ -4,6 +4,7 @@ import math
 import auctions
 import families
 import numpy as np
+import persuasions
 import pytest
 
 import stackel as sk
@@ -12,6 +13,8 @@ PROBLEMS = {
     "game": lambda seed: families.standard(seed, features=2).game,
     "auction": lambda seed: auctions.standard(seed, items=3)[0],
     "large auction": lambda seed: auctions.standard(seed, items=40, additive=True)[0],
+    "persuasion": lambda seed: persuasions.standard(seed)[0],
+    "large persuasion": lambda seed: persuasions.standard(seed, states=6)[0],
 }
 
 

@@ -14,6 +14,7 @@ from ._files.scenario import Scenario, read_scenario
 from ._game import Game
 from ._learner import Learner
 from ._payoffs import Linear
+from ._persuasion import Persuasion
 from ._problem import Commitment, Menu
 from ._run import Run
 from ._security import security_game
@@ -36,6 +37,7 @@ __all__ = [
     "Linear",
     "LogDetFTRL",
     "Menu",
+    "Persuasion",
     "PolicyGrid",
     "Resample",
     "ResponseUCB",

@@ -65,6 +65,11 @@ impl Decision {
         self.inner.probability
     }
 
+    #[getter]
+    fn serial(&self) -> u64 {
+        self.serial
+    }
+
     fn save(&mut self) -> PyResult<String> {
         self.ledger = Weak::new();
         convert::to_json(&(self.serial, &self.inner))

@@ -6,7 +6,7 @@ use stackel_core::candidates::{Belief, Candidates};
 use stackel_core::error::check_numbers;
 use stackel_core::geometry::Ties;
 use stackel_core::mix::{MixEstimate, Prior};
-use stackel_core::problem::{self, Auction, Game, Outlook};
+use stackel_core::problem::{self, Auction, Game, Outlook, Persuasion};
 use stackel_core::{Context, Result};
 
 use crate::convert::{self, Array, OrRaise};
@@ -113,6 +113,19 @@ impl Problem {
     ) -> PyResult<Self> {
         let auction = Auction::new(types, items, thresholds.0.clone(), values.0.clone(), by_bundle);
         Ok(Self(Box::new(auction.or_raise()?)))
+    }
+
+    /// `sizes` counts states, actions, types and signals.
+    #[staticmethod]
+    fn persuasion(
+        sizes: [usize; 4],
+        prior: &Table,
+        sender: &Table,
+        receivers: &Table,
+        delta: Option<f64>,
+    ) -> PyResult<Self> {
+        let tables = [prior, sender, receivers].map(|table| table.0.clone());
+        Ok(Self(Box::new(Persuasion::new(sizes, tables, ties(delta)).or_raise()?)))
     }
 
     fn check_strategies(&self, name: &str, strategies: &Bound<PyAny>) -> PyResult<()> {

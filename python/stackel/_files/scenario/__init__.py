@@ -17,7 +17,7 @@ from ..._limits import MAX_FEATURES, MAX_SCENARIO_BYTES, MAX_TYPES
 from ..._names import listing, quote, suggestion
 from ..._problem import Problem
 from ..text import FilePath, open_text
-from . import document, game, security
+from . import auction, document, game, persuasion, security
 from .context_source import read_context_source
 from .kind import Kind, Parts
 from .type_source import read_probabilities, read_type_source
@@ -25,6 +25,8 @@ from .type_source import read_probabilities, read_type_source
 KINDS: dict[str, Kind] = {
     "game": game.KIND,
     "security": security.KIND,
+    "auction": auction.KIND,
+    "persuasion": persuasion.KIND,
 }
 
 _VERSION = 1

@@ -26,7 +26,7 @@ def read_probabilities(top: Section, types: list[Section]) -> Floats:
     """The `probability` of every type, or equal ones where no type has the key."""
     if not any("probability" in entry for entry in types):
         return np.full(len(types), 1 / len(types))
-    return _distribution(top, "types", [_probability(entry, "probability") for entry in types])
+    return as_distribution(top, "types", [_probability(entry, "probability") for entry in types])
 
 
 def read_type_source(top: Section, names: tuple[str, ...], probabilities: Floats) -> Any:
@@ -62,7 +62,7 @@ def _mix(entries: Section, key: str, index: dict[str, int]) -> Floats:
             mix[index[name]] = _probability(shares, name)
     else:
         mix[index[entries.choice(key, index)]] = 1.0
-    return _distribution(entries, key, mix)
+    return as_distribution(entries, key, mix)
 
 
 def _probability(section: Section, key: str) -> float:
@@ -72,7 +72,8 @@ def _probability(section: Section, key: str) -> float:
     return value
 
 
-def _distribution(section: Section, key: str, shares: list[float]) -> Floats:
+def as_distribution(section: Section, key: str, shares: list[float]) -> Floats:
+    """The shares under `key`, scaled to sum to 1. Refuses a sum that is not close."""
     total = math.fsum(shares)
     if abs(total - 1) > _SUM_TOLERANCE:
         section.fail(key, f"the probabilities sum to {total:.8g}; expected 1")

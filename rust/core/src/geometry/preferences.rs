@@ -95,6 +95,13 @@ impl Preferences {
         self.offsets[self.types()]
     }
 
+    /// Multiplies the losses in each coordinate by a positive weight.
+    pub fn weigh(&mut self, weights: &[f64]) {
+        for column in self.losses.chunks_exact_mut(self.dimension) {
+            column.iter_mut().zip(weights).for_each(|(loss, weight)| *loss *= weight);
+        }
+    }
+
     /// The largest number of actions that a type has.
     pub fn most_actions(&self) -> usize {
         self.offsets.windows(2).fold(0, |most, ends| most.max(ends[1] - ends[0]))

@@ -114,7 +114,8 @@ impl MixEstimate {
                 self.add_response(types, evidence);
             }
             let differs = |e: &Evidence| {
-                e.groups.iter().zip(utilities).any(|(&group, &u)| u != utilities[group])
+                !e.is_complete
+                    && e.groups.iter().zip(utilities).any(|(&group, &u)| u != utilities[group])
             };
             if !utilities.is_empty() && evidence.is_none_or(differs) {
                 self.add_utility(types, outlook, utility);

@@ -2,10 +2,12 @@
 
 mod auction;
 mod game;
+mod persuasion;
 mod undominated;
 
 pub use auction::Auction;
 pub use game::Game;
+pub use persuasion::Persuasion;
 use serde::{Deserialize, Serialize};
 
 use crate::candidates::Search;
@@ -16,6 +18,8 @@ use crate::{Context, Result};
 /// The most bid vectors or schemes in a listing, and the most that are worth listing every round.
 const MAX_STRATEGIES: usize = 100_000;
 const ROUND_STRATEGIES: usize = 10_000;
+/// The most utilities in such a listing.
+const MAX_UTILITIES: usize = 10_000_000;
 
 /// What one strategy brings against each type.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -37,6 +41,8 @@ pub struct Evidence {
     pub groups: Vec<usize>,
     /// The group that answered, or `None` if no type would have.
     pub seen: Option<usize>,
+    /// Whether the utility is known to say nothing more about the type.
+    pub is_complete: bool,
 }
 
 impl Evidence {

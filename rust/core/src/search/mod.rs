@@ -6,7 +6,7 @@
 
 mod frontier;
 mod region;
-mod simplex;
+pub mod simplex;
 mod starts;
 mod walk;
 

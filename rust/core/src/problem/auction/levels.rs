@@ -99,6 +99,38 @@ impl Levels {
         &self.order[item * self.types..][level.first..level.end]
     }
 
+    /// Makes a row for each bid vector of `ladders`: the sum, against each type, of
+    /// `share(kind, item)` over the items won.
+    pub fn add_up(
+        &self,
+        ladders: &Ladders,
+        share: impl Fn(usize, usize) -> f64,
+        rows: &mut Vec<f64>,
+    ) {
+        let types = self.types;
+        // Each level's rows are those of the level below, with more types beaten.
+        let raise = |rows: &mut [f64], item, level| {
+            for &kind in self.newly_beaten(item, level) {
+                let (share, mut place) = (share(kind, item), kind);
+                while let Some(sum) = rows.get_mut(place) {
+                    *sum += share;
+                    place += types;
+                }
+            }
+        };
+        rows.clear();
+        rows.resize(types, 0.0);
+        (0..ladders.items()).for_each(|item| raise(rows, item, &ladders.of(item)[0]));
+        for item in 0..ladders.items() {
+            let block = rows.len();
+            for level in &ladders.of(item)[1..] {
+                let end = rows.len();
+                rows.extend_from_within(end - block..);
+                raise(&mut rows[end..], item, level);
+            }
+        }
+    }
+
     /// Writes the levels that no other on their item dominates, where winning an item against a
     /// type adds `gain(kind, item)`.
     pub fn undominated(&self, gain: impl Fn(usize, usize) -> f64, out: &mut Ladders) {

@@ -9,17 +9,14 @@ mod levels;
 use bundles::Bundles;
 use levels::{Ladders, Levels};
 
-use super::{Evidence, MAX_STRATEGIES, Outlook, Play, Problem, ROUND_STRATEGIES};
+use super::{Evidence, MAX_STRATEGIES, MAX_UTILITIES, Outlook, Play, Problem, ROUND_STRATEGIES};
 use crate::candidates::Search;
 use crate::error::check_numbers;
-use crate::linalg::{assign, larger, smaller};
+use crate::linalg::{assign, half_range, larger, smaller};
 use crate::menu::Menu;
 use crate::random::Rng;
 use crate::table::Table;
 use crate::{Context, Error, Result, ensure};
-
-/// The most utilities in a listing.
-const MAX_NUMBERS: usize = 10_000_000;
 
 /// Tables go type after type. `values` may hold one row for all types.
 #[derive(Clone)]
@@ -33,8 +30,10 @@ pub struct Auction {
     gains: Vec<f64>,
     scale: f64,
     levels: Levels,
-    /// The bids of the last listing, if it was pruned.
+    /// With values that add up, the bids that matter, and whether they are those of this context.
     undominated: Ladders,
+    sifted: bool,
+    /// Whether the last listing held only those.
     pruned: bool,
     rows: Vec<f64>,
 }
@@ -47,8 +46,8 @@ impl Auction {
         values: Table,
         by_bundle: bool,
     ) -> Result<Self> {
-        let (gains, scale, levels, undominated, pruned, rows) = Default::default();
-        let bundles = by_bundle.then(Bundles::default);
+        let (gains, scale, levels, undominated, sifted, pruned, rows) = Default::default();
+        let bundles = by_bundle.then(|| Bundles::new(types, items));
         let mut auction = Self {
             types,
             items,
@@ -59,11 +58,12 @@ impl Auction {
             scale,
             levels,
             undominated,
+            sifted,
             pruned,
             rows,
         };
         if auction.thresholds.is_constant() {
-            auction.levels.set(auction.thresholds.values(), types, false)?;
+            auction.set_prices()?;
         }
         if auction.is_constant() {
             auction.subtract_prices();
@@ -71,31 +71,38 @@ impl Auction {
         Ok(auction)
     }
 
+    fn set_prices(&mut self) -> Result<()> {
+        let thresholds = self.thresholds.values();
+        self.bundles.iter_mut().for_each(|bundles| bundles.set_thresholds(thresholds));
+        self.levels.set(thresholds, self.types, self.thresholds.is_linear())
+    }
+
     fn subtract_prices(&mut self) {
         let (thresholds, values) = (self.thresholds.values(), self.values.values());
-        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         if let Some(bundles) = &mut self.bundles {
-            bundles.set(self.items, values, thresholds);
-            for &earning in (0..self.types).flat_map(|kind| bundles.earnings(kind)) {
-                (low, high) = (smaller(earning, low), larger(earning, high));
-            }
-        } else {
-            self.gains.clear();
-            let values = values.chunks_exact(self.items).cycle();
-            for (prices, values) in thresholds.chunks_exact(self.items).zip(values) {
-                let gains = values.iter().zip(prices).map(|(value, price)| value - price);
-                low = smaller(gains.clone().map(|gain| smaller(gain, 0.0)).sum(), low);
-                high = larger(gains.clone().map(|gain| larger(gain, 0.0)).sum(), high);
-                self.gains.extend(gains);
-            }
+            bundles.set_values(values);
+            self.scale = half_range(&bundles.earnings);
+            return;
         }
-        self.scale = 0.5 * (high - low);
+        let (items, mut low, mut high) = (self.items, 0.0, 0.0);
+        let stride = if values.len() == items { 0 } else { items };
+        self.gains.resize(thresholds.len(), 0.0);
+        for kind in 0..self.types {
+            let (mut losses, mut profits) = (0.0, 0.0);
+            let tables = values[kind * stride..][..items].iter().zip(&thresholds[kind * items..]);
+            for (gain, (value, price)) in self.gains[kind * items..].iter_mut().zip(tables) {
+                *gain = value - price;
+                (losses, profits) = (losses + smaller(*gain, 0.0), profits + larger(*gain, 0.0));
+            }
+            (low, high) = (smaller(losses, low), larger(profits, high));
+        }
+        (self.scale, self.sifted) = (0.5 * (high - low), false);
     }
 
     /// Chooses the bids to list on each item, and counts their combinations.
     fn select(&mut self, prune: bool) -> usize {
         self.pruned = prune && self.bundles.is_none();
-        if self.pruned {
+        if self.pruned && !std::mem::replace(&mut self.sifted, true) {
             let gain = |kind, item| self.gains[kind * self.items + item];
             self.levels.undominated(gain, &mut self.undominated);
         }
@@ -104,29 +111,6 @@ impl Auction {
 
     fn selected(&self) -> &Ladders {
         if self.pruned { &self.undominated } else { &self.levels.all }
-    }
-
-    /// Makes a row for each selected bid vector: the sum, against each type, of `share` over the
-    /// items won.
-    fn add_up(&self, rows: &mut Vec<f64>, share: impl Fn(usize, usize) -> f64) {
-        let (ladders, types) = (self.selected(), self.types);
-        let raise = |rows: &mut [f64], item, level| {
-            for &kind in self.levels.newly_beaten(item, level) {
-                let share = share(kind, item);
-                rows[kind..].iter_mut().step_by(types).for_each(|sum| *sum += share);
-            }
-        };
-        rows.clear();
-        rows.resize(types, 0.0);
-        (0..self.items).for_each(|item| raise(rows, item, &ladders.of(item)[0]));
-        for item in 0..self.items {
-            let block = rows.len();
-            for level in &ladders.of(item)[1..] {
-                let end = rows.len();
-                rows.extend_from_within(end - block..);
-                raise(&mut rows[end..], item, level);
-            }
-        }
     }
 
     /// With values that add up, the best bid on an item does not depend on the others.
@@ -171,7 +155,7 @@ impl Problem for Auction {
     fn set_context(&mut self, context: Context) -> Result<()> {
         if !self.thresholds.is_constant() {
             self.thresholds.set_context(context)?;
-            self.levels.set(self.thresholds.values(), self.types, self.thresholds.is_linear())?;
+            self.set_prices()?;
         }
         if !self.is_constant() {
             self.values.set_context(context)?;
@@ -185,25 +169,20 @@ impl Problem for Auction {
     }
 
     fn list(&mut self, prune: bool, menu: &mut Menu) -> Result<()> {
-        let budget = MAX_STRATEGIES.min(MAX_NUMBERS / self.types);
+        let budget = MAX_STRATEGIES.min(MAX_UTILITIES / self.types);
         if self.select(prune) > budget {
             return Err(Error::TooLarge(format!(
                 "the bid vectors are too many to list (the budget is {budget})"
             )));
         }
-        let mut rows = std::mem::take(&mut self.rows);
-        if let Some(bundles) = &self.bundles {
-            // The sums are then the bundles' numbers.
-            self.add_up(&mut rows, |_, item| f64::from(1u32 << item));
-            for kind in 0..self.types {
-                let (earnings, sums) = (bundles.earnings(kind), rows[kind..].iter_mut());
-                sums.step_by(self.types).for_each(|sum| *sum = earnings[*sum as u32 as usize]);
-            }
+        if let Some(bundles) = &mut self.bundles {
+            bundles.list(&self.levels, &mut self.rows, &mut menu.vectors);
         } else {
-            self.add_up(&mut rows, |kind, item| self.gains[kind * self.items + item]);
+            let ladders = if self.pruned { &self.undominated } else { &self.levels.all };
+            let gain = |kind, item| self.gains[kind * self.items + item];
+            self.levels.add_up(ladders, gain, &mut self.rows);
+            menu.vectors.set_rows(&self.rows, self.types);
         }
-        menu.vectors.set_rows(&rows, self.types);
-        self.rows = rows;
         Ok(())
     }
 
@@ -212,6 +191,7 @@ impl Problem for Auction {
     }
 
     fn search(&mut self, mixes: &[f64], _: &mut Search, strategies: &mut Vec<f64>) -> Result<()> {
+        self.bundles.iter_mut().for_each(Bundles::prepare_search);
         for mix in mixes.chunks_exact(self.types) {
             if let Some(bundles) = &mut self.bundles {
                 let start = strategies.len();
@@ -250,19 +230,24 @@ impl Problem for Auction {
         // Against a given type, nothing is random.
         variances.clear();
         variances.resize(self.types, 0.0);
-        utilities.clear();
+        utilities.resize(self.types, 0.0);
+        let (items, words) = (self.items, self.words());
         responses.clear();
-        for (kind, prices) in self.thresholds.values().chunks_exact(self.items).enumerate() {
-            for (bids, prices) in strategy.chunks(32).zip(prices.chunks(32)) {
-                let wins = bids.iter().zip(prices).map(|(bid, price)| u32::from(bid >= price));
-                responses.push(wins.rev().fold(0, |word, win| word << 1 | win));
+        responses.resize(self.types * words, 0);
+        for (kind, utility) in utilities.iter_mut().enumerate() {
+            let (prices, won) =
+                (&self.thresholds.values()[kind * items..], &mut responses[kind * words..]);
+            for (item, (bid, price)) in strategy.iter().zip(prices).enumerate() {
+                won[item / 32] |= u32::from(bid >= price) << (item % 32);
             }
-            utilities.push(if let Some(bundles) = &self.bundles {
-                bundles.earnings(kind)[responses[kind] as usize]
+            *utility = if let Some(bundles) = &self.bundles {
+                bundles.earnings[(kind << items) + won[0] as usize]
             } else {
-                let items = strategy.iter().zip(prices).zip(&self.gains[kind * self.items..]);
-                items.map(|((bid, price), gain)| if bid >= price { *gain } else { 0.0 }).sum()
-            });
+                let terms = strategy.iter().zip(prices).zip(&self.gains[kind * items..]);
+                terms.fold(0.0, |sum, ((bid, price), gain)| {
+                    sum + gain * f64::from(u8::from(bid >= price))
+                })
+            };
         }
     }
 

@@ -1,0 +1,55 @@
+"""`kind = "auction"`: the bidder's values, and the highest rival bids of each type."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._auction import Auction
+from ..._limits import MAX_BUNDLE_ITEMS, MAX_ITEMS
+from .kind import Built, Kind, Parts, payoffs
+
+_VALUE_KEYS = ("item_values", "bundle_values")
+_SHOWN_BIDS = 8
+
+
+def _build(parts: Parts) -> Built:
+    bidder = parts.top.section("bidder", ("items", *_VALUE_KEYS))
+    given = [(s, key) for s in (bidder, *parts.types) for key in _VALUE_KEYS if key in s]
+    if not given:
+        bidder.fail("item_values", "this key is missing; expected it or bundle_values")
+    key = given[0][1]
+    for section, other in given:
+        if other != key:
+            section.fail(other, f"the scenario has {key} already; expected one kind of values")
+
+    additive = key == "item_values"
+    items = bidder.names("items", MAX_ITEMS if additive else MAX_BUNDLE_ITEMS)
+    by_item = [(len(items), "item")]
+    axes = by_item if additive else [(2 ** len(items), "bundle")]
+    parts.check_size(len(parts.types), axes[0][0])
+    thresholds = np.stack([parts.table(entry, "thresholds", by_item) for entry in parts.types])
+    for entry, table in zip(parts.types, thresholds, strict=True):
+        if table.min() < 0 and not table[:, :-1].any():
+            entry.fail("thresholds", f"expected non-negative prices, not {table.min():g}")
+
+    own = [key in entry for entry in parts.types]
+    if all(own) and key in bidder:
+        bidder.fail(key, f"unused, as each type has {key} of its own")
+    values = np.empty(0) if all(own) else parts.table(bidder, key, axes)
+    if any(own):
+        values = np.stack([parts.table(e, key, axes) if key in e else values for e in parts.types])
+    auction = Auction(payoffs(thresholds), features=parts.features or None, **{key: payoffs(values)})
+    return Built(auction, items)
+
+
+def _describe(bids: Floats, items: Sequence[str]) -> str:
+    shown = [f"{item} {bid:g}" for item, bid in zip(items, bids, strict=True) if bid > 0]
+    if rest := len(shown[_SHOWN_BIDS:]):
+        shown[_SHOWN_BIDS:] = [f"and {rest} more"]
+    return f"bid {', '.join(shown)}" if shown else "bid nothing"
+
+
+KIND = Kind(
+    keys=("bidder",), type_keys=("thresholds", *_VALUE_KEYS), build=_build, describe=_describe
+)

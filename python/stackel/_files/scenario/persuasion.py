@@ -1,0 +1,44 @@
+"""`kind = "persuasion"`: a prior over states, the sender's table, and one for each receiver."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._limits import MAX_ACTIONS, MAX_STATES
+from ..._persuasion import Persuasion
+from .kind import TIE_KEYS, Built, Kind, Parts, describe_mix, payoffs
+from .type_source import as_distribution
+
+
+def _build(parts: Parts) -> Built:
+    sender = parts.top.section("sender", ("states", "state_prior", "payoffs"))
+    states = sender.names("states", MAX_STATES)
+    actions = parts.top.section("receiver", ("actions",)).names("actions", MAX_ACTIONS)
+    parts.check_size(len(parts.types), len(states), len(actions))
+    axes = [(len(states), "state"), (len(actions), "receiver action")]
+
+    prior = payoffs(parts.table(sender, "state_prior", axes[:1]))
+    if isinstance(prior, np.ndarray):
+        if prior.min() < 0:
+            sender.fail("state_prior", f"expected probabilities, not {prior.min():g}")
+        prior = as_distribution(sender, "state_prior", prior.tolist())
+    problem = Persuasion(
+        prior,
+        payoffs(parts.table(sender, "payoffs", axes)),
+        payoffs(np.stack([parts.table(entry, "payoffs", axes) for entry in parts.types])),
+        features=parts.features or None,
+        **parts.tie_options(),
+    )
+    return Built(problem, states, (actions,) * len(parts.types))
+
+
+def _describe(scheme: Floats, states: Sequence[str]) -> str:
+    """For each signal, how often each state sends it."""
+    senders = [describe_mix(column, states) for column in scheme.T]
+    return "; ".join(f"signal {signal}: {words}" for signal, words in enumerate(senders) if words)
+
+
+KIND = Kind(
+    keys=("sender", "receiver", *TIE_KEYS), type_keys=("payoffs",), build=_build, describe=_describe
+)
