@@ -24,7 +24,10 @@ def time_rounds(measure, work, instances, rounds, bandit=sk.OFUL, **options):
 def numpy_auction(auction, mix, rounds):
     """The same round, vectorised, with all that ignores the context worked out beforehand."""
     tables = auction._arguments()
-    thresholds, values = tables["thresholds"], tables.get("bundle_values", tables.get("item_values"))
+    thresholds, values = (
+        tables["thresholds"],
+        tables.get("bundle_values", tables.get("item_values")),
+    )
     bids = auction.menu([0, 0], sk.ExtremePoints(prune=False)).strategies
     won = (bids[:, None, :] >= thresholds).astype(float)
     bundles, prices = won.astype(int) @ [1, 2], (won * thresholds).sum(axis=2)

@@ -13,7 +13,9 @@ import stackel as sk
 from stackel._cli import main
 from stackel._files.scenario import built_in
 
-FAMILIES = pytest.mark.parametrize("family", [auctions.standard, persuasions.standard], ids=["auction", "persuasion"])
+FAMILIES = pytest.mark.parametrize(
+    "family", [auctions.standard, persuasions.standard], ids=["auction", "persuasion"]
+)
 
 
 @FAMILIES

@@ -39,7 +39,9 @@ def strict_profiles(prior, receivers):
         ]
         upper = np.column_stack([np.reshape(rows, (-1, states)), np.ones(len(rows))])
         bounds = [(0, 1)] * states + [(None, 1)]
-        margin = linprog([0] * states + [-1], upper, [0] * len(rows), [[1] * states + [0]], [1], bounds)
+        margin = linprog(
+            [0] * states + [-1], upper, [0] * len(rows), [[1] * states + [0]], [1], bounds
+        )
         if margin.fun < -1e-7:
             yield profile
 
@@ -77,7 +79,7 @@ def test_values_equal_the_obedience_program():
 
 def test_strict_schemes_come_within_delta_of_the_best_strict_profiles():
     for seed in range(40):
-        prior, _, receivers, mix = given = tables(seed)
+        prior, _, receivers, _ = given = tables(seed)
         value = obedience_value(*given, list(strict_profiles(prior, receivers)))
         for delta in (1e-6, 2):
             check_schemes(sk.Persuasion(*given[:3], delta=delta), *given, value, 4 * delta)
@@ -88,7 +90,8 @@ def test_strict_schemes_come_within_delta_of_the_best_strict_profiles():
 def test_a_rare_state_does_no_harm(rare, ties):
     for seed in range(0, 24, 2):
         prior, sender, receivers, mix = tables(seed)
-        sender, receivers = np.vstack([sender, -sender[:1]]), np.hstack([receivers, -receivers[:, :1]])
+        sender = np.vstack([sender, -sender[:1]])
+        receivers = np.hstack([receivers, -receivers[:, :1]])
         given = np.append(prior * (1 - rare), rare), sender, receivers
         best = sk.Persuasion(*given, ties=ties).solve(mix)
         without = obedience_value(prior, sender[:-1], receivers[:, :-1], mix)
@@ -114,11 +117,15 @@ def test_a_context_may_change_any_table_and_the_states_that_can_occur():
     prior = sk.Linear([[0.5, 0], [-0.5, 0.25], [0, -0.25]], [0, 0.5, 0.5])
     contexts = [[0, 0], [0.4, 0.3], [1, 0], [0.2, -0.1], [0, 2], [0.9, 0.9]]
     for varying in itertools.product([False, True], repeat=3):
-        given = [t if v else t([0.5, 1]) for t, v in zip((prior, sender, receivers), varying, strict=True)]
+        given = [
+            t if v else t([0.5, 1])
+            for t, v in zip((prior, sender, receivers), varying, strict=True)
+        ]
         called = [(lambda z, t=t: t(z)) if callable(t) else t for t in given]
         learners = [sk.Learner(sk.Persuasion(*form), rng=0) for form in (given, called)]
         for context, learner in itertools.product(contexts, learners):
-            decision, now = learner.commit(context), [t(context) if callable(t) else t for t in given]
+            decision = learner.commit(context)
+            now = [t(context) if callable(t) else t for t in given]
             assert np.allclose(decision.utilities, score(decision.strategy, *now, 0)[0])
             fresh = sk.Learner(sk.Persuasion(*now), rng=0).commit()
             assert np.allclose(decision.utilities, fresh.utilities)

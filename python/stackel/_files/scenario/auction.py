@@ -39,7 +39,9 @@ def _build(parts: Parts) -> Built:
     values = np.empty(0) if all(own) else parts.table(bidder, key, axes)
     if any(own):
         values = np.stack([parts.table(e, key, axes) if key in e else values for e in parts.types])
-    auction = Auction(payoffs(thresholds), features=parts.features or None, **{key: payoffs(values)})
+    auction = Auction(
+        payoffs(thresholds), features=parts.features or None, **{key: payoffs(values)}
+    )
     return Built(auction, items)
 
 
