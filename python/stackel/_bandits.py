@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any, Protocol, Self
+from typing import Any, NoReturn, Self
 
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, RngLike, as_integer, as_number, as_seed
+from ._arrays import RngLike, as_integer, as_number, as_seed
 from ._storage import Storable
 
-
-class Bandit(Protocol):
-    """What an object needs to stand in for a bandit."""
-
-    def recommend(self, vectors: Floats, /) -> int:
-        """The row of `vectors` to play."""
-        ...
-
-    def observe(self, vector: Floats, utility: float, /) -> object:
-        """Learn that playing `vector` earned `utility`."""
-        ...
+_NEEDS_LEARNER = "ResponseUCB learns from responses, so it works only inside a Learner; use OFUL()"
 
 
 class NativeBandit(Storable):
     """A bandit whose steps run in Rust. It learns its dimension from the first vectors it sees."""
+
+    def _use_theory(self, horizon: int) -> None:
+        """Start as the `theory` preset, whose settings are not the constructor's."""
+        raise NotImplementedError
 
     def _start(self, spec: _core.Spec, seed: int = 0) -> None:
         self._spec, self._native = spec, _core.Bandit(spec, seed)
@@ -38,8 +32,17 @@ class NativeBandit(Storable):
         self._native.observe(vector, utility)
 
     def __repr__(self) -> str:
-        horizon = self._arguments().get("horizon")
-        return super().__repr__() if horizon is None else f"{type(self).__name__}.theory({horizon})"
+        settings = self._arguments()
+        if "horizon" not in settings:
+            return super().__repr__()
+        seed = "" if settings.get("rng") is None else f", rng={settings['rng']}"
+        return f"{type(self).__name__}.theory({settings['horizon']}{seed})"
+
+    def _construct(self, kind: type[Self], arguments: dict[str, Any]) -> None:
+        if "horizon" in arguments:
+            self._use_theory(**arguments)
+        else:
+            super()._construct(kind, arguments)
 
     def _state(self) -> Any:
         return self._native.save()
@@ -54,6 +57,10 @@ class OFUL(NativeBandit):
     It plays the vector with the highest upper confidence bound, and suits types that are drawn
     independently. `OFUL()` chooses its own width, in any units. Given `width` or `regularization`
     (the other defaults to 1), it is plain LinUCB.
+
+    Args:
+        width: the multiple of a vector's norm, in the inverse Gram matrix, added to its estimate.
+        regularization: the ridge with which the Gram matrix starts.
 
     >>> bandit = OFUL(width=1.0)
     >>> bandit.observe([1, 0], utility=-1)
@@ -96,12 +103,6 @@ class OFUL(NativeBandit):
     def _arguments(self) -> dict[str, Any]:
         return self._settings
 
-    def _construct(self, kind: type[Self], arguments: dict[str, Any]) -> None:
-        if "horizon" in arguments:
-            self._use_theory(**arguments)
-        else:
-            super()._construct(kind, arguments)
-
 
 class LogDetFTRL(NativeBandit):
     """Follow the regularized leader with a log-determinant barrier (Liu, Wei and Zimmert, 2023).
@@ -133,8 +134,11 @@ class LogDetFTRL(NativeBandit):
         distinct set of vectors, and solves a convex program on each of them in every round.
         """
         bandit = cls()
-        bandit._use(as_integer("horizon", horizon, 1), rng)
+        bandit._use_theory(horizon, rng)
         return bandit
+
+    def _use_theory(self, horizon: int, rng: RngLike = None) -> None:
+        self._use(as_integer("horizon", horizon, 1), rng)
 
     def _use(self, horizon: int | None, rng: RngLike) -> None:
         self._horizon, self._seed = horizon, None if rng is None else as_seed(rng)
@@ -142,12 +146,6 @@ class LogDetFTRL(NativeBandit):
 
     def _arguments(self) -> dict[str, Any]:
         return {"rng": self._seed} | ({} if self._horizon is None else {"horizon": self._horizon})
-
-    def _construct(self, kind: type[Self], arguments: dict[str, Any]) -> None:
-        if "horizon" in arguments:
-            self._use(as_integer("horizon", arguments["horizon"], 1), arguments["rng"])
-        else:
-            super()._construct(kind, arguments)
 
 
 class ResponseUCB(Storable):
@@ -160,41 +158,13 @@ class ResponseUCB(Storable):
     def __init__(self) -> None:
         self._spec = _core.Spec.response_ucb()
 
+    def recommend(self, vectors: ArrayLike) -> NoReturn:
+        """Raises `TypeError`: alone, it would never see a response."""
+        raise TypeError(_NEEDS_LEARNER)
+
+    def observe(self, vector: ArrayLike, utility: float) -> NoReturn:
+        """Raises `TypeError`: alone, it would never see a response."""
+        raise TypeError(_NEEDS_LEARNER)
+
     def _arguments(self) -> dict[str, Any]:
         return {}
-
-
-class Checked:
-    """A bandit of the user's own, whose answers are checked before the core sees them."""
-
-    def __init__(self, bandit: Bandit) -> None:
-        self._bandit = bandit
-
-    def recommend(self, vectors: Floats) -> int:
-        last = len(vectors) - 1
-        return as_integer(
-            "the index that bandit.recommend returned", self._bandit.recommend(vectors), 0, last
-        )
-
-    def observe(self, vector: Floats, utility: float) -> None:
-        self._bandit.observe(vector, utility)
-
-
-def is_native(bandit: Any) -> bool:
-    """Whether the core can run the bandit. A subclass that overrides a step is the user's."""
-    if isinstance(bandit, NativeBandit):
-        steps = ("recommend", "observe")
-        return all(
-            getattr(getattr(bandit, step), "__func__", None) is getattr(NativeBandit, step)
-            for step in steps
-        )
-    if isinstance(bandit, ResponseUCB):
-        return True
-    if isinstance(bandit, type):
-        raise TypeError(f"bandit must be an instance: write {bandit.__name__}()")
-    if not all(callable(getattr(bandit, step, None)) for step in ("recommend", "observe")):
-        raise TypeError(
-            "bandit must have the methods recommend and observe, "
-            f"which {type(bandit).__name__} lacks"
-        )
-    return False

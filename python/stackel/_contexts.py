@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, as_floats, as_integer, frozen
-from ._features import Features
+from ._arrays import Floats, as_floats, as_integer, check_instance, frozen
+from ._features import Features, is_labelled
 from ._limits import MAX_FEATURES
 from ._storage import Storable
 
@@ -24,6 +24,9 @@ class Uniform(Storable):
 
     The bounds are numbers, or one number per feature. `size`, the number of features, defaults to
     the bounds' length, or else to the problem's.
+
+    >>> Uniform(low=[0, -5], high=[1, 30])
+    Uniform(low=[0.0, -5.0], high=[1.0, 30.0], size=2)
     """
 
     def __init__(self, low: ArrayLike, high: ArrayLike, size: int | None = None) -> None:
@@ -45,16 +48,17 @@ class Uniform(Storable):
 
 
 class Resample(Storable):
-    """Draws each round's context from the rows of a table, with replacement."""
+    """Draws each round's context from the rows of a table, with replacement.
+
+    The table is `(n, d)`. Labelled columns are matched to the problem's `features` by name.
+    """
 
     def __init__(self, table: Any) -> None:
         # Named columns wait for the problem's features, and the others may hold text.
-        if hasattr(table, "columns") or isinstance(table, Mapping):
-            labels = table.columns if hasattr(table, "columns") else table
-            if any(isinstance(label, str) for label in labels):
-                self._table = copy.deepcopy(table)
-                return
-        self._table = frozen(Features(None, []).table(table, "table"))
+        if is_labelled(table):
+            self._table = copy.deepcopy(table)
+        else:
+            self._table = frozen(Features(None, []).table(table, "table"))
 
     def _arguments(self) -> dict[str, Any]:
         return {"table": self._table}
@@ -80,6 +84,7 @@ def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
         return ContextSource(_core.Contexts.none(), None)
     if isinstance(contexts, str | bytes | os.PathLike):
         raise TypeError("contexts must be a table, not a path: read the file with read_contexts")
+    check_instance("contexts", contexts)
     description: Any
     if isinstance(contexts, Uniform):
         size = contexts._size or features.count or 1

@@ -57,3 +57,4 @@ class Decision(Storable):
     def _construct(self: Self, kind: type[Self], arguments: dict[str, Any]) -> None:
         native = _core.Decision.load(arguments["native"])
         kind.__init__(self, native, native.strategy.reshape(arguments["shape"]).shape)
+        _ = self.responses  # refuses a shape that does not fit this kind of decision

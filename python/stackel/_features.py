@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from ._arrays import Floats, as_floats
 from ._limits import MAX_FEATURES, check_limit
 from ._names import match_columns
 from ._payoffs import Table
+
+_FLOAT = np.dtype(np.float64)
 
 
 class Features:
@@ -37,16 +40,15 @@ class Features:
         return world if world.names or self.count is None else self
 
     def context(self, value: Any, name: str = "context") -> Floats | None:
-        """One context. A mapping or a series is matched by name where there are names."""
+        """One context. Labelled values are matched by name where there are names."""
         if value is None:
             return None
         # The core checks a plain array's values, far sooner than NumPy can.
-        if type(value) is np.ndarray and value.shape == (self.count,):
-            return value if value.dtype == np.float64 else as_floats(name, value)
+        if type(value) is np.ndarray and value.dtype is _FLOAT and value.shape == (self.count,):
+            return value
         if hasattr(value, "columns") and len(value) == 1:
             return np.array(self.table(value, name)[0])
-        if (labels := self._labels(name, value)) is not None:
-            value = [value[labels[i]] for i in match_columns(self.names or (), labels)]
+        value = self._by_name(name, value)
         array = as_floats(name, value)
         if array.ndim > 1:
             raise ValueError(f"{name} must be one row of features, but has shape {array.shape}")
@@ -55,15 +57,13 @@ class Features:
 
     def table(self, value: Any, name: str) -> Floats:
         """One context per row. A data frame is matched by name where there are names."""
-        if isinstance(value, list | tuple) and value and hasattr(value[0], "keys"):
+        if _has_labelled_rows(value):
             value = [self.context(row, f"{name}[{t}]") for t, row in enumerate(value)]
-        elif getattr(value, "ndim", 2) == 2 and (labels := self._labels(name, value)) is not None:
-            columns = [value[labels[i]] for i in match_columns(self.names or (), labels)]
-            named = zip(self.names or (), columns, strict=True)
-            value = np.transpose(
-                [as_floats(f"{name}[{label!r}]", column, 1) for label, column in named]
-            )
-        array = as_floats(name, value)
+        elif _has_labelled_columns(value):
+            columns = self._by_name(name, value)
+            if columns is not value:
+                value = _stack(name, dict(zip(self.names or (), columns, strict=True)))
+        array = as_floats(name, value, per_round=True)
         if array.size == 0:
             raise ValueError(f"{name} is empty; it must hold at least one context, or be None")
         if array.ndim == 1 and self.count in (None, 1):
@@ -82,27 +82,75 @@ class Features:
         if self.count is not None and count != self.count:
             raise ValueError(f"{name} must have {self.count} features, but has {count}")
 
-    def _labels(self, name: str, value: Any) -> list[Any] | None:
-        """The labels by which to match `value`, or `None` to go by position."""
-        if hasattr(value, "columns"):
-            labels = list(value.columns)
-        elif hasattr(value, "keys"):
-            labels = list(value.keys())
-        elif isinstance(value, np.ndarray | np.void) and value.dtype.names and self.names:
-            labels = list(value.dtype.names)
-        else:
-            return None
-        if self.names is None and not hasattr(value, "__array__"):
-            raise TypeError(
-                f"{name} has named values, but the problem has no names: give it features="
-            )
-        return labels if self.names and any(isinstance(label, str) for label in labels) else None
+    def _by_name(self, name: str, value: Any) -> Any:
+        """The parts of `value` in the features' order; or `value` itself, to go by position."""
+        labels = _labels(value)
+        if not labels:
+            return value
+        if self.names is None:
+            if isinstance(value, Mapping) or _fields(value):
+                raise TypeError(
+                    f"{name} has named values, but the problem has no names: give it features="
+                )
+            return value
+        try:
+            places = _places(self.names, labels)
+        except ValueError as error:
+            raise ValueError(f"in {name}, {error}") from None
+        return [value[i if isinstance(value, tuple) else labels[i]] for i in places]
+
+
+_places = lru_cache(maxsize=16)(match_columns)
+
+
+def is_labelled(table: Any) -> bool:
+    """Whether a table of contexts has labels that could be matched to features."""
+    return _has_labelled_rows(table) or _has_labelled_columns(table)
+
+
+def _has_labelled_rows(table: Any) -> bool:
+    if not isinstance(table, Sequence) or isinstance(table, range | memoryview):
+        return False
+    return any(
+        hasattr(kind, "keys") or hasattr(kind, "_fields") or issubclass(kind, np.void)
+        for kind in set(map(type, table))
+    )
+
+
+def _has_labelled_columns(table: Any) -> bool:
+    # A series is one column, and its labels are those of the rounds.
+    return bool(_fields(table) or (getattr(table, "ndim", 2) == 2 and _labels(table)))
+
+
+def _labels(value: Any) -> tuple[Any, ...]:
+    """The labels of a data frame, series, mapping, named tuple or record, if any is text."""
+    if hasattr(value, "columns"):
+        labels = tuple(value.columns)
+    elif hasattr(value, "keys"):
+        labels = tuple(value.keys())
+    else:
+        return getattr(value, "_fields", None) or _fields(value)
+    return labels if any(isinstance(label, str) for label in labels) else ()
+
+
+def _fields(value: Any) -> tuple[str, ...]:
+    """The names in a NumPy record, or in an array of them."""
+    return getattr(getattr(value, "dtype", None), "names", None) or ()
+
+
+def _stack(name: str, columns: dict[str, Any]) -> Floats:
+    arrays = [as_floats(f"{name}[{k!r}]", v, 1, per_round=True) for k, v in columns.items()]
+    if len(lengths := set(map(len, arrays))) > 1:
+        raise ValueError(f"{name} must have columns of one length, but has {sorted(lengths)}")
+    return np.column_stack(arrays)
 
 
 def _as_names(names: Any) -> tuple[str, ...]:
-    listed = tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else None
+    # A set's order changes from process to process.
+    ordered = isinstance(names, Iterable) and not isinstance(names, str | set | frozenset)
+    listed = tuple(names) if ordered else None
     if listed is None or not all(isinstance(name, str) for name in listed):
-        raise TypeError("features must be a sequence of names, each a string")
+        raise TypeError("features must be a list of names, each a string, in the weights' order")
     check_limit("features", len(listed), MAX_FEATURES)
     if not listed or len(set(listed)) < len(listed):
         raise ValueError(f"features must be one or more distinct names, not {list(listed)}")

@@ -137,6 +137,12 @@ class Game(Problem):
         native = _core.Problem.game(actions, responses, leader, per_type, followers, self._step)
         return Built(native, len(responses), (actions,))
 
+    @property
+    def _types(self) -> int | None:
+        if self._followers.is_callable:
+            return super()._types
+        return len(as_matrices("followers", self._followers.shape(None)))
+
     def _follower_tables(self, context: Floats | None) -> list[Floats]:
         """Each type's `(A, B)` payoffs in one context."""
         values = self._followers.at(context)

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._agent import Agent
-from ._arrays import RngLike, as_number, as_probabilities
-from ._bandits import Bandit, Checked, NativeBandit, ResponseUCB, is_native
+from ._arrays import Floats, RngLike, as_number, as_probabilities
+from ._bandits import NativeBandit, ResponseUCB
 from ._candidates import CandidatesLike, as_candidates
+from ._own_bandit import Bandit, Checked, is_native
 from ._problem import Built, Problem
 
 
@@ -82,6 +83,10 @@ class Learner(Agent):
     @property
     def _is_repeatable(self) -> bool:
         return self._bandit_is_native and not callable(self._candidates._argument)
+
+    @property
+    def _first_mix(self) -> Floats | None:
+        return self._prior if self._prior_weight > 0 else None
 
     def _build(self, built: Built) -> _core.Learner:
         prior = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, as_floats, frozen
+from ._arrays import Floats, as_floats, check_instance, declared_shape, frozen
 from ._limits import MAX_FEATURES, MAX_TABLE_ENTRIES, MAX_TYPES, check_limit
 from ._storage import Storable
 
@@ -71,11 +72,7 @@ Payoffs: TypeAlias = ArrayLike | Linear | Callable[[Any], Any] | Sequence[Any]
 
 
 def _as_table(name: str, value: Any) -> Floats:
-    # An array can be a view far larger than its memory, so its size is checked before any copy.
-    if isinstance(value, np.ndarray):
-        check_limit(f"entries in {name}", value.size, MAX_TABLE_ENTRIES)
     array = as_floats(name, value)
-    check_limit(f"entries in {name}", array.size, MAX_TABLE_ENTRIES)
     if array.size == 0:
         raise ValueError(f"{name} is empty: it has shape {array.shape}")
     return frozen(array)
@@ -87,11 +84,15 @@ def _is_list_of_tables(value: Any) -> bool:
         return False
     if any(map(callable, value)):
         return True
-    try:
-        shapes = {np.shape(item) for item in value}
-    except ValueError:
-        return False
-    return len(shapes) > 1 and all(len(shape) == 2 for shape in shapes)
+    matrices = all(len(declared_shape(item)) == 2 for item in value)
+    return matrices and len(set(map(declared_shape, value))) > 1
+
+
+def _count_entries(tables: Sequence[Any]) -> int:
+    """The entries of a list of tables. If one is linear, the core gives them all weights."""
+    features = max((t._weights.shape[-1] for t in tables if isinstance(t, Linear)), default=1)
+    shapes = (t._bias.shape if isinstance(t, Linear) else declared_shape(t) for t in tables)
+    return features * sum(map(math.prod, shapes))
 
 
 class Table:
@@ -101,9 +102,11 @@ class Table:
         self.name = name
         self._source: Floats | Linear | Callable[[Any], Any] | list[Table]
         if callable(source):
+            check_instance(name, source)
             self._source = source
         elif not nested and _is_list_of_tables(source):
             check_limit("types", len(source), MAX_TYPES)
+            check_limit(f"entries in {name}", _count_entries(source), MAX_TABLE_ENTRIES)
             self._source = [
                 Table(f"{name}[{k}]", part, nested=True) for k, part in enumerate(source)
             ]

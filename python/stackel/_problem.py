@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, Ints, as_floats, as_number, as_probabilities
+from ._arrays import Floats, Ints, as_floats, as_number, as_probabilities, check_choice
 from ._candidates import FALLBACK_WARNING, CandidatesLike, as_candidates
 from ._decision import Decision
 from ._features import Features
@@ -110,10 +110,16 @@ class Problem(Storable, ABC):
     def _has_callables(self) -> bool:
         return any(table.is_callable for table in self._tables)
 
+    @property
+    def _types(self) -> int | None:
+        """`K`, if it is known yet."""
+        return None if self._built is None else self._built.types
+
     def _resolve(self, context: Floats | None) -> Built:
         if self._built is None:
-            self._built = self._build(context)
-            self._first_context = None if context is None else context.copy()
+            # The core has yet to check this context, and the problem keeps it.
+            first = None if context is None else as_floats("context", context).copy()
+            self._first_context, self._built = first, self._build(first)
         return self._built
 
     def _as_strategy(self, strategy: ArrayLike, built: Built) -> Floats:
@@ -177,7 +183,7 @@ class Problem(Storable, ABC):
         return self._assess(strategy, context)[0]
 
     def menu(self, context: Any = None, candidates: CandidatesLike = None) -> Menu:
-        """The strategies that a learner would choose among in this context."""
+        """The strategies that a learner with these `candidates` would choose among."""
         context = self._features.context(context)
         source = as_candidates(candidates)._source(self, self._resolve(context))
         menu, exact = self._menu(source, context, None)
@@ -204,8 +210,7 @@ class Problem(Storable, ABC):
 
 def as_delta(ties: str, delta: float) -> float | None:
     """How far strategies step inside their regions, or `None` where ties go the leader's way."""
-    if not isinstance(ties, str) or ties not in ("unknown", "leader"):
-        raise ValueError(f"ties must be 'unknown' or 'leader', not {ties!r}")
+    check_choice("ties", ties, ("unknown", "leader"))
     step = as_number("delta", delta)
     if not 1e-12 <= step <= 2:
         raise ValueError(f"delta must be from 1e-12 to 2, not {step}")

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from . import _core
 from ._agent import Agent
-from ._arrays import RngLike, as_integer, as_seed
+from ._arrays import RngLike, as_integer, as_seed, check_choice, check_instance
 from ._cancel import check_cancelled
 from ._checkpoint import Checkpoint
 from ._contexts import ContextSource, as_contexts
@@ -37,7 +37,8 @@ def simulate(
 ) -> Run:
     """Play `learner` for many rounds, and measure its utility and regret.
 
-    The learner keeps what it learns, also after Ctrl-C. After an error it is as it was before.
+    The learner keeps what it learns, also after Ctrl-C. After an error it is as it was before,
+    but for the state of a bandit of your own.
 
     Args:
         learner: a `Learner` or a baseline.
@@ -61,8 +62,8 @@ def simulate(
     """
     if not isinstance(learner, Agent):
         raise TypeError(f"learner must be a Learner or a baseline, not {type(learner).__name__}")
-    if not isinstance(benchmark, str) or benchmark not in ("policy", "context"):
-        raise ValueError(f"benchmark must be 'policy' or 'context', not {benchmark!r}")
+    check_choice("benchmark", benchmark, ("policy", "context"))
+    check_instance("types", types)
     rounds = None if rounds is None else as_integer("rounds", rounds, 1)
     truth = learner.problem if world is None else as_problem("world", world)
     saved = None if checkpoint is None else Checkpoint(checkpoint)

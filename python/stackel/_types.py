@@ -24,7 +24,11 @@ class TypeSource(Storable, ABC):
 
 
 class Categorical(TypeSource):
-    """Draws each round's type independently, with these probabilities."""
+    """Draws each round's type independently, with these probabilities.
+
+    >>> Categorical([0.5, 0.3, 0.2]).probabilities
+    array([0.5, 0.3, 0.2])
+    """
 
     def __init__(self, probabilities: ArrayLike) -> None:
         self._probabilities = as_probabilities("probabilities", probabilities)
@@ -51,7 +55,7 @@ def as_sequence(value: Any, types: int) -> NDArray[np.uint16]:
             f"not {type(value).__name__}"
         )
     plain = type(value) is np.ndarray and value.ndim == 1 and value.dtype.kind in "iu"
-    array = value if plain else as_floats("types", value, 1)
+    array = value if plain else as_floats("types", value, 1, per_round=True)
     if array.size == 0:
         raise ValueError("types is empty; it must hold one type per round")
     if not plain and np.any(array != np.floor(array)):

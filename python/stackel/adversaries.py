@@ -19,13 +19,14 @@ __all__ = ["Drifting", "History", "Round", "Switching", "WorstCase"]
 
 class _Cycle(TypeSource):
     def __init__(self, mixes: Sequence[Any], period: int) -> None:
-        if not hasattr(mixes, "__len__") or isinstance(mixes, str) or len(mixes) == 0:
+        is_list = isinstance(mixes, Sequence) or getattr(mixes, "ndim", 0) > 0
+        if not is_list or isinstance(mixes, str) or len(mixes) == 0:
             raise ValueError("mixes must list one or more types or type mixes")
         self._mixes = [
             as_integer(f"mixes[{i}]", mix)
             if np.isscalar(mix)
             else as_probabilities(f"mixes[{i}]", mix)
-            for i, mix in enumerate(np.asarray(mixes) if hasattr(mixes, "columns") else mixes)
+            for i, mix in enumerate(np.asarray(mixes) if hasattr(mixes, "ndim") else mixes)
         ]
         self._period = as_integer("period", period, 1)
 
@@ -45,6 +46,9 @@ class Switching(_Cycle):
     """Changes abruptly: each of `mixes` holds for `period` rounds, in turn, over and over.
 
     An entry of `mixes` is a type's index, or probabilities for all types.
+
+    >>> Switching([0, [0.2, 0.8]], period=500)
+    Switching(mixes=[0, [0.2, 0.8]], period=500)
     """
 
     def _source(self, types: int) -> _core.Types:
@@ -84,8 +88,15 @@ class WorstCase(TypeSource):
 
 
 class Round(NamedTuple):
-    """A past round: its context, the strategy played, that strategy's expected utility against each
-    type, the type that came, and the utility earned."""
+    """A past round.
+
+    Attributes:
+        context: its context, or `None`.
+        strategy: the strategy played.
+        utilities: that strategy's expected utility against each type.
+        type: the type that came.
+        utility: the utility earned.
+    """
 
     context: Floats | None
     strategy: Floats
@@ -103,6 +114,9 @@ class History(Sequence[Round]):
     def __len__(self) -> int:
         return len(self._journal)
 
+    def __repr__(self) -> str:
+        return f"<History of {len(self)} rounds>"
+
     @overload
     def __getitem__(self, index: int) -> Round: ...
     @overload
@@ -111,6 +125,8 @@ class History(Sequence[Round]):
         rounds = range(len(self))
         if isinstance(index, slice):
             return [self[round] for round in rounds[index]]
+        if not -len(rounds) <= index < len(rounds):
+            raise IndexError(f"history has {len(rounds)} rounds, and so no round {index}")
         kind, utility, context, strategy, utilities = self._journal.read(rounds[index])
         return Round(
             context if context.size else None,

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._agent import Agent
-from ._arrays import RngLike, as_integer, as_probabilities
+from ._arrays import Floats, RngLike, as_integer, as_probabilities
 from ._game import Game
 from ._problem import Built, Problem, as_problem
 
@@ -20,6 +20,10 @@ class Random(Agent):
 
     In a game it is uniform over all mixes. In an auction each bid is uniform over zero and the
     item's distinct thresholds. In persuasion each row of the scheme is uniform over all mixes.
+
+    >>> from stackel import Game
+    >>> Random(Game([[2, 4], [1, 3]], [[1, 0], [0, 1]]), rng=0).commit().strategy.shape
+    (2,)
     """
 
     def __init__(self, problem: Problem, rng: RngLike = None) -> None:
@@ -41,6 +45,10 @@ class Optimal(Agent):
         as_problem("problem", problem)._require_payoffs("Optimal")
         self._mix = as_probabilities("type_probabilities", type_probabilities)
         super().__init__(problem, rng)
+
+    @property
+    def _first_mix(self) -> Floats:
+        return self._mix
 
     def _build(self, built: Built) -> _core.Learner:
         mix = as_probabilities("type_probabilities", self._mix, built.types)
@@ -64,9 +72,8 @@ class ExploreThenCommit(Agent):
         game._require_payoffs("ExploreThenCommit")
         if game._followers.is_callable or game._followers.feature_counts:
             raise ValueError(
-                "ExploreThenCommit needs followers that ignore the context: "
-                "it counts their responses "
-                "to a few fixed strategies, and here those responses change from round to round"
+                "ExploreThenCommit needs followers that ignore the context: it counts their "
+                "responses to a few fixed strategies, and here those change from round to round"
             )
         self._explore_rounds = as_integer("explore_rounds", explore_rounds)
         super().__init__(game, rng)
