@@ -1,0 +1,312 @@
+"""Every form of an array gives the plain array's result, and no array is shared with the caller."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from catalogue import (
+    CONTEXT,
+    KINDS,
+    MIX,
+    answers,
+    every_bandit,
+    every_kind,
+    every_pair,
+    play,
+    play_alone,
+    response,
+    totals,
+)
+
+import stackel as sk
+
+
+def exactly(dtype):
+    """Converts those arrays that `dtype` can hold."""
+
+    def convert(array):
+        with np.errstate(invalid="ignore"):
+            converted = array.astype(dtype)
+        return converted if np.array_equal(converted, array) else array
+
+    return convert
+
+
+def read_only(array):
+    return np.frombuffer(array.tobytes()).reshape(array.shape)
+
+
+def unaligned(array):
+    return np.frombuffer(b" " + array.tobytes(), offset=1).reshape(array.shape)
+
+
+def in_pandas(array, **options):
+    """Its labels count down, and must play no part."""
+    if array.ndim > 2:
+        return [in_pandas(part, **options) for part in array]
+    kind = pd.Series if array.ndim == 1 else pd.DataFrame
+    return kind(array, index=range(len(array), 0, -1), **options)
+
+
+FORMS = {
+    "list": np.ndarray.tolist,
+    "tuple of rows": tuple,
+    "Fortran order": np.asfortranarray,
+    "steps": lambda array: np.repeat(array, 2, axis=-1)[..., ::2],
+    "backwards": lambda array: np.flip(np.flip(array).copy()),
+    "read-only": read_only,
+    "unaligned": unaligned,
+    "big-endian": exactly(">f8"),
+    "float32": exactly(np.float32),
+    "float16": exactly(np.float16),
+    "long double": exactly(np.longdouble),
+    "int8": exactly(np.int8),
+    "big-endian int": exactly(">i4"),
+    "uint16 steps": lambda array: np.repeat(exactly(np.uint16)(array), 2, axis=-1)[..., ::2],
+    "bool": exactly(bool),
+    "fractions": np.frompyfunc(Fraction, 1, 1),
+    "decimals": np.frompyfunc(Decimal, 1, 1),
+    "masked": np.ma.array,
+    "memory view": lambda array: memoryview(array.copy()),
+    "pandas": in_pandas,
+    "nullable pandas": lambda array: in_pandas(array, dtype="Float64"),
+}
+every_form = pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
+ROWS = np.random.default_rng(0).integers(-1, 2, (8, 2)) * 1.0
+SEQUENCE = np.arange(8.0) % 3
+
+
+def through(form):
+    """Passes a table, or its weights and bias, through `form`."""
+
+    def change(name, table):
+        if isinstance(table, sk.Linear):
+            return sk.Linear(form(table.weights), form(table.bias))
+        return form(table)
+
+    return change
+
+
+def returned_through(form):
+    """Makes each table a callable, whose result passes through `form`."""
+    return lambda name, table: lambda z: form(table(z) if callable(table) else table)
+
+
+@every_bandit
+def test_a_bandit_takes_every_form(bandit):
+    expected = play_alone(bandit(0))
+    for name, form in FORMS.items():
+        assert play_alone(bandit(0), form=form) == expected, name
+
+
+@every_pair
+def test_a_player_takes_every_form_of_context(kind, player):
+    problem = kind.problem()
+    expected = play(player(problem, 0), 2)
+    for name, form in FORMS.items():
+        assert play(player(problem, 0), 2, form) == expected, name
+
+
+@every_kind
+@every_form
+def test_a_problem_takes_every_form(kind, form):
+    plain = kind.world()
+    assert answers(kind.problem(through(form)), form(CONTEXT)) == answers(kind.problem())
+    computed = [kind.problem(returned_through(each)) for each in (form, np.array)]
+    assert answers(computed[0]) == answers(computed[1])
+    assert plain.solve(form(MIX), CONTEXT).value == plain.solve(MIX, CONTEXT).value
+    own = plain.menu(CONTEXT).strategies
+    expected = [plain.utilities(strategy, CONTEXT).tolist() for strategy in own]
+    assert [plain.utilities(form(strategy), CONTEXT).tolist() for strategy in own] == expected
+    for candidates in form(own), lambda z: form(own):
+        assert plain.menu(CONTEXT, candidates).utilities.tolist() == expected
+
+
+def runs(form, kind=KINDS["game"]):
+    """A run for each argument of a simulation that is an array."""
+
+    def run(contexts, types, learner=None):
+        learner = learner or sk.Learner(kind.problem(), prior=form(MIX), rng=0)
+        return lambda: totals(sk.simulate(learner, contexts, types, 8, rng=0))
+
+    optimal = sk.baselines.Optimal(kind.problem(), form(MIX), rng=0)
+    own = sk.Learner(kind.problem(), candidates=form(np.eye(4)), rng=0)
+    return [
+        run(sk.Resample(form(ROWS)), sk.Categorical(form(MIX)), optimal),
+        run(sk.Uniform(form(-np.ones(2)), form(np.arange(2.0))), SEQUENCE, own),
+        run(ROWS, sk.adversaries.Drifting(form(np.eye(3)[[1, 2, 0]]), 2)),
+    ]
+
+
+@every_form
+def test_a_simulation_takes_every_form(form):
+    def run(contexts, types):
+        return totals(
+            sk.simulate(sk.Learner(KINDS["game"].problem(), rng=0), contexts, types, rng=0)
+        )
+
+    assert run(form(ROWS), form(SEQUENCE)) == run(map(form, ROWS), SEQUENCE) == run(ROWS, SEQUENCE)
+    assert [each() for each in runs(form)] == [each() for each in runs(np.array)]
+
+
+@pytest.mark.parametrize(
+    "form", [float, np.float32, np.int8, np.uint64, np.array, Fraction, Decimal, np.longdouble]
+)
+def test_a_number_may_be_of_any_real_type(form):
+    def after(one):
+        learner = sk.Learner(KINDS["game"].problem(), sk.OFUL(one, one), rng=0)
+        learner.observe(learner.commit(CONTEXT), one)
+        return play(learner)
+
+    assert after(form(1)) == after(1)
+
+
+class Lender:
+    """Hands out copies of arrays, and then overwrites them all."""
+
+    def __init__(self):
+        self.lent = []
+
+    def __call__(self, array):
+        self.lent.append(np.array(array))
+        return self.lent[-1]
+
+    def overwrite(self):
+        for array in self.lent:
+            array[...] = 7
+
+
+def overwrite(result, *names):
+    """Change arrays that were returned, which must be the caller's to change."""
+    for name in names:
+        if (array := getattr(result, name)) is not None:
+            assert array.dtype == (np.int64 if name in ("responses", "rounds") else np.float64)
+            array[...] = 7
+
+
+@every_kind
+def test_a_problem_shares_no_array(kind):
+    lender = Lender()
+    problem = kind.problem(through(lender))
+    lender.overwrite()
+    overwrite(problem.menu(CONTEXT), "strategies", "utilities", "responses")
+    if not kind.hidden:
+        overwrite(problem.solve(MIX, CONTEXT), "strategy", "responses")
+    for table in kind.tables.values():
+        if isinstance(table, sk.Linear):
+            overwrite(table, "weights", "bias")
+            assert table.weights.max() < 1 > table.bias.max()
+    assert answers(problem) == answers(kind.problem())
+
+
+def test_a_description_of_a_world_shares_no_array():
+    lender = Lender()
+    waiting = runs(lender)
+    lender.overwrite()
+    assert [each() for each in waiting] == [each() for each in runs(np.array)]
+    types = sk.Categorical(MIX)
+    overwrite(types, "probabilities")
+    assert types.probabilities.tolist() == MIX.tolist()
+
+
+@every_pair
+def test_a_player_shares_no_array(kind, player):
+    tried, twin = player(kind.problem(), 0), player(kind.problem(), 0)
+    context = CONTEXT.copy()
+    decision, plain = tried.commit(context), twin.commit(CONTEXT)
+    context[:] = 7
+    overwrite(decision, "strategy", "utilities", "responses")
+    overwrite(tried, "type_probabilities")
+    assert decision.strategy.tolist() == plain.strategy.tolist()
+    tried.observe(decision, 0.5, response(decision))
+    twin.observe(plain, 0.5, response(plain))
+    run, _ = (
+        sk.simulate(each, ROWS, SEQUENCE, world=kind.world(), rng=0) for each in (tried, twin)
+    )
+    overwrite(run, "rounds", "utility", "regret", "type_probabilities")
+    assert play(tried) == play(twin)
+
+
+@every_bandit
+def test_a_bandit_shares_no_array(bandit):
+    lender = Lender()
+
+    def lend(array):
+        lender.overwrite()
+        return lender(array)
+
+    assert play_alone(bandit(0), form=lend) == play_alone(bandit(0))
+
+
+@every_kind
+def test_a_callable_may_change_its_context_and_reuse_its_result(kind):
+    def careless(name, table):
+        result = np.array(getattr(table, "bias", table))
+
+        def compute(context):
+            if callable(table):
+                result[...] = table(context)
+            context[:] = 7
+            return result
+
+        return compute
+
+    expected = play(sk.Learner(kind.problem(returned_through(np.array)), rng=0))
+    assert play(sk.Learner(kind.problem(careless), rng=0)) == expected
+
+
+# The columns are out of order, in another case, and beside text.
+FRAME = pd.DataFrame({"day": list("abcdefgh"), "Wind": ROWS[:, 1], "rain": ROWS[:, 0]})
+LABELLED_ROWS = {
+    "dicts": lambda: FRAME.to_dict("records"),
+    "series": lambda: [row for _, row in FRAME.iterrows()],
+    "named tuples": lambda: list(FRAME.itertuples()),
+    "records": lambda: list(FRAME.to_records()),
+    "frames": lambda: [FRAME.iloc[[t]] for t in range(len(FRAME))],
+    "a plain row first": lambda: [ROWS[0], *FRAME.to_dict("records")[1:]],
+}
+LABELLED = LABELLED_ROWS | {
+    "frame": FRAME.copy,
+    "dict of columns": lambda: FRAME.to_dict("list"),
+    "record array": FRAME.to_records,
+}
+
+
+@every_kind
+@pytest.mark.parametrize("name", LABELLED)
+def test_labelled_contexts_are_matched_by_name(kind, name):
+    problem = kind.world(features=["rain", "wind"])
+
+    def run(contexts):
+        return totals(sk.simulate(sk.Learner(problem, rng=0), contexts, SEQUENCE, rng=0))
+
+    table = LABELLED[name]()
+    assert run(table) == run(ROWS)
+    assert run(sk.Resample(table)) == run(sk.Resample(ROWS))
+    if name in LABELLED_ROWS:
+        assert run(iter(table)) == run(ROWS)
+        assert answers(problem, table[1]) == answers(problem, ROWS[1])
+
+
+@pytest.mark.parametrize("name", LABELLED)
+def test_a_missing_column_is_named(name):
+    learner = sk.Learner(KINDS["game"].problem(features=["rain", "winds"]))
+    with pytest.raises(ValueError, match=r"contexts.*no column 'winds' \(did you mean 'Wind'"):
+        sk.simulate(learner, LABELLED[name](), SEQUENCE)
+
+
+def test_columns_of_unequal_length_are_refused():
+    learner = sk.Learner(KINDS["game"].problem(features=["rain", "wind"]))
+    with pytest.raises(ValueError, match="contexts must have columns of one length"):
+        sk.simulate(learner, {"rain": [1, 2], "wind": [1]}, [0, 0])
+
+
+def test_without_feature_names_labels_go_by_position_or_are_refused():
+    problem, frame = KINDS["game"].problem(), FRAME[["rain", "Wind"]]
+    for row in frame.iloc[0], frame.iloc[[0]], next(frame.itertuples(index=False)):
+        assert answers(problem, row) == answers(problem, ROWS[0])
+    for row in frame.to_dict("records")[0], frame.to_records(index=False)[0]:
+        with pytest.raises(TypeError, match="give it features="):
+            problem.menu(row)
