@@ -127,6 +127,8 @@ def test_solve_uses_the_scenarios_types_and_the_context_given(stackel):
         ("solve patrol --context wnd=1", "did you mean 'wind'"),
         ("solve patrol --context wind=nan", "--context"),
         ("solve game.nfg --context wind=1", "no features"),
+        ("paper --out days.csv", "days.csv is a file"),
+        ("paper --repeats 1", "from 2 to 500"),
     ],
 )
 def test_bad_input_gives_one_line_and_status_2(stackel, command, cause):

@@ -13,12 +13,13 @@ from typing import NoReturn
 
 from .._core import VERSION
 from .._text_table import printable
-from . import example, simulate, solve
+from . import example, paper, simulate, solve
 
 _COMMANDS = {
     "simulate": simulate,
     "solve": solve,
     "example": example,
+    "paper": paper,
 }
 
 _BAD_INPUT = 2

@@ -29,16 +29,16 @@ def picture_path(text: str) -> Path:
     return path
 
 
-def whole(least: int) -> Callable[[str], int]:
-    """The type of a whole number from `least` up."""
+def whole(least: int, most: int = 9 * 10**18) -> Callable[[str], int]:
+    """The type of a whole number from `least` to `most`."""
 
     def parse(text: str) -> int:
         with suppress(ArithmeticError):
             value = Decimal(text)
-            if least <= value < 2**63 and value == int(value):
+            if least <= value <= most and value == int(value):
                 return int(value)
         raise argparse.ArgumentTypeError(
-            f"expected a whole number from {least} to 9e18, such as 500 or 1e6, not {quote(text)}"
+            f"expected a whole number from {least} to {most:g}, not {quote(text)}"
         )
 
     return parse
