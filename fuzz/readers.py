@@ -4,21 +4,30 @@
     python fuzz/readers.py {contexts,nfg,scenario} [-max_total_time=60] [CORPUS_FOLDER]
 
 A reader may return finite numbers or raise `ValueError`; anything else is a finding. A table
-must also read the same with and without NumPy's parser.
+must also read the same with and without NumPy's parser, and a scenario that is read is played.
 """
 
+import io
+import json
+import random
 import sys
 import tempfile
+import tomllib
 import warnings
-from contextlib import suppress
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from unittest import mock
 
 import atheris
 import numpy as np
 
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+
 with atheris.instrument_imports(include=["stackel._files", "stackel._names"]):
+    from saved_mutations import changed
+
     import stackel as sk
+    from stackel import _cli
     from stackel._files import body, contexts, nfg, rows, scenario
 
 CELLS = ["", " ", "\n", "x", "nan", "Total", "\0", "\x1c1", "1\xa0", "1_0", "-0", "1e-2", "1."]
@@ -40,6 +49,16 @@ SEEDS = {
         b'features=["x"]\ncontexts.uniform.x=[0,1]\nleader.actions=["a"]\n'
         b'adversary={kind="drifting",period=2,mixes=["t",{t=1}]}\n[[types]]\nname="t"\n'
         b'actions=["b"]\npayoffs=[[1]]\nleader_payoffs={base=[[1]],per.x=[[2]]}\n',
+        b'kind="auction"\nbidder={items=["a","b"],item_values=[1,2]}\n'
+        b'types=[{name="s",thresholds=[1,0]},{name="t",thresholds=[0,2],item_values=[3,1]}]\n',
+        b'kind="persuasion"\nties="leader"\nfeatures=["x"]\ncontexts.uniform.x=[0,1]\n'
+        b'receiver.actions=["a","b"]\ntypes=[{name="t",payoffs=[[1,0],[0,1]]}]\n[sender]\n'
+        b'states=["u","v"]\nstate_prior={base=[0,1],per.x=[1,-1]}\npayoffs=[[1,0],[1,0]]\n',
+        b'kind="security"\ndelta=0.01\ntargets=["a","b","c"]\n'
+        b'adversary={kind="worst-case",memory=2}\n'
+        b"defender={resources=2,covered=[1,1,1],uncovered=[0,-1,-2]}\n"
+        b'types=[{name="s",covered=[0,0,0],uncovered=[1,2,3],defender_covered=[2,1,0]},'
+        b'{name="t",covered=[0,-1,0],uncovered=[1,1,1]}]\n',
     ],
 }
 
@@ -93,12 +112,34 @@ def fuzz_scenario(path, data):
     # The fuzzer is to read no file but its own, whatever path it invents.
     with mock.patch.object(scenario.context_source, "read_contexts", refuse):
         assert np.isclose(sk.read_scenario(path).type_probabilities.sum(), 1)
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            _cli.main(["simulate", str(path), "--rounds", "2"])
+
+
+def spell_toml(value):
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{json.dumps(k)}={spell_toml(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ",".join(map(spell_toml, value)) + "]"
+    return "nan" if value is None else json.dumps(value, default=str)
+
+
+def mutate_scenario(data, max_size, seed):
+    """Few changes of bytes leave valid TOML, so most changes are made to the parsed tree."""
+    rng = random.Random(seed)
+    if rng.random() < 0.7:
+        with suppress(ValueError, AttributeError, RecursionError):
+            tree = changed(tomllib.loads(data.decode()), rng)
+            lines = [f"{json.dumps(key)}={spell_toml(value)}" for key, value in tree.items()]
+            return "\n".join(lines).encode()[:max_size]
+    return atheris.Mutate(data, max_size)
 
 
 def main():
     name = sys.argv[1]
     target = {"contexts": fuzz_contexts, "nfg": fuzz_nfg, "scenario": fuzz_scenario}[name]
     warnings.simplefilter("error")
+    warnings.filterwarnings("ignore", "the exact menu is too large")
     # Short inputs then cross many blocks.
     rows.BLOCK_CHARACTERS, contexts.SAMPLE_LINES = 16, 4
 
@@ -115,10 +156,9 @@ def main():
             # Writing over a file makes some file systems wait for the disk.
             path.unlink()
 
-        atheris.Setup(
-            [sys.argv[0], "-timeout=10", "-len_control=0", *sys.argv[2:], str(seeds)],
-            test_one_input,
-        )
+        limits = ["-timeout=10", "-rss_limit_mb=1000", "-max_len=8000", "-len_control=0"]
+        options = {"custom_mutator": mutate_scenario} if name == "scenario" else {}
+        atheris.Setup([sys.argv[0], *limits, *sys.argv[2:], str(seeds)], test_one_input, **options)
         atheris.Fuzz()
 
 

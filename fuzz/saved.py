@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of `load`.
+"""Coverage-guided fuzzing of `load` and of checkpoints.
 
     pip install atheris
     python fuzz/saved.py [-max_total_time=60] [CORPUS_FOLDER]
@@ -38,14 +38,16 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         path, seeds = Path(folder, "input"), Path(folder, "seeds")
         seeds.mkdir()
-        for index, body in enumerate(examples(path)):
+        for index, body in enumerate(examples()):
             (seeds / str(index)).write_bytes(body)
 
         def test_one_input(body):
             load_and_use(body, path)
 
         limits = ["-timeout=10", "-rss_limit_mb=1000", "-max_len=200000", "-len_control=0"]
-        arguments = [sys.argv[0], *limits, *sys.argv[1:], str(seeds)]
+        # No coverage is seen in the core, so its state would be shrunk away, and seeds dropped.
+        whole = ["-reduce_inputs=0", "-keep_seed=1"]
+        arguments = [sys.argv[0], *limits, *whole, *sys.argv[1:], str(seeds)]
         atheris.Setup(arguments, test_one_input, custom_mutator=mutator)
         atheris.Fuzz()
 

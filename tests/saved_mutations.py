@@ -2,42 +2,78 @@
 
 import base64
 import json
+import re
+import tempfile
 from contextlib import suppress
+from pathlib import Path
+from unittest import mock
 
 import numpy as np
-from saved_objects import BANDITS, KNOWN, LEARNERS, play, play_bandit, seal
+from saved_objects import (
+    BANDITS,
+    DECIDERS,
+    LEARNERS,
+    SOURCES,
+    every_object,
+    play,
+    play_bandit,
+    run_with,
+    seal,
+)
 
 import stackel as sk
+from stackel import _checkpoint, _simulate, _store_format
 from stackel._agent import Agent
 from stackel._bandits import NativeBandit
 from stackel._problem import Problem
-from stackel._storage import Storable
+from stackel._storage import Storable, encode
+from stackel._types import TypeSource
 
 ODD_VALUES = [
     *(None, True, "", "x", [], {}, [[]], [0], [0.5, 0.5]),
     *(0, 1, 2, 3, -1, 1000, 10**9, 2**32 - 1, 2**63, 2**64 - 1, 10**400),
     *(0.0, 0.5, -0.5, 1 - 2**-53, 5e-324, 1e-200, 1e200, -1e200, 1.7e308, -1.7e308),
 ]
+CHECKPOINTED = [
+    ("default", "Categorical", "policy"),
+    ("LogDetFTRL", "WorstCase", "policy"),
+    ("security, Search", "Switching", "context"),
+    ("persuasion, default", "Drifting", "policy"),
+    ("bundles, PolicyGrid", "WorstCase", "context"),
+]
 
 
-def examples(path):
-    """The body of a file of every kind, new and used."""
-    objects = [KNOWN.contexts, sk.Resample([[1, 2]]), sk.adversaries.Switching([0, [0.5, 0.5]], 3)]
-    for makers, use in ((LEARNERS, play), (BANDITS, play_bandit)):
-        for make in makers.values():
-            objects += [make(), make()]
-            use(objects[-1], 6)
-    objects += [LEARNERS[name]().commit([1, 0]) for name in ("default", "unknown")]
-    bodies = []
-    for value in objects:
-        value.save(path)
-        bodies.append(path.read_bytes().partition(b"\n")[2])
-    return bodies
+def examples():
+    """The body of a file of every kind: objects new and used, and checkpoints in each phase."""
+    objects = [*every_object().values(), *(make() for make in BANDITS.values())]
+    objects += [LEARNERS[name]() for name in DECIDERS]
+    bodies = [encode(value) for value in objects]
+    for example in range(len(CHECKPOINTED)):
+        bodies += [body | {"example": example} for body in _checkpoints(example)[::6]]
+    return [json.dumps(body).encode() for body in bodies]
+
+
+def _resume(example, path):
+    """Run one of `CHECKPOINTED` from the file, if there is one. Returns the run and its saves."""
+    name, types, benchmark = CHECKPOINTED[example]
+    with mock.patch.object(_store_format, "write") as write:
+        arguments = LEARNERS[name](), SOURCES["Resample"], SOURCES[types], 8
+        run = sk.simulate(*arguments, benchmark=benchmark, checkpoint=path)
+    return run, [call.args[2] for call in write.call_args_list]
+
+
+def _checkpoints(example):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.object(_simulate, "_SLICE", 0),
+        mock.patch.multiple(_checkpoint, _INTERVAL=0, _MAX_COST=np.inf),
+    ):
+        return _resume(example, Path(folder, "absent"))[1]
 
 
 def mutate(body, rng):
     """Change one place in a body's JSON, or in the core's JSON within it."""
-    return json.dumps(_changed(json.loads(body), rng)).encode()
+    return json.dumps(changed(json.loads(body), rng)).encode()
 
 
 def _places(holder, key, found):
@@ -53,13 +89,14 @@ def _places(holder, key, found):
     return found
 
 
-def _changed(tree, rng):
+def changed(tree, rng):
+    """A tree of lists and dicts, with one place changed."""
     root = [tree]
     places = _places(root, 0, [])
     nested = [(h, k) for h, k in places if isinstance(h[k], str) and h[k][:2] in ('{"', "[1")]
     if nested and rng.random() < 0.75:
         holder, key = rng.choice(nested)
-        holder[key] = json.dumps(_changed(json.loads(holder[key]), rng))
+        holder[key] = json.dumps(changed(json.loads(holder[key]), rng))
         return root[0]
     holder, key = rng.choice(places)
     value, draw = holder[key], rng.random()
@@ -85,21 +122,34 @@ def _changed(tree, rng):
 
 def load_and_use(body, path):
     """Whether the body loads. Only a `ValueError` may stop it, or the rounds that follow."""
+    example = re.search(rb'"example": ([0-4])}$', body)
     # Writing over a file makes some file systems wait for the disk.
     path.unlink(missing_ok=True)
-    path.write_bytes(seal(body))
+    path.write_bytes(seal(body, content="checkpoint" if example else "object"))
     try:
-        value = sk.load(path)
+        value = _resume(int(example[1]), path)[0] if example else sk.load(path)
     except ValueError:
         return False
     repr(value)
     with suppress(ValueError):
-        if isinstance(value, Agent):
-            assert np.isfinite(np.frombuffer(play(value, 4))).all()
-        elif isinstance(value, NativeBandit):
-            assert set(play_bandit(value, 4)) <= set(range(6))
-        elif isinstance(value, Problem):
-            value.menu([0.5, -0.5])
-        elif isinstance(value, sk.Decision):
-            LEARNERS["default"]().observe(value, 0.0)
+        _use(value)
     return True
+
+
+def _use(value):
+    if isinstance(value, Agent):
+        assert np.isfinite(np.frombuffer(play(value, 4))).all()
+    elif isinstance(value, NativeBandit):
+        assert set(play_bandit(value, 4)) <= set(range(6))
+    elif isinstance(value, Problem):
+        value.menu([0.5, -0.5])
+        value.solve(None, [0.5, -0.5])
+    elif isinstance(value, sk.Decision):
+        assert value.responses.dtype == np.int64
+        if hasattr(value, "signal"):
+            value.signal(0)
+        LEARNERS["default"]().observe(value, 0.0)
+    elif isinstance(value, sk.Uniform | sk.Resample | TypeSource):
+        # Named columns do not fit a problem without names.
+        with suppress(TypeError):
+            run_with(value)

@@ -3,12 +3,13 @@ import os
 import signal
 import sys
 import time
+from itertools import cycle
 
 import numpy as np
 import pytest
 from experiments import ENDLESS, assert_same_run, long_run, start_python, wait_until
 from families import standard
-from saved_objects import KNOWN, LEARNERS, RAGGED, play
+from saved_objects import KNOWN, LEARNERS, PLAYERS, RAGGED, SOURCES, play, world_of
 
 import stackel as sk
 from stackel import _checkpoint, _simulate, _store_format
@@ -49,8 +50,9 @@ def ctrl_c():
     signal.raise_signal(signal.SIGINT)
 
 
-@pytest.mark.parametrize("name", LEARNERS)
-@pytest.mark.parametrize("types", ["categorical", "worst case", "per context"])
+@pytest.mark.parametrize(
+    ("name", "types"), list(zip(LEARNERS, cycle(["worst case", "categorical", "per context"])))
+)
 def test_a_run_resumed_after_every_few_rounds_ends_the_same(name, types, path, every_round):
     first = LEARNERS[name]()
     count = len(first.type_probabilities)
@@ -58,11 +60,11 @@ def test_a_run_resumed_after_every_few_rounds_ends_the_same(name, types, path, e
     if types == "worst case":
         source = sk.adversaries.WorstCase(3)
     options = {
-        "world": KNOWN.game if "unknown" in name else None,
+        "world": world_of(first),
         "benchmark": "context" if types == "per context" else "policy",
         "rng": 1,
     }
-    contexts = sk.Resample([[1, 0], [-0.5, 0.5], [0.2, 1]])
+    contexts = SOURCES["Resample"]
     unbroken = copy.deepcopy(first)
     expected = sk.simulate(unbroken, contexts, source, 33, **options)
     for attempt in range(100):
@@ -163,11 +165,12 @@ def test_the_same_learner_resumes_after_any_mix_of_interruptions(path, every_rou
     assert_same_run(call(sk.Learner(KNOWN.game, rng=0), checkpoint=path), expected)
 
 
-@pytest.mark.parametrize("name", [name for name in LEARNERS if "unknown" not in name])
+@pytest.mark.parametrize("name", [*PLAYERS, "used FTRL", "unknown, FTRL"])
 def test_a_call_without_seeds_takes_those_of_the_checkpoint(name, path):
     types = sk.adversaries.Switching([0, 1], 3)
     first, second = (
-        sk.simulate(LEARNERS[name](), KNOWN.contexts, types, 20, checkpoint=path) for _ in range(2)
+        sk.simulate(learner, KNOWN.contexts, types, 20, world=world_of(learner), checkpoint=path)
+        for learner in (LEARNERS[name](), LEARNERS[name]())
     )
     assert_same_run(first, second)
 

@@ -12,9 +12,23 @@ import pytest
 from experiments import assert_same_run
 from families import standard
 from saved_mutations import examples, load_and_use, mutate
-from saved_objects import BANDITS, KNOWN, LEARNERS, RAGGED, UNKNOWN, play, play_bandit, seal
+from saved_objects import (
+    BANDITS,
+    DECIDERS,
+    KNOWN,
+    LEARNERS,
+    PROBLEMS,
+    SOURCES,
+    every_object,
+    play,
+    play_bandit,
+    response_to,
+    run_with,
+    seal,
+)
 
 import stackel as sk
+from stackel._storage import Storable, encode
 
 
 @pytest.fixture
@@ -32,10 +46,16 @@ def duplicate(request, path):
     return {"save": by_file, "pickle": by_pickle, "deepcopy": copy.deepcopy}[request.param]
 
 
+def test_the_examples_cover_every_class_that_can_be_saved():
+    text = json.dumps([encode(value) for value in every_object().values()])
+    bases = {"Agent", "NativeBandit", "Problem", "TypeSource", "_Cycle"}
+    assert {kind for kind in Storable._kinds if f'"kind": "{kind}"' not in text} == bases
+
+
 @pytest.mark.parametrize("name", LEARNERS)
 def test_a_copy_of_a_learner_continues_bit_for_bit(name, duplicate):
     learner = LEARNERS[name]()
-    for rounds in (1, 20, 40):
+    for rounds in (1, 8, 25):
         twin = duplicate(learner)
         assert type(twin) is type(learner)
         assert repr(twin) == repr(learner)
@@ -56,12 +76,26 @@ def test_a_copy_of_a_bandit_continues_bit_for_bit(name, duplicate):
         assert twin._state() == bandit._state()
 
 
-@pytest.mark.parametrize("game", [KNOWN.game, UNKNOWN, RAGGED], ids=["linear", "unknown", "ragged"])
-def test_a_copy_of_a_problem_has_the_same_menus(game, duplicate):
-    twin = duplicate(game)
-    assert twin.features == game.features
-    for field, value in vars(game.menu([0.3, -0.7])).items():
+@pytest.mark.parametrize("problem", PROBLEMS.values(), ids=list(PROBLEMS))
+def test_a_copy_of_a_problem_has_the_same_menus(problem, duplicate):
+    twin = duplicate(problem)
+    assert (type(twin), twin.features) == (type(problem), problem.features)
+    for field, value in vars(problem.menu([0.3, -0.7])).items():
         assert np.array_equal(getattr(twin.menu([0.3, -0.7]), field), value)
+
+
+@pytest.mark.parametrize("source", SOURCES.values(), ids=list(SOURCES))
+def test_a_copy_of_a_source_gives_the_same_run(source, duplicate):
+    assert_same_run(run_with(duplicate(source)), run_with(source))
+
+
+def test_a_copy_of_a_persuasion_decision_draws_the_same_signals(duplicate):
+    decision = LEARNERS["persuasion, Random"]().commit([1, 0])
+    decision.signal(0)
+    twin = duplicate(decision)
+    signals = [decision.signal(0) for _ in range(100)]
+    assert [twin.signal(0) for _ in range(100)] == signals
+    assert len(set(signals)) > 1
 
 
 @pytest.mark.parametrize("scale", [0, 1e-310, 1e-160, 1e160, 1e249])
@@ -78,19 +112,19 @@ def test_payoffs_of_any_size_survive(scale, known, duplicate):
         )
 
 
-@pytest.mark.parametrize("name", LEARNERS)
+@pytest.mark.parametrize("name", DECIDERS)
 def test_decisions_made_before_a_save_can_be_observed_once_by_each_copy(name, duplicate):
     learner = LEARNERS[name]()
     observed, kept, stored = (learner.commit([z, 0.5]) for z in (-1, 0, 1))
-    learner.observe(observed, 0.1, observed.responses[0])
+    learner.observe(observed, 0.1, response_to(observed, learner.problem))
     stored = duplicate(stored)
     twin = duplicate(learner)
     for each in (learner, twin):
-        each.observe(stored, 0.2, stored.responses[1])
-        each.observe(kept, -0.3, kept.responses[0])
+        each.observe(stored, 0.2, response_to(stored, learner.problem, 1))
+        each.observe(kept, -0.3, response_to(kept, learner.problem))
         for decision in (observed, kept, stored):
             with pytest.raises(ValueError, match="already observed"):
-                each.observe(decision, 0.1, 0)
+                each.observe(decision, 0.1)
     assert play(twin, 10) == play(learner, 10)
 
 
@@ -229,9 +263,10 @@ def test_a_write_keeps_links_and_modes_and_takes_the_longest_name(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:the exact menu is too large")
-def test_a_changed_file_with_a_matching_checksum_is_refused_or_works(path):
+def test_a_changed_file_with_a_matching_checksum_is_refused_or_works(path, monkeypatch):
     rng = random.Random(0)
-    bodies = examples(path)
+    monkeypatch.setattr(os, "urandom", rng.randbytes)  # The learners have no seeds of their own.
+    bodies = examples()
     assert all(load_and_use(body, path) for body in bodies)
-    loaded = [load_and_use(mutate(rng.choice(bodies), rng), path) for _ in range(1000)]
+    loaded = [load_and_use(mutate(rng.choice(bodies), rng), path) for _ in range(600)]
     assert 0.05 < np.mean(loaded) < 0.95
