@@ -1,22 +1,22 @@
-"""Memory over a long run, `compare` on two cores, and the cost of a checkpoint.
+"""Memory over a long run, `compare` on two cores, a checkpoint's cost, and `stackel paper`.
 
-    python benches/long_runs.py [memory] [cores] [checkpoint]
+    python benches/long_runs.py [memory] [cores] [checkpoint] [paper]
 
 It is a script because the benchmark table is pinned to one core. It needs Linux and two idle cores.
 """
 
 import os
-import resource
+import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from unittest import mock
 
+from report import in_new_process, peak_megabytes, print_table
+
 import stackel as sk
-from stackel import _checkpoint, _core, _simulate
+from stackel import _checkpoint, _simulate
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from families import standard
@@ -33,23 +33,17 @@ def timed(function, *arguments, **options):
     return time.perf_counter() - start
 
 
-def peak_megabytes(rounds, types):
+def peak_of_run(rounds, types):
     play(standard(0, 2, 2, 0), rounds, types)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return peak_megabytes()
 
 
 def memory():
-    for name, types in [
-        ("a fixed mix", None),
-        ("switching", sk.adversaries.Switching([0, 1], 999)),
-    ]:
-        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-            short, long = pool.map(peak_megabytes, [10**7, 10**8], [types] * 2)
-        report(
-            f"Peak memory, {name}: {short:.1f} MB at 1e7 rounds, {long:.1f} MB at 1e8",
-            "within 30 MB",
-            long - short <= 30,
-        )
+    sources = {"a fixed mix": None, "an adversary": sk.adversaries.Switching([0, 1], 999)}
+    for name, types in sources.items():
+        short, long = (in_new_process(peak_of_run, rounds, types) for rounds in (10**7, 10**8))
+        figure = f"Peak memory at 100 million rounds and at 10 million, against {name}"
+        yield figure, f"{long:.1f} MB and {short:.1f} MB", "within 30 MB", long - short <= 30
 
 
 def cores():
@@ -62,8 +56,8 @@ def cores():
         times[count].append(timed(sk.compare, trials, repeats=10, rng=0, progress=False))
     os.sched_setaffinity(0, available)
     one, two = min(times[1]), min(times[2])
-    line = f"compare: {one:.2f} s on one core, {two:.2f} s on two, {one / two:.2f} times as fast"
-    report(line, "1.7", one / two >= 1.7)
+    measured = f"{one / two:.2f} times ({two:.2f} s and {one:.2f} s)"
+    yield "Speed of `compare` on two cores, over one", measured, "at least 1.7", one / two >= 1.7
 
 
 def checkpoint():
@@ -86,18 +80,19 @@ def checkpoint():
         total = timed(play, case, rounds, checkpoint=path)
         size = path.stat().st_size / 1e6
     cost = total / sum(inside) - 1
-    report(f"Checkpoint: {cost:.2%} of a {total:.1f} s run, {size:.1f} MB", "under 2%", cost < 0.02)
+    measured = f"{cost:.2%} of a {total:.0f} s run, with a file of {size:.1f} MB"
+    yield "Cost of a checkpoint", measured, "under 2%", cost < 0.02
 
 
-def report(line, target, met):
-    print(f"{line} (target {target}, {'met' if met else 'MISSED'})", flush=True)
+def paper():
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "stackel", "paper", "--out", folder]
+        seconds = timed(subprocess.run, command, check=True, capture_output=True)
+    yield "`stackel paper`", f"{seconds:.1f} s", "under 60 s", seconds < 60
 
 
 if __name__ == "__main__":
-    if _core.DEBUG_BUILD:
-        raise SystemExit("benchmarks need a release build: run `make build`")
-    parts = {"memory": memory, "cores": cores, "checkpoint": checkpoint}
+    parts = {part.__name__: part for part in (memory, cores, checkpoint, paper)}
     if not set(sys.argv[1:]) <= set(parts):
         raise SystemExit(__doc__)
-    for part in sys.argv[1:] or parts:
-        parts[part]()
+    print_table(row for name in sys.argv[1:] or parts for row in parts[name]())

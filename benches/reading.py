@@ -1,17 +1,17 @@
 """Time and peak memory of `read_contexts` at two sizes, beside pandas on the same files.
 
-Run `python benches/reading.py [ROWS ...]`. Each reading has a process of its own.
+Run `python benches/reading.py`, on Linux. Each reading has a process of its own.
 """
 
-import argparse
-import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from report import in_new_process, peak_megabytes, print_table
+
+import stackel as sk
 
 FEATURES = ["precipitation", "temp_max", "wind"]
 DISTINCT_ROWS = 10_000
@@ -26,37 +26,29 @@ def write_table(path, rows):
             file.write("".join(lines[: rows - start]))
 
 
-def peak_megabytes():
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-
-
 def measure(reader, path):
-    import pandas as pd
-
-    import stackel as sk
-
+    """The seconds that a reading takes, and the megabytes that it adds to the peak."""
     before, start = peak_megabytes(), time.perf_counter()
     if reader == "stackel":
-        table = sk.read_contexts(path, FEATURES)
+        sk.read_contexts(path, FEATURES)
     else:
-        table = pd.read_csv(path, usecols=FEATURES).to_numpy()
-    return time.perf_counter() - start, peak_megabytes() - before, table.nbytes / 1e6
+        pd.read_csv(path, usecols=FEATURES).to_numpy()
+    return time.perf_counter() - start, peak_megabytes() - before
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rows", type=int, nargs="*", default=[10**6, 10**7])
-    print(f"{'rows':>12} {'reader':>8} {'seconds':>8} {'added peak MB':>14} {'result MB':>10}")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "weather.csv")
-        for rows in parser.parse_args().rows:
-            write_table(path, rows)
-            for reader in ("stackel", "pandas"):
-                with multiprocessing.get_context("spawn").Pool(1) as pool:
-                    seconds, peak, size = pool.apply(measure, (reader, path))
-                print(f"{rows:12,} {reader:>8} {seconds:8.2f} {peak:14.0f} {size:10.0f}")
+def figures(path):
+    own = []
+    for millions in (1, 10):
+        write_table(path, millions * 10**6)
+        ours, theirs = (in_new_process(measure, reader, path) for reader in ("stackel", "pandas"))
+        own.append(ours)
+        measured = "{:.2f} s, {:.0f} MB (pandas: {:.2f} s, {:.0f} MB)".format(*ours, *theirs)
+        yield f"Reading three features from {millions} million rows", measured
+    for name, ratio in zip(("Time", "Memory"), np.divide(own[1], own[0]), strict=True):
+        figure = f"{name} for 10 million rows, over 1 million"
+        yield figure, f"{ratio:.1f} times", "in step: at most 12", ratio <= 12
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as folder:
+        print_table(figures(Path(folder, "weather.csv")))

@@ -1,0 +1,28 @@
+"""What the scripts that measure time and memory share."""
+
+import re
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+from stackel import _core
+
+
+def print_table(rows):
+    """Print Markdown. A row is a figure, its value, and optionally a target and if that is met."""
+    if _core.DEBUG_BUILD:
+        raise SystemExit("benchmarks need a release build: run `make build`")
+    print("| Figure | Measured | Target |\n| --- | --- | --- |", flush=True)
+    for figure, measured, *goal in rows:
+        target = f"{goal[0]}, {'met' if goal[1] else 'MISSED'}" if goal else ""
+        print(f"| {figure} | {measured} | {target} |", flush=True)
+
+
+def in_new_process(function, *arguments):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def peak_megabytes():
+    """This process's peak on Linux. That of `getrusage` would start at its parent's."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
