@@ -115,8 +115,9 @@ class Agent(Storable, ABC):
                 raise RuntimeError(_HELD)
             native = self._native or self._resolve(context)
             decision = native.commit(context)
-            self._warn_of_search(native)
-        return problem._decision(decision, problem._resolve(context))
+            if native.fell_back:
+                self._warn_of_search(native)
+        return problem._decision(decision, problem._built or problem._resolve(context))
 
     def observe(self, decision: Decision, utility: float, response: Any = None) -> None:
         """Learn from a decision's outcome: what it earned, and the follower's response if seen.
