@@ -17,6 +17,7 @@ import numpy as np
 from . import _core, _store_format
 from ._agent import Agent
 from ._arrays import Floats
+from ._atomic import as_path, remove_drafts
 from ._cancel import Cancelled
 from ._contexts import ContextSource
 from ._problem import Problem
@@ -32,7 +33,7 @@ class Checkpoint:
     """A checkpoint file, read on construction if it exists."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._path = _store_format.as_path("checkpoint", path)
+        self._path = as_path("checkpoint", path)
         self._found = _store_format.read(path, "checkpoint") if self._path.exists() else None
         self.seed: int | None = None
         if self._found is not None:
@@ -108,7 +109,7 @@ class Checkpoint:
             with _store_format.damage_reported(self._path):
                 simulation.restore(self._found["simulation"])
                 learner.restore(self._found["learner"])
-        _store_format.remove_drafts(self._path)
+        remove_drafts(self._path)
         with _interrupts_deferred() as interrupted:
             # Saving at once shows a path that cannot be written before any work is lost.
             due = save()

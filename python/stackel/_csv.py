@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ._store_format import write_atomically
+from ._atomic import write_atomically
 
 
 def write_csv(

@@ -139,6 +139,13 @@ def load(path: str | os.PathLike[str]) -> Any:
 
     It runs no code from the file, and refuses one that is cut short, changed, not stackel's, or
     from a newer release.
+
+    >>> import pathlib, tempfile
+    >>> from stackel import OFUL
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     OFUL(width=2).save(path := pathlib.Path(folder, "bandit.json"))
+    ...     load(path)
+    OFUL(width=2.0, regularization=1.0)
     """
     body = _store_format.read(path, "object")
     with _store_format.damage_reported(path):

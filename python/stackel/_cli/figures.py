@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._atomic import write_atomically
 from .._plots import AS_TEXT
-from .._store_format import write_atomically
 from .._text_table import printable
 
 if TYPE_CHECKING:
