@@ -139,7 +139,6 @@ def main():
     name = sys.argv[1]
     target = {"contexts": fuzz_contexts, "nfg": fuzz_nfg, "scenario": fuzz_scenario}[name]
     warnings.simplefilter("error")
-    warnings.filterwarnings("ignore", "the exact menu is too large")
     # Short inputs then cross many blocks.
     rows.BLOCK_CHARACTERS, contexts.SAMPLE_LINES = 16, 4
 

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -65,6 +66,18 @@ def test_each_learner_beats_random_play_and_follows_the_seed(stackel, learner):
     report = stackel(command)
     assert report["regret"] < 0.25 * report["random_regret"]
     assert report == stackel(command)
+
+
+@pytest.mark.parametrize("name", built_in())
+def test_each_built_in_scenario_is_printed_played_and_solved(stackel, tmp_path, name):
+    (tmp_path / "mine.toml").write_text(stackel(f"example {name}"))
+    summary = stackel("simulate mine.toml --rounds 20")
+    assert ("found by search" in summary) == (name == "reserve")
+    assert "Example commitments" in summary
+    best = stackel("solve mine.toml --json --time-limit 0.1")
+    words = stackel("solve mine.toml --time-limit 0.1")
+    assert len(best["strategy"]) == len(best["actions"])
+    assert not re.search(r"and \d+ more", words)
 
 
 def test_the_summary_agrees_with_the_json(stackel):

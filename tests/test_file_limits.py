@@ -42,6 +42,21 @@ def game(actions=1, responses=1, features=1):
     )
 
 
+def other(kind, text, types=1):
+    entries = "".join(f'[[types]]\nname = "t{i}"\n' for i in range(types))
+    return f'kind = "{kind}"\n{text}\n{entries}'
+
+
+def bundles(items, types):
+    return other("auction", f"bidder = {{items = {names(items)}, bundle_values = [0]}}", types)
+
+
+def security(targets, resources):
+    payoffs = f"covered = {[0] * targets}\nuncovered = {[1] * targets}\n"
+    text = f"targets = {names(targets)}\n[defender]\nresources = {resources}\n{payoffs}"
+    return other("security", text) + payoffs
+
+
 # A number stands for a sparse file of that many bytes.
 CASES = {
     "size.csv": (_limits.MAX_CONTEXT_FILE_BYTES + 1, "too many bytes"),
@@ -66,6 +81,11 @@ CASES = {
     "actions.toml": (game(actions=10_001), "too many entries in leader.actions"),
     "features.toml": (game(features=10_001), "too many entries in features"),
     "product.toml": (game(1000, 1000, 1000), "too many payoff entries"),
+    "items.toml": (bundles(40, 1), "too many entries in bidder.items"),
+    "bundles.toml": (bundles(20, 1000), "too many payoff entries"),
+    "states.toml": (other("persuasion", f"sender.states = {names(1001)}"), "sender.states"),
+    "targets.toml": (security(10_000, 1), "too many payoff entries"),
+    "patrols.toml": (security(100, 50), "the limit on a leader's actions"),
 }
 
 

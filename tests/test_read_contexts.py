@@ -74,6 +74,7 @@ def test_each_way_of_saving_gives_the_clean_result(read, way, features):
         (CLEAN.replace("-1.25,été", "-1,25,"), "line 3 has 5 cells"),
         (CLEAN.replace("12.8,grey", "12,8,"), "the first row under the header has 5"),
         (CLEAN.replace("Tue,", ""), "line 3 has 3 cells"),
+        (CLEAN + "Source: NOAA\n", "line 5 has 1 cell, .* delete 'Source: NOAA' if it is a note"),
         (CLEAN.replace("été", '"été'), "line 3 opens a quote"),
         (CLEAN.replace("été", '"').replace("clear", '"'), "line 3 opens a quote .* swallows"),
         (GERMAN.replace("-1,25", "-1.25"), "does not have a decimal comma, as in '0,5' on line 2"),

@@ -114,6 +114,23 @@ def test_built_in_scenarios_survive_windows_editors(read, name, encoding):
     assert play(saved, 2) == play(clean, 2)
 
 
+def test_a_code_page_matters_only_outside_comments(read):
+    text = GATES.replace("dodger", "no #1").replace("[leader]", '[leader]  # at 20 °C, "é')
+    assert read(text, "cp1252").type_names == ("no #1", "commuter")
+    with pytest.raises(ValueError, match="line 13 is not UTF-8"):
+        read(text.replace("#1", "#é"), "cp1252")
+
+
+def test_a_description_names_the_largest_entries_of_a_whole_strategy():
+    reserve = sk.read_scenario("reserve")
+    words = reserve.describe(np.arange(20) / 190)
+    assert words.startswith(f"{reserve.actions[12]} 6.3%, ")
+    assert words.endswith(f"{reserve.actions[19]} 10.0%, and 11 more")
+    for wrong in ([1], np.eye(20), np.full(20, np.nan)):
+        with pytest.raises(ValueError, match="strategy must"):
+            reserve.describe(wrong)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

@@ -6,11 +6,13 @@ Each subcommand is a module with a `HELP` line, `add_arguments(parser)` and `run
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
+from .._candidates import FALLBACK_WARNING
 from .._core import VERSION
 from .._text_table import printable
 from . import example, paper, simulate, solve
@@ -41,6 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+            # Its advice is for Python users. The reports say when a search was used.
+            warnings.filterwarnings("ignore", re.escape(FALLBACK_WARNING))
             arguments = _parser().parse_args(argv)
             _COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()

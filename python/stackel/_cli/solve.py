@@ -10,8 +10,8 @@ import numpy as np
 
 from .._arrays import Floats
 from .._files.nfg import is_nfg, read_bimatrix
-from .._files.scenario import Scenario, load
-from .._files.scenario.kind import describe_mix
+from .._files.scenario import KINDS, Scenario, load
+from .._files.scenario.words import describe_mix
 from .._files.text import naming
 from .._game import Game
 from .._names import fold, listing, quote, suggestion
@@ -63,11 +63,11 @@ def _solve_nfg(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]
     title, (actions, responses), (leader, follower) = read_bimatrix(arguments.file)
     with naming(arguments.file):
         game = Game(leader, follower, ties=arguments.ties or "unknown")
-        best = game.solve(time_limit=arguments.time_limit)
     _draw(arguments.plot, title or arguments.file, game, None, None, actions)
+    best = game.solve(time_limit=arguments.time_limit)
     assert best.responses is not None
     answers = {"follower": responses[best.responses[0]]}
-    words = describe_mix(best.strategy, actions)
+    words = describe_mix(best.strategy, actions, None)
     return _report(title or arguments.file, best, actions, words, answers, {})
 
 
@@ -77,14 +77,14 @@ def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list
     context = _context(scenario, features, arguments.context)
     question = scenario.type_probabilities, context if features else None
     options = {"time_limit": arguments.time_limit} if isinstance(scenario.world, Game) else {}
-    best = scenario.world.solve(*question, **options)
     _draw(arguments.plot, scenario.title, scenario.world, *question, scenario.actions)
+    best = scenario.world.solve(*question, **options)
     answers = {}
     if scenario.responses and best.responses is not None:
         played = zip(scenario.type_names, scenario.responses, best.responses, strict=True)
         answers = {name: options[response] for name, options, response in played}
     setting = dict(zip(features, context.tolist(), strict=True))
-    words = scenario.describe(best.strategy)
+    words = KINDS[scenario.kind].describe(best.strategy, scenario.actions, None)
     return _report(scenario.title, best, scenario.actions, words, answers, setting)
 
 

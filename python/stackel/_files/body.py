@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from .._arrays import Floats
-from .._names import fold
+from .._names import fold, quote
 from .header import Layout
 from .numbers import Numbers, is_number
 from .rows import Lines, Row, split_rows
@@ -112,9 +112,10 @@ class Body:
             if count < header.width or not padded:
                 hint = "; is there a decimal comma, or a comma in text without quotes?"
                 extra = count > len(header.cells) and self._layout.delimiter == ","
+                alone = f"; delete {quote(row.cells[0])} if it is a note" if count == 1 else ""
                 raise ValueError(
                     f"line {row.number} has {count} cell{'s' * (count != 1)}, but line "
-                    f"{header.number} has {len(header.cells)}{hint * extra}"
+                    f"{header.number} has {len(header.cells)}{hint * extra}{alone}"
                 )
         elif self._cells_per_row > count:
             raise ValueError(

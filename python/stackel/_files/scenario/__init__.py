@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import Floats
+from ..._arrays import Floats, as_floats
 from ..._limits import MAX_FEATURES, MAX_SCENARIO_BYTES, MAX_TYPES
 from ..._names import listing, quote, suggestion
 from ..._problem import Problem
@@ -31,6 +31,7 @@ KINDS: dict[str, Kind] = {
 
 _VERSION = 1
 _DEFAULT_ROUNDS = 10_000
+_SHOWN_ENTRIES = 8
 _KEYS = ("version", "kind", "title", "rounds", "features", "contexts", "types", "adversary")
 _TYPE_KEYS = ("name", "probability")
 _BUILT_IN = Path(__file__).parents[2] / "scenarios"
@@ -67,8 +68,15 @@ class Scenario:
     _landmarks: Floats | None = field(repr=False)
 
     def describe(self, strategy: ArrayLike) -> str:
-        """A strategy in words, with the file's names."""
-        return KINDS[self.kind].describe(np.asarray(strategy, dtype=np.float64), self.actions)
+        """A strategy in words, with the file's names. Of many entries, the largest are named."""
+        values = as_floats("strategy", strategy)
+        axes = len(self.world._resolve(None).strategy_shape)
+        if values.ndim != axes or len(values) != len(self.actions):
+            raise ValueError(
+                f"strategy must have one {'row' if axes > 1 else 'number'} for each of "
+                f"{listing(self.actions)}, but has shape {values.shape}"
+            )
+        return KINDS[self.kind].describe(values, self.actions, _SHOWN_ENTRIES)
 
 
 def read_scenario(path: FilePath) -> Scenario:

@@ -1,16 +1,13 @@
 """`kind = "auction"`: the bidder's values, and the highest rival bids of each type."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..._arrays import Floats
 from ..._auction import Auction
 from ..._limits import MAX_BUNDLE_ITEMS, MAX_ITEMS
 from .kind import Built, Kind, Parts, payoffs
+from .words import describe_bids
 
 _VALUE_KEYS = ("item_values", "bundle_values")
-_SHOWN_BIDS = 8
 
 
 def _build(parts: Parts) -> Built:
@@ -45,13 +42,6 @@ def _build(parts: Parts) -> Built:
     return Built(auction, items)
 
 
-def _describe(bids: Floats, items: Sequence[str]) -> str:
-    shown = [f"{item} {bid:g}" for item, bid in zip(items, bids, strict=True) if bid > 0]
-    if rest := len(shown[_SHOWN_BIDS:]):
-        shown[_SHOWN_BIDS:] = [f"and {rest} more"]
-    return f"bid {', '.join(shown)}" if shown else "bid nothing"
-
-
 KIND = Kind(
-    keys=("bidder",), type_keys=("thresholds", *_VALUE_KEYS), build=_build, describe=_describe
+    keys=("bidder",), type_keys=("thresholds", *_VALUE_KEYS), build=_build, describe=describe_bids
 )

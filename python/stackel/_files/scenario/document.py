@@ -11,7 +11,7 @@ import numpy as np
 from ..._arrays import Floats
 from ..._limits import MAX_NESTING, MAX_SCENARIO_KEYS, MAX_WORD_CHARACTERS, check_limit
 from ..._names import fold, listing, quote, suggestion
-from ..text import require_decoded
+from ..text import is_decoded, require_decoded
 
 # An unclosed string matches too, or the search would start again at every quote inside it.
 _STRING_OR_COMMENT = re.compile(
@@ -31,7 +31,10 @@ _KINDS = {bool: "true or false", str: "text", list: "a list", dict: "a table"}
 
 def parse(text: str) -> "Section":
     """The top level of a TOML document."""
-    require_decoded(text)
+    if not is_decoded(text):
+        # In a comment, the code page does not matter.
+        text = _STRING_OR_COMMENT.sub(lambda found: "" if found[0][0] == "#" else found[0], text)
+        require_decoded(text)
     _check_structure(_STRING_OR_COMMENT.sub("s", text))
     try:
         return Section(tomllib.loads(text), "")

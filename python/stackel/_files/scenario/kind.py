@@ -12,11 +12,9 @@ from ..._limits import MAX_TABLE_ENTRIES, check_limit
 from ..._payoffs import Linear
 from ..._problem import Problem
 from .document import Section
+from .words import describe_mix
 
 TIE_KEYS = ("ties", "delta")
-
-_SHOWN_ACTIONS = 8
-_LEAST_SHOWN = 0.0005
 
 
 class Parts(NamedTuple):
@@ -66,15 +64,6 @@ def payoffs(table: Floats) -> Any:
     return Linear(weights, base) if weights.any() else base
 
 
-def describe_mix(strategy: Floats, actions: Sequence[str]) -> str:
-    """The actions that a mix plays, with their shares: the largest few, in the file's order."""
-    played = [i for i in np.argsort(-strategy, kind="stable") if strategy[i] >= _LEAST_SHOWN]
-    shown = [f"{actions[i]} {strategy[i]:.1%}" for i in sorted(played[:_SHOWN_ACTIONS])]
-    if rest := len(played[_SHOWN_ACTIONS:]):
-        shown.append(f"and {rest} more")
-    return ", ".join(shown)
-
-
 class Built(NamedTuple):
     """What a kind makes of a file. The fields are those of `Scenario`."""
 
@@ -93,5 +82,5 @@ class Kind:
     type_keys: tuple[str, ...]
     """Its own keys in each `[[types]]` entry."""
     build: Callable[[Parts], Built]
-    describe: Callable[[Floats, Sequence[str]], str] = describe_mix
-    """Puts a strategy into words, given `Built.actions`."""
+    describe: Callable[[Floats, Sequence[str], int | None], str] = describe_mix
+    """Puts a strategy into words, given `Built.actions` and the most entries to name."""

@@ -1,14 +1,12 @@
 """`kind = "persuasion"`: a prior over states, the sender's table, and one for each receiver."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..._arrays import Floats
 from ..._limits import MAX_ACTIONS, MAX_STATES
 from ..._persuasion import Persuasion
-from .kind import TIE_KEYS, Built, Kind, Parts, describe_mix, payoffs
+from .kind import TIE_KEYS, Built, Kind, Parts, payoffs
 from .type_source import as_distribution
+from .words import describe_scheme
 
 
 def _build(parts: Parts) -> Built:
@@ -33,12 +31,9 @@ def _build(parts: Parts) -> Built:
     return Built(problem, states, (actions,) * len(parts.types))
 
 
-def _describe(scheme: Floats, states: Sequence[str]) -> str:
-    """For each signal, how often each state sends it."""
-    senders = [describe_mix(column, states) for column in scheme.T]
-    return "; ".join(f"signal {signal}: {words}" for signal, words in enumerate(senders) if words)
-
-
 KIND = Kind(
-    keys=("sender", "receiver", *TIE_KEYS), type_keys=("payoffs",), build=_build, describe=_describe
+    keys=("sender", "receiver", *TIE_KEYS),
+    type_keys=("payoffs",),
+    build=_build,
+    describe=describe_scheme,
 )
