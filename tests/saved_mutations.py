@@ -49,7 +49,7 @@ def examples():
     objects += [LEARNERS[name]() for name in DECIDERS]
     bodies = [encode(value) for value in objects]
     for example in range(len(CHECKPOINTED)):
-        bodies += [body | {"example": example} for body in _checkpoints(example)[::6]]
+        bodies += [body | {"example": example} for body in checkpoints(example)[::6]]
     return [json.dumps(body).encode() for body in bodies]
 
 
@@ -62,7 +62,8 @@ def _resume(example, path):
     return run, [call.args[2] for call in write.call_args_list]
 
 
-def _checkpoints(example):
+def checkpoints(example):
+    """What one of `CHECKPOINTED` saves after each of its rounds."""
     with (
         tempfile.TemporaryDirectory() as folder,
         mock.patch.object(_simulate, "_SLICE", 0),
