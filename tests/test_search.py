@@ -171,3 +171,11 @@ def test_dropping_is_refused_where_it_cannot_apply():
         sk.ExtremePoints("lp", drop_dominated=True)
     with pytest.raises(ValueError, match="drop_dominated"):
         sk.Game(None, [[1, 0]]).menu(candidates=sk.ExtremePoints(drop_dominated=True))
+
+
+def test_a_search_that_runs_out_of_pivots_still_gives_a_strict_strategy():
+    game, _, _, leader, followers = standard(0, 2, 400, 0)
+    menu = game.menu(candidates=sk.Search())
+    assert_strict(menu, followers)
+    pure = leader[range(400), followers.argmax(axis=2)].mean(axis=0)
+    assert menu.utilities.mean(axis=1).max() >= pure.max() - 1e-5

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Floats, as_floats, as_integer, frozen
+from ._arrays import Floats, as_floats, as_integer, check_choice, check_instance, frozen
 from ._limits import MAX_GRID_POINTS, MAX_SEARCH_BUDGET
 from ._storage import Storable
 
@@ -45,6 +45,15 @@ class ExtremePoints(Candidates, Storable):
         drop_dominated: in a game, leave out each leader action that another pays at least as much
             as against every follower action (§3.4, case 2). **This is lossy**: mixing in such an
             action can be what sways the follower.
+
+    A problem with too many points is refused with a `ValueError`. Use `Search` for it.
+
+    >>> from stackel import Game
+    >>> game = Game([[2, 4], [1, 3]], [[1, 0], [0, 1]], ties="leader")
+    >>> game.menu(candidates=ExtremePoints()).strategies.tolist()
+    [[0.5, 0.5]]
+    >>> len(game.menu(candidates=ExtremePoints(prune=False)))
+    3
     """
 
     def __init__(
@@ -54,8 +63,7 @@ class ExtremePoints(Candidates, Storable):
         *,
         drop_dominated: bool = False,
     ) -> None:
-        if not isinstance(method, str) or method not in ("native", "lp"):
-            raise ValueError(f"method must be 'native' or 'lp', not {method!r}")
+        check_choice("method", method, ("native", "lp"))
         if drop_dominated and method != "native":
             raise ValueError(f"drop_dominated=True needs method='native', not {method!r}")
         self._method, self._prune, self._drop_dominated = method, bool(prune), bool(drop_dominated)
@@ -126,10 +134,17 @@ class PolicyGrid(Candidates, Storable):
 class Search(Candidates, Storable):
     """A short menu for the type mixes that the learner finds plausible, without enumeration.
 
+    Where it is quick, an auction or a persuasion problem is solved exactly for each mix. Otherwise,
+    and in a game, the search is local and may miss the best strategy. A seed fixes it.
+
     Args:
-        budget: the work allowed in a round, in linear programs. In a game the default is 75 to
-            400, rising with the number of types, and ten times that in a round with no earlier
-            winners to start from.
+        budget: the work of a round's local search: linear programs, or in an auction, climbs. The
+            default follows the problem's size, and keeps a round within about a second.
+
+    >>> from stackel import Game
+    >>> game = Game([[2, 4], [1, 3]], [[1, 0], [0, 1]], ties="leader")
+    >>> game.menu(candidates=Search(budget=10)).utilities.tolist()
+    [[3.5]]
     """
 
     def __init__(self, budget: int | None = None) -> None:
@@ -180,8 +195,7 @@ CandidatesLike: TypeAlias = Candidates | ArrayLike | Callable[[Any], ArrayLike] 
 
 def as_candidates(candidates: CandidatesLike) -> Candidates:
     """Any form of the `candidates` argument, as a source."""
-    if isinstance(candidates, type):
-        raise TypeError(f"candidates must be an instance: write {candidates.__name__}()")
+    check_instance("candidates", candidates)
     if isinstance(candidates, Candidates):
         return candidates
     return _Automatic() if candidates is None else _Own(candidates)

@@ -58,6 +58,11 @@ impl Grid {
                 }
             } else {
                 problem.search(&self.mix, search, strategies)?;
+                if std::mem::take(&mut search.gave_up) {
+                    return Err(Error::TooLarge(
+                        "the best strategy for each mix of the grid takes too long to find".into(),
+                    ));
+                }
                 problem.assess(&strategies[start..], &mut self.outlook);
                 if !self.seen.insert(fingerprint(&self.outlook)) {
                     strategies.truncate(start);

@@ -30,6 +30,14 @@ pub struct Search {
     /// Recent winners to start from, in the problem's own layout. Any content must be safe.
     #[serde(default)]
     pub starts: Vec<u32>,
+    /// Whether a search that should have been exact ran past its budget. Later ones do not try.
+    #[serde(default)]
+    pub gave_up: bool,
+    #[serde(default)]
+    begun: bool,
+    /// Whether this search is one of many. Only the first for a known mix may take seconds.
+    #[serde(skip)]
+    pub hurried: bool,
     /// This round's optimistic estimate of the leader's payoffs, where those are unknown.
     #[serde(skip)]
     pub payoffs: Vec<f64>,
@@ -37,11 +45,14 @@ pub struct Search {
 
 impl Search {
     pub fn new(budget: Option<usize>, seed: u64) -> Self {
-        Self { budget, rng: Rng::new(seed), starts: Vec::new(), payoffs: Vec::new() }
+        let (starts, gave_up, begun, hurried, payoffs) = Default::default();
+        Self { budget, rng: Rng::new(seed), starts, gave_up, begun, hurried, payoffs }
     }
 
     /// Writes the mixes to search for, one after another, the likeliest first.
     pub(super) fn plausible_mixes(&mut self, belief: Belief, types: usize, out: &mut Vec<f64>) {
+        self.hurried =
+            std::mem::replace(&mut self.begun, true) || !matches!(belief, Belief::Known(_));
         match belief {
             Belief::Known(mix) => assign(out, mix),
             Belief::Estimated(estimate) => {

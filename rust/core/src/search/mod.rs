@@ -10,7 +10,7 @@ pub mod simplex;
 mod starts;
 mod walk;
 
-pub use walk::Walk;
+pub use walk::{Budget, Walk};
 
 use crate::geometry::{Preferences, Rewards, Ties};
 

@@ -118,6 +118,15 @@ impl Regions {
         }
     }
 
+    /// Limits the pivots of all later programs together.
+    pub fn allow(&mut self, pivots: Option<usize>) {
+        self.tableau.allowance = pivots;
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.tableau.allowance == Some(0)
+    }
+
     fn margin(&self) -> usize {
         self.actions + self.slacks.len()
     }

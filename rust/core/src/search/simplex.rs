@@ -1,8 +1,7 @@
 //! The primal simplex method on a small dense tableau that is kept from one program to the next.
 //!
-//! A search solves hundreds of programs a round that differ in a few constraints. `microlp` 0.7 has
-//! to build and solve each afresh, and took about 2 ms for a region of a game with 5 types and 20
-//! actions. Pivoting on from the last region takes under 20 µs.
+//! A search solves hundreds of programs a round that differ in a few constraints. Pivoting on from
+//! the last is far quicker than a general solver: `docs/large-games.md` has the comparison.
 
 use crate::linalg::{LANES, Lanes, add_scaled, assign, larger, vectorised};
 
@@ -29,6 +28,8 @@ pub struct Tableau {
     places: Vec<Place>,
     /// The variables that may not leave zero.
     pub held: Vec<bool>,
+    /// The pivots that [`Tableau::maximise`] may still make, if they are limited.
+    pub allowance: Option<usize>,
     scratch: Vec<f64>,
 }
 
@@ -105,6 +106,26 @@ impl Tableau {
         }
     }
 
+    /// Adds a variable at zero that counts in the equations as `weights[i]` of each variable `i`.
+    pub fn add_variable(&mut self, weights: &[f64]) {
+        let (height, added) = (self.height(), self.nonbasic.len());
+        self.cells.extend_from_within(added * height..);
+        let (known, rest) = self.cells.split_at_mut(added * height);
+        let rates = &mut rest[..height];
+        rates.fill(0.0);
+        for (&place, &weight) in self.places.iter().zip(weights) {
+            match place {
+                Place::Row(row) => rates[row] -= weight,
+                Place::Column(column) => {
+                    add_scaled(rates, weight, &known[column * height..][..height])
+                }
+            }
+        }
+        self.nonbasic.push(self.places.len());
+        self.places.push(Place::Column(added));
+        self.held.push(false);
+    }
+
     /// Makes the objective `Σ weight * variable`.
     pub fn set_objective(&mut self, terms: impl Iterator<Item = (usize, f64)>) {
         let height = self.height();
@@ -127,12 +148,13 @@ impl Tableau {
         // Far more than a program takes. The limit holds where rounding defeats Bland's rule.
         for _ in 0..20 * self.places.len() {
             let before = self.objective();
-            if before > enough {
+            if before > enough || self.allowance == Some(0) {
                 break;
             }
             let Some(column) = self.entering_column(stalled > STALL) else { break };
             let Some(row) = self.leaving_row(column, stalled > STALL) else { break };
             self.pivot(row, column);
+            self.allowance = self.allowance.map(|pivots| pivots - 1);
             stalled = if self.objective() > before + ZERO { 0 } else { stalled + 1 };
         }
         self.objective()
@@ -141,6 +163,14 @@ impl Tableau {
     /// How fast the objective grows with a column's variable.
     fn gain(&self, column: usize) -> f64 {
         self.cells[(column + 1) * self.height() - 1]
+    }
+
+    /// How fast the objective would grow with a variable: zero if it has a row.
+    pub fn reduced_gain(&self, variable: usize) -> f64 {
+        match self.places[variable] {
+            Place::Row(_) => 0.0,
+            Place::Column(column) => self.gain(column),
+        }
     }
 
     fn objective(&self) -> f64 {

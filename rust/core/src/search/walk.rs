@@ -17,6 +17,8 @@ const PATIENCE: usize = 6;
 const REMEMBERED: usize = 4;
 /// The tableau is written afresh after this many programs, before rounding errors add up.
 const REFRESH: usize = 64;
+/// The tableau cells that the pivots of a default round may update.
+const MAX_WORK: usize = 1_000_000_000;
 
 /// The best strategy found for one mix.
 #[derive(Clone, Default)]
@@ -43,17 +45,45 @@ pub struct Walk {
     utilities: Vec<f64>,
 }
 
-/// The programs for a round where the user sets none. More types make more local optima, a first
-/// round has no winners to start from, and a huge tableau must still give a round in about a second.
-fn default_budget(preferences: &Preferences, first: bool) -> usize {
-    let wanted = (3 * preferences.types().pow(2)).clamp(75, 400) * if first { 10 } else { 1 };
-    wanted.min(20_000_000 / Regions::cells(preferences)).max(2)
+/// The work that a search may do.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub programs: usize,
+    /// The most pivots in all. One program on a huge tableau could take minutes.
+    pub pivots: Option<usize>,
+}
+
+impl Budget {
+    /// `wanted` programs, or fewer where they would take over about a second.
+    pub fn at_most(wanted: usize, preferences: &Preferences) -> Self {
+        let cells = Regions::cells(preferences);
+        Self { programs: wanted.min(MAX_WORK / 50 / cells).max(2), pivots: Some(MAX_WORK / cells) }
+    }
 }
 
 impl Walk {
-    /// Appends the best strategy found for each of `mixes`. The first gets half the budget.
+    /// Appends the best strategy found for each of `mixes`, within a round's budget.
     pub fn search(
         &mut self,
+        game: Landscape,
+        mixes: &[f64],
+        search: &mut Search,
+        strategies: &mut Vec<f64>,
+    ) -> Result<()> {
+        // More types make more local optima, and a first round has no winners to start from.
+        let usual = (3 * game.preferences.types().pow(2)).clamp(75, 400);
+        let wanted = if search.starts.is_empty() { 10 * usual } else { usual };
+        let budget = match search.budget {
+            Some(programs) => Budget { programs, pivots: None },
+            None => Budget::at_most(wanted, game.preferences),
+        };
+        self.search_within(budget, game, mixes, search, strategies)
+    }
+
+    /// The first mix gets half the programs.
+    pub fn search_within(
+        &mut self,
+        budget: Budget,
         game: Landscape,
         mixes: &[f64],
         search: &mut Search,
@@ -70,14 +100,12 @@ impl Walk {
         self.records.resize_with(mixes.len() / types, Record::default);
         self.records.iter_mut().for_each(|record| record.value = None);
 
-        let budget = search
-            .budget
-            .unwrap_or_else(|| default_budget(game.preferences, search.starts.is_empty()));
+        self.regions.allow(budget.pivots);
         let others = self.records.len() - 1;
-        let share = budget / 2 / others.max(1);
+        let share = budget.programs / 2 / others.max(1);
         let corner = self.starts.rank(game, &mixes[..types]);
         for index in 0..=others {
-            let programs = if index == 0 { budget - share * others } else { share };
+            let programs = if index == 0 { budget.programs - share * others } else { share };
             self.frontier.reset();
             if index == 0 {
                 self.queue_starts(game, search, programs.div_ceil(4));
@@ -159,6 +187,9 @@ impl Walk {
             }
             idle += usize::from(program >= starts);
             self.regions.enter(&self.target);
+            if self.regions.is_spent() {
+                return;
+            }
             if self.frontier.visit(&self.regions.profile) {
                 let value = self.solve(game, mix);
                 if self.offer(game, mixes) {

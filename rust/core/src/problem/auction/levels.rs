@@ -3,7 +3,9 @@
 
 use std::ops::Range;
 
-use crate::{Result, ensure};
+use crate::linalg::larger;
+use crate::random::Rng;
+use crate::{Error, Result};
 
 /// How far above a computed threshold a bid goes, so that it wins however that sum is rounded.
 const HEADROOM: f64 = 1e-12;
@@ -31,6 +33,16 @@ impl Ladders {
     #[inline]
     pub fn of(&self, item: usize) -> &[Level] {
         &self.levels[item.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[item]]
+    }
+
+    pub fn random_bid(&self, item: usize, rng: &mut Rng) -> f64 {
+        let levels = self.of(item);
+        levels[rng.below(levels.len())].bid
+    }
+
+    /// The place of the lowest level whose bid reaches a price.
+    pub fn reaching(&self, item: usize, price: f64) -> usize {
+        self.of(item).partition_point(|level| level.bid < price)
     }
 
     /// The number of bid vectors, or `usize::MAX` if there are more.
@@ -67,10 +79,9 @@ impl Levels {
         let items = thresholds.len() / types;
         if let Some(place) = thresholds.iter().position(|&threshold| threshold < 0.0) {
             let (value, kind, item) = (thresholds[place], place / items, place % items);
-            ensure!(
-                false,
+            return Err(Error::Invalid(format!(
                 "thresholds must be non-negative, but holds {value} at [{kind}, {item}]"
-            );
+            )));
         }
         self.types = types;
         self.order.clear();
@@ -97,6 +108,18 @@ impl Levels {
     #[inline]
     pub fn newly_beaten(&self, item: usize, level: &Level) -> &[usize] {
         &self.order[item * self.types..][level.first..level.end]
+    }
+
+    /// The best bid on an item, where winning it against a type adds `gain(kind)`.
+    #[inline]
+    pub fn best_bid(&self, item: usize, gain: impl Fn(usize) -> f64) -> f64 {
+        let (mut best, mut most, mut total) = (0.0, f64::NEG_INFINITY, 0.0);
+        for level in self.all.of(item) {
+            self.newly_beaten(item, level).iter().for_each(|&kind| total += gain(kind));
+            best = std::hint::select_unpredictable(total > most, level.bid, best);
+            most = larger(total, most);
+        }
+        best
     }
 
     /// Makes a row for each bid vector of `ladders`: the sum, against each type, of

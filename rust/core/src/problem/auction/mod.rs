@@ -3,10 +3,14 @@
 //!
 //! A response is the bundle won: one bit per item, in words of 32.
 
+mod branching;
 mod bundles;
+mod climbing;
 mod levels;
 
+use branching::Branching;
 use bundles::Bundles;
+use climbing::{Climbing, Market};
 use levels::{Ladders, Levels};
 
 use super::{Evidence, MAX_STRATEGIES, MAX_UTILITIES, Outlook, Play, Problem, ROUND_STRATEGIES};
@@ -36,6 +40,10 @@ pub struct Auction {
     /// Whether the last listing held only those.
     pruned: bool,
     rows: Vec<f64>,
+    branching: Branching,
+    climbing: Climbing,
+    /// Whether the last search was inexact.
+    gave_up: bool,
 }
 
 impl Auction {
@@ -47,6 +55,7 @@ impl Auction {
         by_bundle: bool,
     ) -> Result<Self> {
         let (gains, scale, levels, undominated, sifted, pruned, rows) = Default::default();
+        let (branching, climbing, gave_up) = Default::default();
         let bundles = by_bundle.then(|| Bundles::new(types, items));
         let mut auction = Self {
             types,
@@ -61,6 +70,9 @@ impl Auction {
             sifted,
             pruned,
             rows,
+            branching,
+            climbing,
+            gave_up,
         };
         if auction.thresholds.is_constant() {
             auction.set_prices()?;
@@ -111,19 +123,6 @@ impl Auction {
 
     fn selected(&self) -> &Ladders {
         if self.pruned { &self.undominated } else { &self.levels.all }
-    }
-
-    /// With values that add up, the best bid on an item does not depend on the others.
-    fn best_bid(&self, item: usize, mix: &[f64]) -> f64 {
-        let (mut best, mut most, mut total) = (0.0, f64::NEG_INFINITY, 0.0);
-        for level in self.levels.all.of(item) {
-            for &kind in self.levels.newly_beaten(item, level) {
-                total += mix[kind] * self.gains[kind * self.items + item];
-            }
-            best = std::hint::select_unpredictable(total > most, level.bid, best);
-            most = larger(total, most);
-        }
-        best
     }
 
     fn words(&self) -> usize {
@@ -190,22 +189,41 @@ impl Problem for Auction {
         self.selected().decode(index, strategy);
     }
 
-    fn search(&mut self, mixes: &[f64], _: &mut Search, strategies: &mut Vec<f64>) -> Result<()> {
-        self.bundles.iter_mut().for_each(Bundles::prepare_search);
-        for mix in mixes.chunks_exact(self.types) {
-            if let Some(bundles) = &mut self.bundles {
-                let start = strategies.len();
-                strategies.resize(start + self.items, 0.0);
-                bundles.best_bids(&self.levels, mix, &mut strategies[start..])?;
-            } else {
-                strategies.extend((0..self.items).map(|item| self.best_bid(item, mix)));
+    fn search(
+        &mut self,
+        mixes: &[f64],
+        search: &mut Search,
+        strategies: &mut Vec<f64>,
+    ) -> Result<()> {
+        let Self { levels, branching, climbing, gains, .. } = self;
+        let (types, items, start) = (self.types, self.items, strategies.len());
+        strategies.resize(start + mixes.len() / types * items, 0.0);
+        let strategies = &mut strategies[start..];
+        let Some(Bundles { earnings, .. }) = &self.bundles else {
+            // With values that add up, the best bid on an item does not depend on the others.
+            for (mix, bids) in mixes.chunks_exact(types).zip(strategies.chunks_exact_mut(items)) {
+                for (item, bid) in bids.iter_mut().enumerate() {
+                    *bid = levels.best_bid(item, |kind| mix[kind] * gains[kind * items + item]);
+                }
             }
+            return Ok(());
+        };
+        if !search.gave_up {
+            branching.prepare(earnings, items, search.hurried);
+            let mut tasks = mixes.chunks_exact(types).zip(strategies.chunks_exact_mut(items));
+            search.gave_up =
+                !tasks.all(|(mix, bids)| branching.best_bids(levels, earnings, mix, bids));
+        }
+        self.gave_up = search.gave_up;
+        if search.gave_up {
+            let market = Market { levels, thresholds: self.thresholds.values(), earnings };
+            climbing.search(market, mixes, search, strategies);
         }
         Ok(())
     }
 
     fn search_is_exact(&self) -> bool {
-        true
+        !self.gave_up
     }
 
     fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
@@ -219,8 +237,7 @@ impl Problem for Auction {
 
     fn random_strategy(&self, rng: &mut Rng, strategy: &mut [f64]) {
         for (item, bid) in strategy.iter_mut().enumerate() {
-            let levels = self.levels.all.of(item);
-            *bid = levels[rng.below(levels.len())].bid;
+            *bid = self.levels.all.random_bid(item, rng);
         }
     }
 

@@ -4,9 +4,14 @@
 //! A scheme has a row for each state. A response is a signal and the receiver's action, and an
 //! outlook holds each type's action after each signal, signal after signal.
 
+mod beliefs;
+mod generation;
 mod posteriors;
+mod program;
 mod splits;
 
+use beliefs::Beliefs;
+use generation::Generation;
 use posteriors::Posteriors;
 use splits::{Part, Splits, subsets};
 
@@ -26,6 +31,9 @@ use crate::{Context, Error, Result, ensure, with_size};
 const UNSENT: u32 = u32::MAX;
 /// The sets of posteriors that may be tried for each scheme of a budget. Most miss the prior.
 const TRIES: usize = 10;
+/// The most posteriors times states squared in an exact search: seconds, or milliseconds in a hurry.
+const PROGRAM_WORK: usize = 500_000_000;
+const HURRIED_PROGRAM_WORK: usize = 10_000_000;
 
 /// `sender` and `receivers` hold one column of payoffs per action, type after type.
 #[derive(Clone)]
@@ -39,7 +47,11 @@ pub struct Persuasion {
     sender: Table,
     receivers: Table,
     scale: f64,
+    beliefs: Beliefs,
     posteriors: Posteriors,
+    generation: Generation,
+    /// Whether the last search was inexact.
+    gave_up: bool,
     splits: Splits,
     /// Whether `splits` holds those of the current prior and receivers.
     listed: bool,
@@ -53,8 +65,9 @@ impl Persuasion {
         [prior, sender, receivers]: [Table; 3],
         ties: Ties,
     ) -> Result<Self> {
-        let posteriors = Posteriors::new(states, actions, types, ties);
-        let (scale, splits, listed, parts, rows) = Default::default();
+        let beliefs = Beliefs::new(states, actions, types, ties);
+        let (scale, posteriors, generation, gave_up, splits, listed, parts, rows) =
+            Default::default();
         let mut problem = Self {
             states,
             actions,
@@ -64,7 +77,10 @@ impl Persuasion {
             sender,
             receivers,
             scale,
+            beliefs,
             posteriors,
+            generation,
+            gave_up,
             splits,
             listed,
             parts,
@@ -74,7 +90,7 @@ impl Persuasion {
             check_distribution("state_prior", problem.prior.values())?;
         }
         if problem.has_constant_beliefs() {
-            problem.posteriors.set_beliefs(problem.prior.values(), problem.receivers.values());
+            problem.beliefs.set(problem.prior.values(), problem.receivers.values());
         }
         if problem.is_constant() {
             problem.set_rewards();
@@ -88,24 +104,27 @@ impl Persuasion {
 
     fn set_rewards(&mut self) {
         self.scale = half_range(self.sender.values());
-        self.posteriors.set_rewards(self.sender.values());
+        self.beliefs.set_rewards(self.sender.values());
     }
 
-    /// Enumerates the posteriors, which even a search needs.
-    fn enumerate(&mut self) -> Result<()> {
-        self.posteriors.enumerate().map_err(|error| match error {
-            Error::TooLarge(why) => Error::Invalid(format!(
-                "receivers has too many states, actions or types for the best scheme to be found: {why}"
-            )),
-            other => other,
-        })
-    }
-
-    /// Whether the sets of posteriors to try are too many for a budget of schemes.
-    fn exceeds(&self, budget: usize) -> bool {
-        let (count, n) = (self.posteriors.points.len(), self.posteriors.support.len());
+    /// Whether the posteriors, or the sets of them to try, are too many for a budget of schemes.
+    fn exceeds(&mut self, budget: usize) -> bool {
+        if !self.posteriors.enumerate(&self.beliefs) {
+            return true;
+        }
+        let (count, n) = (self.posteriors.points.len(), self.beliefs.support.len());
         // The walk also passes through all smaller sets.
         subsets(count, n.min(count / 2)) > (TRIES * budget) as f64
+    }
+
+    /// Whether a linear program over all posteriors fits the budget of a search.
+    fn can_solve(&mut self, hurried: bool) -> bool {
+        if hurried && !self.has_constant_beliefs() {
+            self.posteriors.points.be_thrifty();
+        }
+        let budget = if hurried { HURRIED_PROGRAM_WORK } else { PROGRAM_WORK };
+        self.posteriors.enumerate(&self.beliefs)
+            && self.posteriors.points.len() * self.beliefs.support.len().pow(2) <= budget
     }
 }
 
@@ -132,11 +151,11 @@ impl Problem for Persuasion {
 
     fn set_context(&mut self, context: Context) -> Result<()> {
         if !self.has_constant_beliefs() {
-            self.listed = false;
+            (self.listed, self.posteriors.enumerated) = (false, None);
             self.prior.set_context(context)?;
             check_distribution("state_prior", self.prior.values())?;
             self.receivers.set_context(context)?;
-            self.posteriors.set_beliefs(self.prior.values(), self.receivers.values());
+            self.beliefs.set(self.prior.values(), self.receivers.values());
         }
         if !self.is_constant() {
             self.sender.set_context(context)?;
@@ -146,27 +165,26 @@ impl Problem for Persuasion {
     }
 
     fn is_slow_to_list(&mut self) -> Result<bool> {
-        self.enumerate()?;
         Ok(self.exceeds(ROUND_STRATEGIES))
     }
 
     fn list(&mut self, _prune: bool, menu: &mut Menu) -> Result<()> {
-        self.enumerate()?;
         if !self.listed {
-            let (points, n) = (&self.posteriors.points, self.posteriors.support.len());
             let budget = MAX_STRATEGIES.min(MAX_UTILITIES / self.types);
-            self.listed = !self.exceeds(budget)
-                && self.splits.list(n, points.len(), |entry| points.vertex(entry), budget);
+            self.listed = !self.exceeds(budget) && {
+                let (points, n) = (&self.posteriors.points, self.beliefs.support.len());
+                self.splits.list(n, points.len(), |entry| points.vertex(entry), budget)
+            };
             if !self.listed {
                 return Err(Error::TooLarge(format!(
                     "the schemes are too many to list (the budget is {budget})"
                 )));
             }
         }
-        self.posteriors.score();
+        self.posteriors.score(&self.beliefs);
         self.rows.clear();
         self.rows.extend(self.posteriors.utilities.row_major());
-        let (entries, base) = (self.rows.len(), self.posteriors.base);
+        let (entries, base) = (self.rows.len(), self.beliefs.base);
         self.rows.resize(entries + self.splits.len() * self.types, 0.0);
         let (utilities, sums) = self.rows.split_at_mut(entries);
         with_size!(self.types, |types| {
@@ -184,23 +202,33 @@ impl Problem for Persuasion {
 
     fn realise(&mut self, index: usize, strategy: &mut [f64]) {
         assign(&mut self.parts, self.splits.parts(index));
-        self.posteriors.scheme(&mut self.parts, None, strategy);
+        self.posteriors.scheme(&self.beliefs, &mut self.parts, None, strategy);
     }
 
-    fn search(&mut self, mixes: &[f64], _: &mut Search, strategies: &mut Vec<f64>) -> Result<()> {
-        self.enumerate()?;
-        self.posteriors.score();
-        for mix in mixes.chunks_exact(self.types) {
-            let start = strategies.len();
-            strategies.resize(start + self.strategy_len(), 0.0);
+    fn search(
+        &mut self,
+        mixes: &[f64],
+        search: &mut Search,
+        strategies: &mut Vec<f64>,
+    ) -> Result<()> {
+        let (start, len) = (strategies.len(), self.strategy_len());
+        strategies.resize(start + mixes.len() / self.types * len, 0.0);
+        let schemes = &mut strategies[start..];
+        search.gave_up = search.gave_up || !self.can_solve(search.hurried);
+        self.gave_up = search.gave_up;
+        if search.gave_up {
+            return self.generation.search(&self.beliefs, mixes, search, schemes);
+        }
+        self.posteriors.score(&self.beliefs);
+        for (mix, scheme) in mixes.chunks_exact(self.types).zip(schemes.chunks_exact_mut(len)) {
             self.posteriors.best_split(mix, &mut self.parts);
-            self.posteriors.scheme(&mut self.parts, Some(mix), &mut strategies[start..]);
+            self.posteriors.scheme(&self.beliefs, &mut self.parts, Some(mix), scheme);
         }
         Ok(())
     }
 
     fn search_is_exact(&self) -> bool {
-        true
+        !self.gave_up
     }
 
     fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
@@ -220,8 +248,8 @@ impl Problem for Persuasion {
 
     fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
         let Outlook { utilities, variances, scale, responses } = outlook;
-        let (posteriors, signals) = (&self.posteriors, strategy.len() / self.states);
-        let (support, unit) = (&posteriors.support, per_scale(self.scale));
+        let (beliefs, signals) = (&self.beliefs, strategy.len() / self.states);
+        let (support, unit) = (&beliefs.support, per_scale(self.scale));
         *scale = self.scale;
         utilities.clear();
         utilities.resize(self.types, 0.0);
@@ -236,19 +264,19 @@ impl Problem for Persuasion {
                 continue;
             }
             for (kind, utility) in utilities.iter_mut().enumerate() {
-                let action = posteriors.respond(kind, variances);
+                let action = beliefs.respond(kind, variances);
                 responses.push(action as u32);
-                *utility += posteriors.reward(action, variances);
+                *utility += beliefs.reward(action, variances);
             }
         }
         variances.clear();
         for (kind, utility) in utilities.iter_mut().enumerate() {
-            *utility += posteriors.base;
+            *utility += beliefs.base;
             let mut variance = 0.0;
             for (signal, &action) in responses[kind..].iter().step_by(self.types).enumerate() {
                 if action != UNSENT && self.scale > 0.0 {
                     let payoffs = &self.sender.values()[action as usize * self.states..];
-                    for (&state, chance) in support.iter().zip(posteriors.chances()) {
+                    for (&state, chance) in support.iter().zip(&beliefs.chances) {
                         let deviation = (payoffs[state] - *utility) * unit;
                         variance += chance * strategy[state * signals + signal] * deviation.powi(2);
                     }
@@ -265,7 +293,7 @@ impl Problem for Persuasion {
         response: &mut Vec<u32>,
     ) -> f64 {
         let signals = strategy.len() / self.states;
-        let state = self.posteriors.support[rng.choose(self.posteriors.chances())];
+        let state = self.beliefs.support[rng.choose(&self.beliefs.chances)];
         let signal = rng.choose(&strategy[state * signals..][..signals]);
         // Only rounding can draw a signal that is never sent.
         let action = outlook.responses[signal * self.types + kind].min(self.actions as u32 - 1);

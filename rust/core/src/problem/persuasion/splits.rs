@@ -1,14 +1,12 @@
 //! The ways to split the prior into posteriors: weights `w ≥ 0` with `Σ w[i] point[i] = (1, …, 1)`.
 //!
 //! The sender's utility is linear in `w`, so only the basic solutions matter, those whose points
-//! are linearly independent. [`Splits`] lists them all, and [`best_split`] finds one by a linear
-//! program.
+//! are linearly independent. [`Splits`] lists them all.
 
-use crate::linalg::{larger, magnitude};
-use crate::search::simplex::Tableau;
+use crate::linalg::larger;
 
 /// Smaller weights and residuals are rounding error.
-const ZERO: f64 = 1e-12;
+pub const ZERO: f64 = 1e-12;
 /// A point this close to the span of others depends on them.
 const DEPENDENT: f64 = 1e-11;
 
@@ -136,30 +134,4 @@ impl Splits {
             self.parts.extend((last + 1..self.n).map(|_| (0, 0.0)));
         }
     }
-}
-
-/// Writes the split with the highest total of weight times score, in the order of the points.
-/// Scores are non-negative, and each corner of the simplex is at or near some point.
-pub fn best_split<'a>(
-    tableau: &mut Tableau,
-    n: usize,
-    point: impl Fn(usize) -> &'a [f64],
-    scores: &[f64],
-    out: &mut Vec<Part>,
-) {
-    // The exact corners are the first basis. They score less than any point, so they leave it.
-    let count = scores.len();
-    tableau.reset(count + n, |variable| variable >= count);
-    for index in 0..count {
-        tableau.column_mut(index).iter_mut().zip(point(index)).for_each(|(rate, x)| *rate = -x);
-    }
-    tableau.column_mut(count).fill(1.0);
-    let unit = crate::problem::per_scale(magnitude(scores));
-    let penalties = (count..count + n).map(|corner| (corner, -1.0));
-    tableau.set_objective(scores.iter().map(|score| score * unit).enumerate().chain(penalties));
-    tableau.maximise(f64::INFINITY);
-    out.clear();
-    let parts = tableau.basic().iter().map(|&index| (index as u32, tableau.value(index)));
-    out.extend(parts.filter(|&(index, weight)| (index as usize) < count && weight > ZERO));
-    out.sort_unstable_by_key(|&(index, _)| index);
 }
