@@ -16,22 +16,31 @@ import stackel as sk
 
 ITEMS = 3
 ROUNDS = 20_000
-# A market is cheap or dear in every category at once. How often it is each, the bidder must learn.
-QUANTILES = [0.1, 0.3, 0.5, 0.7, 0.9]
-MARKET = [0.05, 0.1, 0.15, 0.3, 0.4]
+# A row is a state of the market: the quantile of past prices at which each item closes. It is
+# quiet, busy, or has a collector after one item. How often it is each, the bidder must learn.
+QUANTILES = np.array(
+    [[0.3, 0.3, 0.3], [0.7, 0.7, 0.7], [0.97, 0.5, 0.5], [0.5, 0.95, 0.5], [0.5, 0.5, 0.9]]
+)
+MARKET = [0.1, 0.15, 0.4, 0.05, 0.3]
 
 
 def read_prices(path):
     """The closing prices in each category."""
-    with open(path, newline="", encoding="utf-8-sig") as file:
-        rows = list(csv.DictReader(file))
+    try:
+        with open(path, newline="", encoding="utf-8-sig") as file:
+            rows = list(csv.DictReader(file, restval=""))
+    except (OSError, UnicodeError, csv.Error) as error:
+        sys.exit(f"cannot read {path}: {error}")
     if not rows or not {"Category", "ClosePrice"} <= set(rows[0]):
         sys.exit(f"{path} must have rows with the columns Category and ClosePrice")
     [(currency, _)] = Counter(row.get("currency") for row in rows).most_common(1)
     prices = defaultdict(list)
     for row in rows:
         if row.get("currency") == currency:
-            prices[row["Category"]].append(float(row["ClosePrice"]))
+            try:
+                prices[row["Category"]].append(float(row["ClosePrice"]))
+            except ValueError:
+                sys.exit(f"{path} has a ClosePrice that is not a number: {row['ClosePrice']!r}")
     return prices
 
 
@@ -44,7 +53,9 @@ def made_up_prices():
 def main():
     prices = read_prices(sys.argv[1]) if len(sys.argv) > 1 else made_up_prices()
     names = sorted(prices, key=lambda name: -len(prices[name]))[:ITEMS]
-    thresholds = np.column_stack([np.quantile(prices[name], QUANTILES) for name in names])
+    thresholds = np.column_stack(
+        [np.quantile(prices[name], QUANTILES[:, item]) for item, name in enumerate(names)]
+    )
 
     # An item resells at its median price times its own demand, which is the context.
     # The whole lot fetches twice the sum.
@@ -54,7 +65,7 @@ def main():
     auction = sk.Auction(thresholds, bundle_values=sk.Linear(weights), features=names)
     demand = sk.Uniform(0.2, 1.8, size=len(names))
 
-    print("Price levels")
+    print("Prices in each state of the market")
     for name, levels in zip(names, thresholds.T, strict=True):
         print(f"  {name:20}", *(f"{level:8.2f}" for level in levels))
     learners = {
@@ -68,7 +79,7 @@ def main():
         print(f"  {name:20} {run.utility[-1]:10.0f} {run.regret[-1]:10.0f}")
 
     learner = learners["ResponseUCB"]
-    print("\nLearned shares of the levels:", learner.type_probabilities.round(2))
+    print("\nLearned shares of the states:", learner.type_probabilities.round(2))
     print("Bids at average demand:", learner.commit(np.ones(len(names))).strategy.round(2))
 
 

@@ -131,7 +131,9 @@ def example(monkeypatch, capsys):
 def test_the_bidding_example_learns(example, request, real):
     table = [request.getfixturevalue("shared") / "data/eBayAuctions.csv"] if real else []
     regret = example("bidding.py", *table)
-    assert max(regret("ResponseUCB"), regret("OFUL")) < 0.02 * regret("random")
+    # Without any regret, one bid would be best in every market, and there is nothing to learn.
+    assert 0 < regret("ResponseUCB") < 0.02 * regret("random")
+    assert 0 < regret("OFUL") < 0.02 * regret("random")
 
 
 def test_the_recommending_example_learns(example):
