@@ -1,5 +1,7 @@
 """Whole simulated rounds of an auction and of persuasion, with K = 4 and two features."""
 
+import itertools
+
 import auctions
 import numpy as np
 import persuasions
@@ -10,53 +12,57 @@ from scipy.optimize import linprog
 import stackel as sk
 
 SEEDS = range(4)
+ROUNDS = 5000
 
 
-def time_rounds(measure, work, instances, rounds, bandit=sk.OFUL, **options):
+def time_rounds(measure, work, instances, rounds):
     def run():
         for problem, contexts, types in instances:
-            learner = sk.Learner(problem, bandit(), rng=0, **options)
+            learner = sk.Learner(problem, sk.OFUL(), rng=0)
             sk.simulate(learner, contexts, types, rounds, rng=1)
 
     measure(work, "stackel", run, per=rounds * len(instances), repeats=5)
 
 
-def numpy_auction(auction, mix, rounds):
-    """The same round, vectorised, with all that ignores the context worked out beforehand."""
-    tables = auction._arguments()
-    thresholds, values = (
-        tables["thresholds"],
-        tables.get("bundle_values", tables.get("item_values")),
-    )
-    bids = auction.menu([0, 0], sk.ExtremePoints(prune=False)).strategies
-    won = (bids[:, None, :] >= thresholds).astype(float)
-    bundles, prices = won.astype(int) @ [1, 2], (won * thresholds).sum(axis=2)
-    weights, bias, rng = values.weights, values.bias, np.random.default_rng(0)
-    additive = "item_values" in tables
+def numpy_auction(seed, additive, rounds):
+    """A vectorised run, with all that ignores the context worked out beforehand."""
+    thresholds, values, mix = auctions.standard_tables(seed, additive=additive)
+    bids = np.array(list(itertools.product(*([0, *column] for column in thresholds.T))))
+    won = bids[:, None, :] >= thresholds
+    terms = np.concatenate([values.weights, values.bias[..., None]], axis=-1)
+    worth = np.einsum("nkj,kjd->nkd", won, terms) if additive else terms[won @ [1, 2]]
+    weights, bias = worth[..., :-1].reshape(-1, 2), worth[..., -1] - (won * thresholds).sum(axis=2)
+    rng = np.random.default_rng(seed)
     contexts, types = rng.uniform(-1, 1, (rounds, 2)), rng.choice(len(mix), rounds, p=mix)
 
     def run():
-        bandit, regret = LinUCB(len(mix)), 0.0
+        bandit, utility, regret = LinUCB(len(mix)), 0.0, 0.0
         for context, kind in zip(contexts, types, strict=True):
-            table = weights @ context + bias
-            vectors = (np.einsum("nkj,kj->nk", won, table) if additive else table[bundles]) - prices
+            vectors = (weights @ context).reshape(bias.shape) + bias
             chosen = bandit.recommend(vectors)
-            bandit.observe(vectors[chosen], vectors[chosen, kind])
-            expected = vectors @ mix
+            earned, expected = vectors[chosen, kind], vectors @ mix
+            bandit.observe(vectors[chosen], earned)
+            utility += earned
             regret += expected.max() - expected[chosen]
+        return utility
 
+    auction = auctions.standard(seed, additive=additive)[0]
+    twin = sk.Learner(auction, sk.OFUL(width=1.0, regularization=1.0), candidates=bids)
+    assert run() == pytest.approx(sk.simulate(twin, contexts, types).utility[-1])
     return run
 
 
 @pytest.mark.parametrize("who", ["stackel", "NumPy round"])
 @pytest.mark.parametrize("values", ["bundle_values", "item_values"])
 def test_auction_round(measure, values, who):
-    work = f"OFUL auction round, 2 items, {values}"
-    instances = [auctions.standard(seed, additive=values == "item_values") for seed in SEEDS]
+    work, additive = f"OFUL auction round, 2 items, {values}", values == "item_values"
     if who == "stackel":
-        return time_rounds(measure, work, instances, 20_000)
-    run = numpy_auction(instances[0][0], np.array([0.1, 0.2, 0.3, 0.4]), 2000)
-    measure(work, who, run, per=2000, target=20)
+        instances = [auctions.standard(seed, additive=additive) for seed in SEEDS]
+        return time_rounds(measure, work, instances, ROUNDS)
+    runs = [numpy_auction(seed, additive, ROUNDS) for seed in SEEDS]
+    measure(
+        work, who, lambda: [run() for run in runs], per=ROUNDS * len(runs), target=20, repeats=3
+    )
 
 
 @pytest.mark.parametrize("who", ["stackel", "HiGHS, one obedience LP"])
@@ -77,15 +83,3 @@ def test_persuasion_round(measure, who):
             linprog(**program)
 
     measure(work, who, solve_all, per=len(programs), target=20, repeats=5)
-
-
-def test_searched_rounds_of_a_hundred_items(measure):
-    instances = [auctions.standard(0, items=100, additive=True)]
-    work = "ResponseUCB auction round, 100 items, Search()"
-    time_rounds(measure, work, instances, 2000, sk.ResponseUCB, candidates=sk.Search())
-
-
-def test_searched_rounds_of_persuasion(measure):
-    work = "ResponseUCB persuasion round, 5 states, 5 actions, Search()"
-    instances = [persuasions.standard(0, 4, 5, 5)]
-    time_rounds(measure, work, instances, 200, sk.ResponseUCB, candidates=sk.Search())

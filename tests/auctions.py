@@ -7,8 +7,8 @@ import numpy as np
 import stackel as sk
 
 
-def standard(seed, types=4, items=2, features=2, *, additive=False):
-    """An auction with its contexts and types.
+def standard_tables(seed, types=4, items=2, features=2, *, additive=False):
+    """Thresholds, values and a flat Dirichlet mix.
 
     Thresholds are uniform on [0, 1]. A bundle's value is uniform on [0, 1] times its size, plus
     weights uniform on [-1, 1] over the number of features. Additive values differ by type.
@@ -18,9 +18,14 @@ def standard(seed, types=4, items=2, features=2, *, additive=False):
     sizes = np.ones((types, items)) if additive else membership(items).sum(axis=1)
     weights = rng.uniform(-1, 1, (*sizes.shape, features)) / features * (sizes > 0)[..., None]
     values = sk.Linear(weights, sizes * rng.uniform(0, 1, sizes.shape))
+    return thresholds, values, rng.dirichlet(np.ones(types))
+
+
+def standard(seed, types=4, items=2, features=2, *, additive=False):
+    """An auction with its contexts and types."""
+    thresholds, values, mix = standard_tables(seed, types, items, features, additive=additive)
     auction = sk.Auction(thresholds, **{"item_values" if additive else "bundle_values": values})
-    mix = sk.Categorical(rng.dirichlet(np.ones(types)))
-    return auction, sk.Uniform(-1, 1, size=features), mix
+    return auction, sk.Uniform(-1, 1, size=features), sk.Categorical(mix)
 
 
 def membership(items):
