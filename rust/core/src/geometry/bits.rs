@@ -1,21 +1,45 @@
-//! Sets of constraints, as slices of words.
+//! Sets of constraints or of vertices, as slices of words.
 //!
-//! With `A` coordinates, bit `a` stands for `x[a] = 0`, and bit `A + column` for "this action is a
-//! best response".
+//! With `A` coordinates, constraint `a` is `x[a] = 0`, and constraint `A + column` is "this action
+//! is a best response".
 
 #[inline(always)]
-pub fn contains(set: &[u64], bit: usize) -> bool {
-    set[bit / 64] >> (bit % 64) & 1 == 1
+pub fn contains(set: &[u64], member: usize) -> bool {
+    set[member / 64] >> (member % 64) & 1 == 1
 }
 
 #[inline(always)]
-pub fn insert(set: &mut [u64], bit: usize) {
-    set[bit / 64] |= 1 << (bit % 64);
+pub fn insert(set: &mut [u64], member: usize) {
+    set[member / 64] |= 1 << (member % 64);
 }
 
 #[inline(always)]
-pub fn includes(set: &[u64], subset: &[u64]) -> bool {
-    set.iter().zip(subset).fold(true, |all, (word, part)| all & (word & part == *part))
+pub fn remove(set: &mut [u64], member: usize) {
+    set[member / 64] &= !(1 << (member % 64));
+}
+
+#[inline(always)]
+pub fn count(set: &[u64]) -> usize {
+    set.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+/// One word of the set whose members are `range`.
+#[inline(always)]
+pub fn span(word: usize, range: std::ops::Range<usize>) -> u64 {
+    let below = |end: usize| !u64::MAX.unbounded_shl(end.saturating_sub(64 * word).min(64) as u32);
+    below(range.end) & !below(range.start)
+}
+
+/// Visits the members in increasing order.
+#[inline(always)]
+pub fn for_each(set: &[u64], mut visit: impl FnMut(usize)) {
+    for (index, &word) in set.iter().enumerate() {
+        let mut rest = word;
+        while rest != 0 {
+            visit(64 * index + rest.trailing_zeros() as usize);
+            rest &= rest - 1;
+        }
+    }
 }
 
 /// Makes `set` the empty set of `words` words.

@@ -3,11 +3,15 @@
 //! An *entry* is a vertex with the responses that can be had there. Entries are scored at the
 //! vertex itself, and only one that is played is moved inside its region.
 
+use std::hint::select_unpredictable;
+
 use super::bits;
 use super::polyhedron::{MAX_NUMBERS, Polyhedron, too_large};
 use super::preferences::{Preferences, Rewards, Ties};
 use super::regions::Regions;
-use crate::linalg::{Fixed, LANES, Lanes, Size, Vectors, add_scaled, dot, larger, smaller};
+use crate::linalg::{
+    Fixed, LANES, Lanes, Size, Vectors, add_scaled, assign, dot, larger, smaller, vectorised,
+};
 use crate::{Result, with_size};
 
 /// Which of a vertex's reachable response profiles become entries.
@@ -22,33 +26,49 @@ pub enum Listing {
 struct Entries {
     slots: Vec<u32>,
     points: Vectors,
-    /// The responses on offer, in the blocks of `points`: one array per word of the sets.
-    offers: Vec<[u64; LANES]>,
+    /// The responses on offer: one set of constraints per entry, padded to whole blocks.
+    offers: Vec<u64>,
 }
 
 impl Entries {
-    #[inline(always)]
-    fn resize(&mut self, len: usize, n: usize, words: usize) {
-        self.slots.resize(len, 0);
-        self.points.resize(len, n);
-        self.offers.resize(len.div_ceil(LANES) * words, [0; LANES]);
+    fn clear(&mut self, n: usize) {
+        self.slots.clear();
+        self.points.resize(0, n);
+        self.offers.clear();
     }
 
-    #[inline(always)]
-    fn set(&mut self, index: usize, slot: usize, point: &[f64], offer: &[u64]) {
-        self.slots[index] = slot as u32;
-        self.points.set(index, point);
-        for (lanes, &word) in self.offers[index / LANES * offer.len()..].iter_mut().zip(offer) {
-            lanes[index % LANES] = word;
+    fn push(&mut self, slot: u32, point: &[f64], offer: &[u64]) {
+        self.slots.push(slot);
+        self.points.resize(self.slots.len(), point.len());
+        self.points.set(self.slots.len() - 1, point);
+        self.offers.extend_from_slice(offer);
+    }
+
+    /// One entry per vertex, which offers every tied action. The last vertices fill vacant slots.
+    fn copy_vertices(&mut self, polyhedron: &Polyhedron) {
+        let (words, mut len) = (polyhedron.words, polyhedron.points.len());
+        self.points.copy_from(&polyhedron.points);
+        assign(&mut self.offers, &polyhedron.tight[..len * words]);
+        self.slots.clear();
+        self.slots.extend(0..len as u32);
+        for (word, alive) in polyhedron.vertices().iter().enumerate().rev() {
+            let mut vacant = !alive & bits::span(word, 0..len);
+            while vacant != 0 {
+                let hole = 64 * word + vacant.ilog2() as usize;
+                vacant ^= 1 << (hole % 64);
+                len -= 1;
+                self.slots.swap_remove(hole);
+                self.points.copy_within(len, hole);
+                (0..words)
+                    .for_each(|w| self.offers[hole * words + w] = self.offers[len * words + w]);
+            }
         }
+        self.points.resize(len, polyhedron.points.dimension());
     }
 
     #[inline(always)]
-    fn offers(&self, words: impl Size, index: usize, constraint: usize) -> bool {
-        self.offers[index / LANES * words.get() + constraint / 64][index % LANES]
-            >> (constraint % 64)
-            & 1
-            == 1
+    fn offer(&self, words: impl Size, index: usize) -> &[u64] {
+        &self.offers[index * words.get()..][..words.get()]
     }
 }
 
@@ -87,37 +107,24 @@ impl ExtremePoints {
         let limit = MAX_NUMBERS / (n + words + preferences.types());
         // At a simple vertex every combination of tied actions is reachable.
         if ties == Ties::Leader || (polyhedron.simple && listing == Listing::Favourite) {
-            if polyhedron.slots > limit {
+            if polyhedron.points.len() > limit {
                 return Err(too_large());
             }
-            with_size!(n, |n| {
-                entries.resize(polyhedron.slots, n.get(), words);
-                let mut len = 0;
-                for slot in 0..polyhedron.slots {
-                    entries.set(
-                        len,
-                        slot,
-                        polyhedron.point(n, slot),
-                        polyhedron.tight(words, slot),
-                    );
-                    len += usize::from(polyhedron.is_vertex(slot));
+            entries.copy_vertices(polyhedron);
+        } else {
+            entries.clear(n);
+            regions.walk(polyhedron, preferences, &mut |profile, slots| {
+                if entries.slots.len() + slots.len() > limit {
+                    return Err(too_large());
                 }
-                entries.resize(len, n.get(), words);
-            });
-            return Ok(());
+                slots.iter().for_each(|&slot| {
+                    entries.push(slot, polyhedron.point(n, slot as usize), profile)
+                });
+                Ok(())
+            })?;
         }
-        entries.resize(0, n, words);
-        regions.walk(polyhedron, preferences, &mut |profile, slots| {
-            let first = entries.slots.len();
-            if first + slots.len() > limit {
-                return Err(too_large());
-            }
-            entries.resize(first + slots.len(), n, words);
-            for (index, &slot) in (first..).zip(slots) {
-                entries.set(index, slot as usize, polyhedron.point(n, slot as usize), profile);
-            }
-            Ok(())
-        })
+        entries.offers.resize(entries.slots.len().next_multiple_of(LANES) * words, 0);
+        Ok(())
     }
 
     /// The entry's exact vertex.
@@ -127,44 +134,58 @@ impl ExtremePoints {
 
     /// The lowest action of a type that the entry offers: its only one under [`Listing::All`].
     pub fn response(&self, preferences: &Preferences, index: usize, kind: usize) -> usize {
-        let offered = |column| {
-            self.entries.offers(self.polyhedron.words, index, preferences.dimension() + column)
-        };
+        let offer = self.entries.offer(self.polyhedron.words, index);
+        let offered = |column| bits::contains(offer, preferences.dimension() + column);
         preferences.columns(kind).position(offered).unwrap_or(0)
     }
 
     /// Each entry's utility against each type, with the leader's favourite among its responses.
     pub fn utilities(&mut self, preferences: &Preferences, rewards: Rewards, out: &mut Vectors) {
-        let (entries, words) = (&self.entries, self.polyhedron.words);
-        out.resize(entries.slots.len(), preferences.types());
-        with_size!(preferences.dimension(), |n| {
-            let n = n.get();
-            self.earnings.resize(rewards.values.len() / n, Lanes::ZERO);
-            for block in 0..out.block_count() {
-                let (points, offers) =
-                    (&entries.points.block(block)[..n], &entries.offers[block * words..]);
-                for (earning, column) in
-                    self.earnings.iter_mut().zip(rewards.values.chunks_exact(n))
-                {
-                    *earning = Lanes::combine(points, column);
-                }
-                for (kind, utility) in out.block_mut(block).iter_mut().enumerate() {
-                    let columns = preferences.columns(kind);
-                    let mut best = Lanes::LOWEST;
-                    for (earning, column) in
-                        self.earnings[rewards.start(columns.start)..].iter().zip(columns)
-                    {
-                        let (sets, bit) = (&offers[(n + column) / 64], 1 << ((n + column) % 64));
-                        let better = earning.max(best);
-                        best = Lanes::from_fn(|i| {
-                            if sets[i] & bit == 0 { best.0[i] } else { better.0[i] }
-                        });
-                    }
-                    *utility = best;
-                }
+        let n = preferences.dimension();
+        out.resize(self.len(), preferences.types());
+        self.earnings.resize(rewards.values.len() / n, Lanes::ZERO);
+        match self.polyhedron.words {
+            1 => {
+                with_size!(n, |n| self.utilities_sized((n, Fixed::<1>), preferences, rewards, out))
             }
-            out.seal();
-        })
+            words => vectorised(
+                #[inline(always)]
+                || self.utilities_sized((n, words), preferences, rewards, out),
+            ),
+        }
+    }
+
+    #[inline(always)]
+    fn utilities_sized(
+        &mut self,
+        (n, words): (impl Size, impl Size),
+        preferences: &Preferences,
+        rewards: Rewards,
+        out: &mut Vectors,
+    ) {
+        let (n, words, earnings) = (n.get(), words.get(), &mut self.earnings[..]);
+        let blocks =
+            self.entries.points.blocks(n).zip(self.entries.offers.chunks_exact(LANES * words));
+        for ((points, offers), utilities) in
+            blocks.zip(out.columns_mut().chunks_exact_mut(preferences.types()))
+        {
+            earn(n, points, rewards.values, earnings);
+            for (utility, columns) in utilities.iter_mut().zip(preferences.all_columns()) {
+                let mut best = Lanes::LOWEST;
+                let earnings = &earnings[rewards.start(columns.start)..][..columns.len()];
+                for (earning, constraint) in earnings.iter().zip(n + columns.start..) {
+                    let (word, better) =
+                        (if words == 1 { 0 } else { constraint / 64 }, earning.max(best));
+                    // The sign bit is the one that a blend instruction tests.
+                    let offered = |i: usize| {
+                        ((offers[i * words + word] << (63 - constraint % 64)) as i64) < 0
+                    };
+                    best = Lanes::from_fn(|i| if offered(i) { better.0[i] } else { best.0[i] });
+                }
+                *utility = best;
+            }
+        }
+        out.seal();
     }
 
     /// Writes the point to play for an entry. Without `rewards` the listing must be [`Listing::All`].
@@ -206,33 +227,41 @@ impl ExtremePoints {
         let (polyhedron, slot) = (&self.polyhedron, self.entries.slots[index] as usize);
         let (vertex, out) = (polyhedron.point(n, slot), &mut out[..n.get()]);
         bits::reset(&mut self.profile, words.get());
-        let (profile, mut tied) = (&mut self.profile[..words.get()], 0);
-        for kind in 0..preferences.types() {
-            let columns = preferences.columns(kind);
-            let (mut favourite, mut most) = (0, f64::NEG_INFINITY);
-            for (action, constraint) in (n.get() + columns.start..n.get() + columns.end).enumerate()
+        let profile = &mut self.profile[..words.get()];
+        let offer = self.entries.offer(words, index);
+        for columns in preferences.all_columns() {
+            let first = n.get() + columns.start;
+            let (mut favourite, mut most) = (first, f64::NEG_INFINITY);
+            for action in (0..columns.len()).filter(|action| bits::contains(offer, first + action))
             {
                 let reward =
                     rewards.map_or(0.0, |r| dot(r.against(n, columns.start, action), vertex));
-                let offered = self.entries.offers(words, index, constraint);
-                let reward = std::hint::select_unpredictable(offered, reward, f64::NEG_INFINITY);
-                favourite = std::hint::select_unpredictable(reward > most, constraint, favourite);
-                most = larger(reward, most);
-                tied += usize::from(bits::contains(polyhedron.tight(words, slot), constraint));
+                (favourite, most) = (
+                    select_unpredictable(reward > most, first + action, favourite),
+                    larger(reward, most),
+                );
             }
             bits::insert(profile, favourite);
         }
-        if tied == preferences.types() {
+        // A corner where no type is torn needs no step.
+        let zeros = vertex.iter().filter(|&&share| share == 0.0).count();
+        if bits::count(polyhedron.tight(words, slot)) <= zeros + preferences.types()
+            && zeros + 1 == n.get()
+        {
             return out.copy_from_slice(vertex);
         }
 
         out.fill(0.0);
         let mut count = 0.0;
-        for other in 0..polyhedron.slots {
-            let inside =
-                f64::from(u8::from(bits::includes(polyhedron.tight(words, other), profile)));
-            add_scaled(out, inside, polyhedron.point(n, other));
-            count += inside;
+        for (word, &alive) in polyhedron.vertices().iter().enumerate() {
+            bits::for_each(
+                &[polyhedron.incidence.having_all(profile, word, alive)],
+                #[inline(always)]
+                |member| {
+                    add_scaled(out, 1.0, polyhedron.point(n, 64 * word + member));
+                    count += 1.0;
+                },
+            );
         }
         // `out` becomes `count` times the way to the mean.
         add_scaled(out, -count, vertex);
@@ -240,5 +269,13 @@ impl ExtremePoints {
         // A little under delta, so that rounding cannot carry the point past it.
         let share = smaller(0.999 * delta / length, 1.0 / count);
         out.iter_mut().zip(vertex).for_each(|(x, v)| *x = v + share * *x);
+    }
+}
+
+/// What eight points earn against each column of rewards.
+#[inline(always)]
+fn earn(n: usize, points: &[Lanes], rewards: &[f64], out: &mut [Lanes]) {
+    for (earning, column) in out.iter_mut().zip(rewards.chunks_exact(n)) {
+        *earning = Lanes::combine(&points[..n], column);
     }
 }

@@ -4,8 +4,8 @@
 //! type, numbered across all types.
 
 mod bits;
-mod edge_finder;
 mod extreme_points;
+mod incidence;
 mod polyhedron;
 mod preferences;
 mod regions;

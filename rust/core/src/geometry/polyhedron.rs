@@ -8,19 +8,18 @@
 //!
 //! which is built by cutting the simplex with one action at a time. A vertex that lies on a cut is
 //! treated as just inside it. That is an infinitesimal perturbation which keeps the polyhedron
-//! simple, so edges can be kept and found by hashing, and the cost follows the output. Afterwards,
-//! the copies into which it split a degenerate vertex are merged again.
-//!
-//! The inner loops write first and advance a counter by a condition, because the side on which a
-//! vertex falls cannot be predicted.
+//! simple, so that adjacency is a count of shared constraints. Afterwards, the copies into which it
+//! split a degenerate vertex are merged again.
+
+use std::hint::select_unpredictable;
 
 use super::bits;
-use super::edge_finder::{Edge, EdgeFinder};
+use super::incidence::{BLOCK, Incidence, Neighbours};
 use super::preferences::{Preferences, TIE};
-use crate::linalg::{Fixed, Size, dot, larger};
+use crate::linalg::{Fixed, LANES, Lanes, Size, Vectors, dot, grow, smaller};
 use crate::{Error, Result, with_size};
 
-/// The enumeration's budget: vertices, numbers stored, and steps taken (about a second's worth).
+/// The enumeration's budget: vertices made, numbers stored, and steps (about half a second's worth).
 pub const MAX_VERTICES: usize = 100_000;
 pub(super) const MAX_NUMBERS: usize = 10_000_000;
 const MAX_STEPS: usize = 300_000_000;
@@ -37,56 +36,32 @@ pub(super) fn too_large() -> Error {
     ))
 }
 
-/// A list whose storage only grows, so that loops can write past its end without a branch.
-#[derive(Clone, Default)]
-struct List<T> {
-    items: Vec<T>,
-    len: usize,
-}
-
-impl<T: Copy + Default> List<T> {
-    /// The storage past the end, with room for `more` items.
-    #[inline(always)]
-    fn spare(&mut self, more: usize) -> &mut [T] {
-        grow(&mut self.items, self.len + more + 1);
-        &mut self.items[self.len..]
-    }
-
-    #[inline(always)]
-    fn filled(&self) -> &[T] {
-        &self.items[..self.len]
-    }
-}
-
-#[inline(always)]
-fn grow<T: Copy + Default>(items: &mut Vec<T>, len: usize) {
-    if items.len() < len {
-        items.resize(len.next_power_of_two(), T::default());
-    }
-}
-
-/// Vertices live in slots. A vacant slot has an empty tight set.
+/// Each vertex ever made has a slot; `alive` says which remain.
 #[derive(Clone, Default)]
 pub struct Polyhedron {
+    /// The words in a set of constraints.
     pub words: usize,
-    pub slots: usize,
     pub thrifty: bool,
     /// Whether every vertex has just the tight constraints that define it.
     pub simple: bool,
-    points: Vec<f64>,
-    tight: Vec<u64>,
+    /// The vertices in blocks, for cutting, and one after another, for interpolating.
+    pub points: Vectors,
+    rows: Vec<f64>,
+    pub incidence: Incidence,
+    pub tight: Vec<u64>,
+    alive: Vec<u64>,
     /// The current type's least loss at each vertex, and the current cut's loss less that level.
-    levels: Vec<f64>,
-    slacks: Vec<f64>,
-    edges: List<Edge>,
-    vacant: List<u32>,
-    cut_off: List<u32>,
-    /// Edges that the cut crosses, with the kept end first.
-    crossed: List<Edge>,
-    facet: List<u32>,
-    /// The current type's constraints.
+    levels: Vec<[f64; LANES]>,
+    slacks: Vec<[f64; LANES]>,
+    /// The vertices that the current cut removes or lowers, and the others.
+    cut: Vec<u64>,
+    kept: Vec<u64>,
+    /// The edges that it crosses.
+    crossed: Vec<Neighbours>,
+    /// The current type's constraints so far, and the total losses of its actions still to come.
     own: Vec<u64>,
-    finder: EdgeFinder,
+    waiting: Vec<f64>,
+    order: Vec<u32>,
     steps: usize,
 }
 
@@ -102,18 +77,19 @@ impl Polyhedron {
     }
 
     #[inline(always)]
-    pub fn point(&self, n: impl Size, slot: usize) -> &[f64] {
-        &self.points[slot * n.get()..][..n.get()]
-    }
-
-    #[inline(always)]
     pub fn tight(&self, words: impl Size, slot: usize) -> &[u64] {
         &self.tight[slot * words.get()..][..words.get()]
     }
 
     #[inline(always)]
-    pub fn is_vertex(&self, slot: usize) -> bool {
-        self.levels[slot] != VACANT
+    pub fn point(&self, n: impl Size, slot: usize) -> &[f64] {
+        &self.rows[slot * n.get()..][..n.get()]
+    }
+
+    /// The slots that hold a vertex.
+    #[inline(always)]
+    pub fn vertices(&self) -> &[u64] {
+        &self.alive[..self.points.len().div_ceil(64)]
     }
 
     pub fn build(&mut self, preferences: &Preferences) -> Result<()> {
@@ -121,7 +97,10 @@ impl Polyhedron {
         self.words = (n + preferences.column_count()).div_ceil(64);
         match self.words {
             1 => with_size!(n, |n| self.cut_all(n, Fixed::<1>, preferences))?,
-            words => self.cut_all(n, words, preferences)?,
+            words => crate::linalg::vectorised(
+                #[inline(always)]
+                || self.cut_all(n, words, preferences),
+            )?,
         }
         if !self.simple {
             self.merge_copies(preferences)?;
@@ -131,134 +110,157 @@ impl Polyhedron {
 
     #[inline(always)]
     fn cut_all(&mut self, n: impl Size, words: impl Size, preferences: &Preferences) -> Result<()> {
-        self.start_from_simplex(n.get())?;
-        let mut degree = n.get() - 1;
+        self.start_from_simplex(n.get(), words.get(), n.get() + preferences.column_count())?;
         for kind in 0..preferences.types() {
             if preferences.repeats_earlier(kind) {
                 self.simple = false;
                 continue;
             }
             let columns = preferences.columns(kind);
-            self.lift(n, words, preferences.losses(n, columns.start), n.get() + columns.start);
-            for column in columns.start + 1..columns.end {
+            self.waiting.resize(columns.len(), 0.0);
+            for (total, column) in self.waiting.iter_mut().zip(columns.clone()) {
+                *total = preferences.losses(n, column).iter().sum();
+            }
+            for rank in 0..columns.len() {
+                let column = columns.start + self.next_action();
                 let (losses, constraint) = (preferences.losses(n, column), n.get() + column);
-                self.classify(n, losses)?;
-                if self.cut_off.len == 0 {
-                    continue;
-                }
-                self.split_edges();
-                self.add_crossings(n, words, losses, constraint)?;
-                self.lower_or_remove(n, words, losses, constraint);
-                if column + 1 < preferences.column_count() {
-                    self.connect_facet(words, constraint, degree)?;
+                self.spend(self.points.len() * n.get() / 4 + columns.len())?;
+                if rank == 0 {
+                    self.lift(n, words, losses, constraint);
+                } else if self.classify(n, losses) {
+                    let crossings = self.find_crossed_edges(words, n.get() + kind)?;
+                    self.add_crossings(n, words, losses, constraint, crossings)?;
+                    self.lower_or_remove(words, constraint, crossings.1);
                 }
             }
-            degree += 1;
         }
         Ok(())
     }
 
+    /// The action with the least total loss. Taking those first halves the vertices made in vain.
     #[inline(always)]
-    fn start_from_simplex(&mut self, n: usize) -> Result<()> {
-        (self.simple, self.steps, self.edges.len, self.vacant.len) = (true, 0, 0, 0);
-        self.set_slots(n, n)?;
-        self.points[..n * n].fill(0.0);
-        self.tight[..n * self.words].fill(0);
-        let (edges, mut count) = (self.edges.spare(n * (n - 1) / 2), 0);
+    fn next_action(&mut self) -> usize {
+        let (mut next, mut least) = (0, f64::INFINITY);
+        for (action, &total) in self.waiting.iter().enumerate() {
+            (next, least) =
+                (select_unpredictable(total < least, action, next), smaller(total, least));
+        }
+        self.waiting[next] = f64::INFINITY;
+        next
+    }
+
+    #[inline(always)]
+    fn start_from_simplex(&mut self, n: usize, words: usize, constraints: usize) -> Result<()> {
+        (self.simple, self.steps) = (true, 0);
+        self.incidence.reset(constraints);
+        self.alive.fill(0);
+        self.levels.truncate(0);
+        self.set_slots(n, words, n)?;
         for corner in 0..n {
-            (self.points[corner * n + corner], self.levels[corner]) = (1.0, 0.0);
-            for other in 0..corner {
-                bits::insert(&mut self.tight[corner * self.words..], other);
-                bits::insert(&mut self.tight[other * self.words..], corner);
-                edges[count] = [corner as u32, other as u32];
-                count += 1;
+            let tight = &mut self.tight[corner * words..][..words];
+            tight.fill(0);
+            (0..n).filter(|&a| a != corner).for_each(|a| bits::insert(tight, a));
+            for (a, column) in self.points.block_mut(corner / LANES)[..n].iter_mut().enumerate() {
+                column.0[corner % LANES] = f64::from(u8::from(a == corner));
+                self.rows[corner * n + a] = column.0[corner % LANES];
             }
+            self.levels.as_flattened_mut()[corner] = 0.0;
+            self.incidence.insert(corner, tight);
+            bits::insert(&mut self.alive, corner);
         }
-        self.edges.len = count;
         Ok(())
     }
 
     #[inline(always)]
-    fn set_slots(&mut self, n: usize, slots: usize) -> Result<()> {
-        if slots > self.allowed(MAX_VERTICES) || slots * (n + self.words) > MAX_NUMBERS {
+    fn set_slots(&mut self, n: usize, words: usize, slots: usize) -> Result<()> {
+        if slots > self.allowed(MAX_VERTICES) || slots * (n + words) > MAX_NUMBERS {
             return Err(too_large());
         }
-        self.slots = slots;
-        grow(&mut self.points, slots * n);
-        grow(&mut self.tight, slots * self.words);
-        grow(&mut self.levels, slots);
-        grow(&mut self.slacks, slots);
+        self.points.resize(slots, n);
+        self.levels.resize(slots.div_ceil(LANES), [VACANT; LANES]);
+        self.incidence.reserve(words, slots);
+        grow(&mut self.rows, slots * n, 0.0);
+        grow(&mut self.slacks, slots.div_ceil(LANES), [0.0; LANES]);
+        grow(&mut self.tight, slots * words, 0);
+        for set in [&mut self.alive, &mut self.cut, &mut self.kept] {
+            grow(set, slots.next_multiple_of(BLOCK) / 64, 0);
+        }
         Ok(())
     }
 
     #[inline(always)]
     fn spend(&mut self, steps: usize) -> Result<()> {
         self.steps += steps;
-        if self.steps > self.max_steps() || steps > 2 * MAX_NUMBERS {
-            Err(too_large())
-        } else {
-            Ok(())
-        }
+        if self.steps > self.max_steps() { Err(too_large()) } else { Ok(()) }
     }
 
     /// Starts a type: its first action is best everywhere until another cuts in.
     #[inline(always)]
     fn lift(&mut self, n: impl Size, words: impl Size, losses: &[f64], constraint: usize) {
-        let (n, words) = (n.get(), words.get());
+        let (n, words, slots) = (n.get(), words.get(), self.points.len());
         bits::reset(&mut self.own, words);
         bits::insert(&mut self.own, constraint);
-        let vertices = self.points.chunks_exact(n).zip(self.tight.chunks_exact_mut(words));
-        for ((point, tight), level) in vertices.zip(&mut self.levels[..self.slots]) {
-            *level = dot(point, losses);
-            bits::insert(tight, constraint);
+        for (points, level) in self.points.blocks(n).zip(&mut self.levels) {
+            let loss = Lanes::combine(points, losses);
+            *level = Lanes::from_fn(|i| if level[i] < 0.0 { VACANT } else { loss.0[i] }).0;
         }
-        for &slot in self.vacant.filled() {
-            self.levels[slot as usize] = VACANT;
-            self.tight[slot as usize * words + constraint / 64] = 0;
+        self.tight[..slots * words]
+            .chunks_exact_mut(words)
+            .for_each(|tight| bits::insert(tight, constraint));
+        for word in 0..slots.div_ceil(64) {
+            *self.incidence.word(words, constraint, word) = self.alive[word];
         }
     }
 
-    /// Lists the vertices at which the new action is strictly better. Only they get a negative slack.
+    /// Finds the vertices at which the new action is strictly better, and whether there are any.
     #[inline(always)]
-    fn classify(&mut self, n: impl Size, losses: &[f64]) -> Result<()> {
-        self.spend(self.slots * n.get())?;
-        self.cut_off.len = 0;
-        let (cut_off, mut count, mut touched) = (self.cut_off.spare(self.slots), 0, false);
-        let vertices = self.points.chunks_exact(n.get()).zip(&self.levels[..self.slots]);
-        for (slot, ((point, level), slack)) in vertices.zip(&mut self.slacks).enumerate() {
-            let excess = dot(point, losses) - level;
-            let ties = excess.abs() <= TIE * level;
-            *slack = std::hint::select_unpredictable(ties, 0.0, excess);
-            touched |= ties;
-            cut_off[count] = slot as u32;
-            count += usize::from(slack.is_sign_negative());
+    fn classify(&mut self, n: impl Size, losses: &[f64]) -> bool {
+        let (n, blocks, mut closest, mut any) = (n.get(), self.levels.len(), Lanes::splat(1.0), 0);
+        let (points, losses) = (&self.points.columns()[..blocks * n], &losses[..n]);
+        let (levels, slacks) = (&mut self.levels[..blocks], &mut self.slacks[..blocks]);
+        for word in 0..blocks.div_ceil(8) {
+            let (mut found, mut members) =
+                ([0; LANES], std::array::from_fn::<u64, LANES, _>(|i| 1 << i));
+            for block in 8 * word..blocks.min(8 * word + 8) {
+                let (loss, level) =
+                    (Lanes::combine(&points[block * n..][..n], losses), Lanes(levels[block]));
+                let excess = loss - level;
+                let clearance = excess.abs() - level * TIE;
+                let slack =
+                    Lanes::from_fn(|i| if clearance.0[i] > 0.0 { excess.0[i] } else { 0.0 });
+                (slacks[block], levels[block], closest) =
+                    (slack.0, loss.min(level).0, clearance.min(closest));
+                for i in 0..LANES {
+                    found[i] |= if slack.0[i] < 0.0 { members[i] } else { 0 };
+                    members[i] <<= LANES;
+                }
+            }
+            let cut = found.iter().fold(0, |all, lane| all | lane);
+            (self.cut[word], self.kept[word], any) = (cut, self.alive[word] & !cut, any | cut);
         }
-        self.cut_off.len = count;
-        self.simple &= !touched;
-        Ok(())
+        self.simple &= (closest * -1.0).greatest() < 0.0;
+        any != 0
     }
 
-    /// Keeps the edges that the cut misses, and lists those that it crosses.
+    /// Lists the edges from a cut vertex to a kept one. Returns the entries, and the slots in use.
     #[inline(always)]
-    fn split_edges(&mut self) {
-        self.crossed.len = 0;
-        let crossed = self.crossed.spare(self.edges.len);
-        let edges = &mut self.edges.items[..self.edges.len];
-        let (mut kept, mut crossings) = (0, 0);
-        for index in 0..edges.len() {
-            let edge = edges[index];
-            let [first_cut, second_cut] =
-                edge.map(|end| self.slacks[end as usize].is_sign_negative());
-            edges[kept] = edge;
-            kept += usize::from(!(first_cut | second_cut));
-            crossed[crossings] =
-                std::hint::select_unpredictable(first_cut, [edge[1], edge[0]], edge);
-            crossings += usize::from(first_cut ^ second_cut);
+    fn find_crossed_edges(&mut self, words: impl Size, degree: usize) -> Result<(usize, usize)> {
+        let used = self.points.len().div_ceil(64);
+        self.spend(bits::count(&self.cut[..used]) * (degree + used * degree.min(16) / 8))?;
+        if used > 2 {
+            self.kept[used..used.next_multiple_of(BLOCK / 64)].fill(0);
         }
-        (self.edges.len, self.crossed.len) = (kept, crossings);
+        let entries = self.incidence.neighbours(
+            words.get(),
+            &self.tight,
+            &self.cut[..used],
+            &self.kept,
+            &mut self.crossed,
+        );
+        Ok((entries, self.points.len()))
     }
 
-    /// Puts a vertex where the cut crosses each edge.
+    /// Puts a vertex where the cut crosses each of those edges.
     #[inline(always)]
     fn add_crossings(
         &mut self,
@@ -266,118 +268,115 @@ impl Polyhedron {
         words: impl Size,
         losses: &[f64],
         constraint: usize,
+        (mut entries, first): (usize, usize),
     ) -> Result<()> {
-        let (n, words, count) = (n.get(), words.get(), self.crossed.len);
-        let (reused, first_fresh) = (count.min(self.vacant.len), self.slots);
-        self.set_slots(n, first_fresh + count - reused)?;
-        self.vacant.len -= reused;
-        self.facet.len = 0;
-        let facet = &mut self.facet.spare(count)[..count];
-        facet[..reused].copy_from_slice(&self.vacant.items[self.vacant.len..][..reused]);
-        facet[reused..]
-            .iter_mut()
-            .zip(first_fresh as u32..)
-            .for_each(|(slot, fresh)| *slot = fresh);
+        let count: usize =
+            self.crossed[..entries].iter().map(|entry| entry.members.count_ones() as usize).sum();
+        let (n, words, end) = (n.get(), words.get(), first + count);
+        self.set_slots(n, words, end)?;
+        grow(&mut self.crossed, count + 1, Neighbours::default());
+        let (crossed, slacks) = (&mut self.crossed[..=count], &self.slacks.as_flattened()[..first]);
+        let (old_rows, new_rows) = self.rows[..end * n].split_at_mut(first * n);
+        let (old_tight, new_tight) = self.tight[..end * words].split_at_mut(first * words);
+        for (edge, (row, tight)) in
+            new_rows.chunks_exact_mut(n).zip(new_tight.chunks_exact_mut(words)).enumerate()
+        {
+            // An entry with more members goes to the back of the queue, which needs no branch.
+            let entry = crossed[edge];
+            crossed[entries] = Neighbours { members: entry.members & (entry.members - 1), ..entry };
+            entries += usize::from(crossed[entries].members != 0);
+            let (kept, cut) = (
+                64 * entry.word as usize + entry.members.trailing_zeros() as usize,
+                entry.vertex as usize,
+            );
 
-        let edges = self.edges.spare(count);
-        for ((&[kept, cut], &slot), edge) in self.crossed.filled().iter().zip(&*facet).zip(edges) {
-            *edge = [kept, slot];
-            let (kept, cut, slot) = (kept as usize, cut as usize, slot as usize);
-            let (inside, outside) = (self.slacks[kept], -self.slacks[cut]);
+            let (inside, outside) = (slacks[kept], -slacks[cut]);
             // Each share has its own division, since 1 - share would lose a small one's digits.
             let shares = [outside / (inside + outside), inside / (inside + outside)];
-            let ranges = [kept, cut, slot].map(|vertex| vertex * n..vertex * n + n);
-            if let Ok([from, to, point]) = self.points.get_disjoint_mut(ranges) {
-                for a in 0..n {
-                    point[a] = shares[0] * from[a] + shares[1] * to[a];
-                }
-                self.levels[slot] = larger(dot(point, losses), 0.0);
+            blend(row, shares, &old_rows[kept * n..][..n], &old_rows[cut * n..][..n]);
+            for (word, tight) in tight.iter_mut().enumerate() {
+                *tight = old_tight[kept * words + word] & old_tight[cut * words + word];
             }
-            for word in 0..words {
-                self.tight[slot * words + word] =
-                    self.tight[kept * words + word] & self.tight[cut * words + word];
-            }
-            bits::insert(&mut self.tight[slot * words..][..words], constraint);
         }
-        self.edges.len += count;
-        self.facet.len = count;
+        let (points, levels) =
+            (self.points.columns_mut(), &mut self.levels.as_flattened_mut()[first..end]);
+        let vertices = new_rows.chunks_exact(n).zip(new_tight.chunks_exact_mut(words)).zip(levels);
+        for (slot, ((row, tight), level)) in (first..).zip(vertices) {
+            let block = &mut points[slot / LANES * n..][..n];
+            block.iter_mut().zip(row).for_each(|(column, &value)| column.0[slot % LANES] = value);
+            *level = dot(row, &losses[..n]);
+            self.incidence.insert(slot, tight);
+            bits::insert(tight, constraint);
+        }
+        for word in first / 64..end.div_ceil(64) {
+            let members = bits::span(word, first..end);
+            self.alive[word] |= members;
+            *self.incidence.word(words, constraint, word) |= members;
+        }
         Ok(())
     }
 
-    /// A cut vertex where this type had one best action stays, with the new action in its place.
-    /// One that marked a tie between two beaten actions goes.
+    /// Among the first `slots`, a cut vertex where this type had one best action stays, with the new
+    /// action in its place. One that marked a tie between beaten actions goes.
     #[inline(always)]
-    fn lower_or_remove(
-        &mut self,
-        n: impl Size,
-        words: impl Size,
-        losses: &[f64],
-        constraint: usize,
-    ) {
-        let (n, words) = (n.get(), words.get());
-        let (facet, vacant) =
-            (self.facet.spare(self.cut_off.len), self.vacant.spare(self.cut_off.len));
-        let (own, mut lowered, mut removed) = (&mut self.own[..words], 0, 0);
-        for &slot in self.cut_off.filled() {
-            let tight = &mut self.tight[slot as usize * words..][..words];
-            let stays =
-                tight.iter().zip(&*own).map(|(t, o)| (t & o).count_ones()).sum::<u32>() == 1;
-            bits::insert(tight, constraint);
-            tight
-                .iter_mut()
-                .zip(&*own)
-                .for_each(|(t, o)| *t &= !o & u64::from(stays).wrapping_neg());
-            let level = dot(&self.points[slot as usize * n..][..n], losses);
-            self.levels[slot as usize] = std::hint::select_unpredictable(stays, level, VACANT);
-            (facet[lowered], vacant[removed]) = (slot, slot);
-            lowered += usize::from(stays);
-            removed += usize::from(!stays);
+    fn lower_or_remove(&mut self, words: impl Size, constraint: usize, slots: usize) {
+        let (words, own) = (words.get(), &mut self.own[..words.get()]);
+        let (tight, levels) = (&mut self.tight[..], self.levels.as_flattened_mut());
+        for (word, &cut) in self.cut[..slots.div_ceil(64)].iter().enumerate() {
+            let (mut once, mut twice) = (0, 0);
+            bits::for_each(own, |beaten| {
+                let set = self.incidence.word(words, beaten, word);
+                (once, twice, *set) = (once | *set, twice | once & *set, *set & !cut);
+            });
+            *self.incidence.word(words, constraint, word) |= cut;
+            self.alive[word] &= !(cut & twice);
+            bits::for_each(&[cut], |member| {
+                let slot = 64 * word + member;
+                let tight = &mut tight[slot * words..][..words];
+                tight.iter_mut().zip(&*own).for_each(|(tight, own)| *tight &= !own);
+                bits::insert(tight, constraint);
+                let level = select_unpredictable(
+                    twice >> member & 1 == 1,
+                    VACANT.to_bits(),
+                    levels[slot].to_bits(),
+                );
+                levels[slot] = f64::from_bits(level);
+            });
         }
         bits::insert(own, constraint);
-        self.facet.len += lowered;
-        self.vacant.len += removed;
-    }
-
-    #[inline(always)]
-    fn connect_facet(&mut self, words: impl Size, constraint: usize, degree: usize) -> Result<()> {
-        let keys = self.facet.len * degree;
-        self.spend(4 * keys + self.edges.len)?;
-        let out = self.edges.spare(keys);
-        self.edges.len +=
-            self.finder.connect(words, &self.tight, self.facet.filled(), (constraint, degree), out);
-        Ok(())
     }
 
     /// Undoes the perturbation: completes each tight set, and keeps one vertex per set.
     fn merge_copies(&mut self, preferences: &Preferences) -> Result<()> {
-        let (n, words) = (preferences.dimension(), self.words);
-        self.steps += 2 * self.slots * n * preferences.column_count();
-        self.spend(0)?;
-        self.facet.len = 0;
-        self.facet.spare(self.slots);
-        for slot in 0..self.slots {
-            if self.is_vertex(slot) {
-                let (point, tight) =
-                    (&self.points[slot * n..][..n], &mut self.tight[slot * words..]);
-                (0..n).filter(|&a| point[a] == 0.0).for_each(|a| bits::insert(tight, a));
-                for kind in 0..preferences.types() {
-                    preferences
-                        .best_columns(n, kind, point, TIE)
-                        .for_each(|c| bits::insert(tight, n + c));
-                }
-                self.facet.items[self.facet.len] = slot as u32;
-                self.facet.len += 1;
+        let (n, words, slots) = (preferences.dimension(), self.words, self.points.len());
+        self.spend(2 * slots * n * preferences.column_count())?;
+        self.order.clear();
+        bits::for_each(&self.alive, |slot| self.order.push(slot as u32));
+        for &slot in &self.order {
+            let (point, tight) = (
+                &self.rows[slot as usize * n..][..n],
+                &mut self.tight[slot as usize * words..][..words],
+            );
+            (0..n).filter(|&a| point[a] == 0.0).for_each(|a| bits::insert(tight, a));
+            for kind in 0..preferences.types() {
+                preferences
+                    .best_columns(n, kind, point, TIE)
+                    .for_each(|column| bits::insert(tight, n + column));
             }
+            self.incidence.insert(slot as usize, tight);
         }
-        let (order, tight) = (&mut self.facet.items[..self.facet.len], &mut self.tight);
-        let range = |slot: u32| slot as usize * words..(slot as usize + 1) * words;
-        order.sort_unstable_by(|&a, &b| tight[range(a)].cmp(&tight[range(b)]).then(a.cmp(&b)));
-        for pair in order.windows(2).rev() {
-            if tight[range(pair[0])] == tight[range(pair[1])] {
-                tight[range(pair[1])].fill(0);
-                self.levels[pair[1] as usize] = VACANT;
-            }
+        let tight = |slot: u32| &self.tight[slot as usize * words..][..words];
+        self.order.sort_unstable_by_key(|&slot| (tight(slot), slot));
+        for pair in self.order.windows(2).filter(|pair| tight(pair[0]) == tight(pair[1])) {
+            bits::remove(&mut self.alive, pair[1] as usize);
         }
         Ok(())
+    }
+}
+
+#[inline(always)]
+fn blend(out: &mut [f64], shares: [f64; 2], first: &[f64], second: &[f64]) {
+    for (a, value) in out.iter_mut().enumerate() {
+        *value = shares[0] * first[a] + shares[1] * second[a];
     }
 }

@@ -30,6 +30,8 @@ pub struct Preferences {
     /// Type `k` owns the columns `offsets[k]..offsets[k + 1]`.
     offsets: Vec<usize>,
     losses: Vec<f64>,
+    /// Each type's total loss, which tells most types apart at a glance.
+    totals: Vec<f64>,
     best: Vec<f64>,
 }
 
@@ -40,7 +42,13 @@ impl Preferences {
             offsets.push(offsets[offsets.len() - 1] + count);
         }
         let losses = vec![0.0; dimension * offsets[action_counts.len()]];
-        Self { dimension, offsets, losses, best: vec![0.0; dimension] }
+        Self {
+            dimension,
+            offsets,
+            losses,
+            totals: vec![0.0; action_counts.len()],
+            best: vec![0.0; dimension],
+        }
     }
 
     /// Takes the payoffs, column after column.
@@ -48,7 +56,8 @@ impl Preferences {
         with_size!(self.dimension, |size| {
             let n = size.get();
             let best = &mut self.best[..n];
-            for ends in self.offsets.windows(2) {
+            for (ends, total) in self.offsets.windows(2).zip(&mut self.totals) {
+                *total = 0.0;
                 let table = &payoffs[ends[0] * n..ends[1] * n];
                 best.copy_from_slice(&table[..n]);
                 for column in table.chunks_exact(n) {
@@ -60,6 +69,7 @@ impl Preferences {
                         let loss = best[a] - column[a];
                         losses[a] = if loss > ROUNDING * best[a].abs() { loss } else { 0.0 };
                     }
+                    *total += losses.iter().sum::<f64>();
                 }
             }
         })
@@ -91,6 +101,12 @@ impl Preferences {
         self.offsets[kind]..self.offsets[kind + 1]
     }
 
+    /// Each type's columns in turn.
+    #[inline(always)]
+    pub fn all_columns(&self) -> impl Iterator<Item = Range<usize>> {
+        self.offsets.windows(2).map(|ends| ends[0]..ends[1])
+    }
+
     pub fn column_count(&self) -> usize {
         self.offsets[self.types()]
     }
@@ -118,13 +134,12 @@ impl Preferences {
         let table = |k: usize| {
             &self.losses[self.offsets[k] * self.dimension..self.offsets[k + 1] * self.dimension]
         };
-        let own = table(kind);
-        (0..kind).any(|earlier| {
-            let other = table(earlier);
-            // Losses are often zero, so test a few at once before the first branch.
-            let head = own.iter().zip(other).take(8).fold(true, |same, (a, b)| same & (a == b));
-            head && own == other
-        })
+        for earlier in 0..kind {
+            if self.totals[earlier] == self.totals[kind] && table(earlier) == table(kind) {
+                return true;
+            }
+        }
+        false
     }
 
     /// The columns that are best for a type at `point`, up to a relative `tolerance`.

@@ -28,9 +28,7 @@ impl Regions {
         self.steps = 0;
         bits::reset(&mut self.profile, polyhedron.words);
         self.stack.clear();
-        self.stack.extend(
-            (0..polyhedron.slots as u32).filter(|&slot| polyhedron.is_vertex(slot as usize)),
-        );
+        bits::for_each(polyhedron.vertices(), |slot| self.stack.push(slot as u32));
         self.split(polyhedron, preferences, 0, 0, visit)
     }
 

@@ -68,9 +68,9 @@ impl Lanes {
     /// `Σ_j columns[j] * weights[j]`
     #[inline(always)]
     pub fn combine(columns: &[Self], weights: &[f64]) -> Self {
-        let mut total = Self::ZERO;
-        for (&column, &weight) in columns.iter().zip(weights) {
-            total = total + column * weight;
+        let mut total = columns[0] * weights[0];
+        for j in 1..columns.len() {
+            total = total + columns[j] * weights[j];
         }
         total
     }

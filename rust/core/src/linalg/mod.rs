@@ -48,6 +48,14 @@ pub fn half_range(values: &[f64]) -> f64 {
     0.5 * (high - low)
 }
 
+/// Lengthens `items` to at least `len`. Scratch only grows, so that later rounds allocate nothing.
+#[inline(always)]
+pub fn grow<T: Copy>(items: &mut Vec<T>, len: usize, value: T) {
+    if items.len() < len {
+        items.resize(len.next_power_of_two(), value);
+    }
+}
+
 /// Makes `out` a copy of `values`, keeping its storage.
 #[inline(always)]
 pub fn assign<T: Copy>(out: &mut Vec<T>, values: &[T]) {

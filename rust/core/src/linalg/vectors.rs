@@ -67,6 +67,12 @@ impl Vectors {
         }
     }
 
+    /// Becomes a copy of `other`, keeping its own storage.
+    pub fn copy_from(&mut self, other: &Self) {
+        (self.len, self.dimension) = (other.len, other.dimension);
+        super::assign(&mut self.columns, &other.columns);
+    }
+
     /// Overwrites vector `to` with vector `from`.
     #[inline(always)]
     pub fn copy_within(&mut self, from: usize, to: usize) {
@@ -116,6 +122,23 @@ impl Vectors {
                 }
             },
         );
+    }
+
+    /// All blocks, one after another.
+    #[inline(always)]
+    pub fn columns(&self) -> &[Lanes] {
+        &self.columns
+    }
+
+    #[inline(always)]
+    pub fn columns_mut(&mut self) -> &mut [Lanes] {
+        &mut self.columns
+    }
+
+    /// Each block in turn. `n` is the dimension, which a kernel may know at compile time.
+    #[inline(always)]
+    pub fn blocks(&self, n: usize) -> impl Iterator<Item = &[Lanes]> {
+        self.columns.chunks_exact(n)
     }
 
     #[inline(always)]
