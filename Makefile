@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PYO3_PYTHON := $(BIN)/python
 
-.PHONY: demo test lint bench build
+.PHONY: demo test lint bench peers figures build
 
 demo: build
 	$(BIN)/stackel simulate patrol --learner oful
@@ -22,6 +22,12 @@ lint: build $(VENV)/.dev
 
 bench: build $(VENV)/.dev
 	$(BIN)/pytest benches -q --benchmark-quiet
+
+peers: $(VENV)/.base
+	$(BIN)/python -m pip install --quiet --group peers
+
+figures: build $(VENV)/.dev
+	set -e; for script in regret quality_applications long_runs reading; do $(BIN)/python benches/$$script.py; done
 
 build: $(VENV)/.base
 	VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked --quiet

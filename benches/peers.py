@@ -6,10 +6,10 @@ from scipy.spatial import HalfspaceIntersection
 
 
 def halfspaces(followers):
-    """Qhull's input for `{(x, v): x in the simplex, u_k(x, b) <= v_k <= cap}`, and a point inside.
+    """Qhull's input for `{(x, v): x in the simplex, v_k >= u_k(x, b)}`, and a point inside.
 
-    The last coordinate of `x` is eliminated. Qhull needs a bounded set, and one cap on the sum of
-    the `v_k` adds the fewest vertices.
+    The last coordinate of `x` is eliminated. The set is left open upward: with a cap on the `v_k`,
+    Qhull's best time is twice as long.
     """
     types, actions, responses = followers.shape
     free = actions - 1
@@ -21,14 +21,17 @@ def halfspaces(followers):
     simplex[:free, :free] = -np.eye(free)
     simplex[free, :free], simplex[free, -1] = 1, -1
     top = np.abs(followers).max() + 1
-    cap = np.r_[np.zeros(free), np.ones(types), -2 * top * types]
-    return np.vstack([lifted, simplex, cap]), np.r_[np.full(free, 1 / actions), np.full(types, top)]
+    return np.vstack([lifted, simplex]), np.r_[np.full(free, 1 / actions), np.full(types, top)]
 
 
-def qhull_vertices(planes, inside, types):
-    """The extreme points, as mixes."""
-    points = HalfspaceIntersection(planes, inside).intersections
-    free = points[points @ planes[-1, :-1] + planes[-1, -1] < -1e-6, :-types]
+def qhull(planes, inside, options):
+    """The vertices, some of them at infinity."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return HalfspaceIntersection(planes, inside, qhull_options=options).intersections
+
+
+def as_mixes(vertices, types):
+    free = vertices[(np.abs(vertices) < 1e6).all(1), :-types]
     return np.column_stack([free, 1 - free.sum(1)])
 
 

@@ -1,10 +1,12 @@
 """Whole simulated rounds: context, menu, choice, follower, update and regret."""
 
+import copy
+
 import numpy as np
 import pytest
 from families import standard
-from peers import LinUCB, halfspaces, qhull_vertices, solve_by_programs
-from scipy.spatial import HalfspaceIntersection, KDTree
+from peers import LinUCB, as_mixes, halfspaces, qhull, solve_by_programs
+from scipy.spatial import KDTree
 
 import stackel as sk
 
@@ -23,8 +25,16 @@ def oful(instance):
     return sk.Learner(instance.game, sk.OFUL(), rng=0)
 
 
-@pytest.mark.parametrize("who", ["stackel", "Qhull, enumeration alone"])
-@pytest.mark.parametrize(("size", "rounds", "contexts"), [(4, 5000, 25), (6, 100, 3)])
+def ftrl(instance):
+    return sk.Learner(instance.game, sk.LogDetFTRL(), rng=0)
+
+
+# Q0 skips the merging of facets, which is safe only for games in general position.
+QHULL = {"Qhull, enumeration alone": None, "Qhull with Q0, enumeration alone": "Q0"}
+
+
+@pytest.mark.parametrize("who", ["stackel", *QHULL])
+@pytest.mark.parametrize(("size", "rounds", "contexts"), [(4, 5000, 25), (6, 50, 1)])
 def test_round_with_enumeration(measure, size, rounds, contexts, who):
     work = f"OFUL round, K = A = B = {size}, d = 4"
     instances = [standard(seed, size, size) for seed in GAMES]
@@ -33,18 +43,46 @@ def test_round_with_enumeration(measure, size, rounds, contexts, who):
     rng, inputs = np.random.default_rng(0), []
     for instance in instances:
         for context in rng.uniform(-1, 1, (contexts, 4)):
-            inputs.append(halfspaces(instance.followers(context)))
+            inputs.append((*halfspaces(instance.followers(context)), QHULL[who]))
         game = sk.Game(instance.leader, instance.followers, ties="leader")
         own = game.menu(context, sk.ExtremePoints(prune=False)).strategies
-        theirs = qhull_vertices(*inputs[-1], size)
-        assert len(own) == len(theirs)
+        theirs = as_mixes(qhull(*inputs[-1]), size)
         assert KDTree(own).query(theirs)[0].max() < 1e-8
+        assert KDTree(theirs).query(own)[0].max() < 1e-8
+    measure(work, who, lambda: [qhull(*each) for each in inputs], per=len(inputs), target=80)
 
-    def enumerate_all():
-        for planes, inside in inputs:
-            HalfspaceIntersection(planes, inside)
 
-    measure(work, who, enumerate_all, per=len(inputs), target=80, repeats=5)
+@pytest.mark.parametrize("who", ["stackel", "stackel's OFUL round"])
+def test_ftrl_round(measure, who):
+    run = play([standard(seed) for seed in GAMES], ftrl if who == "stackel" else oful, 5000)
+    measure("FTRL round, K = A = B = d = 4", who, run, per=5000 * len(GAMES), target=1 / 4)
+
+
+@pytest.mark.parametrize(("who", "age"), [("stackel", 10**6), ("the same after 1,000", 1000)])
+def test_ftrl_round_does_not_age(measure, who, age):
+    instance = standard(0)
+    learner = ftrl(instance)
+    instance.regret(learner, age)
+    run = play([instance], lambda _: copy.deepcopy(learner), 1000)
+    measure("FTRL round after 1,000,000 rounds", who, run, per=1000, repeats=40)
+
+
+@pytest.mark.parametrize(
+    ("types", "actions"), [(5, 3), (4, 4), (6, 5), (6, 6), (8, 6), (7, 7), (30, 4)]
+)
+def test_cost_per_vertex(measure, types, actions):
+    instance = standard(0, types, actions, ties="leader")
+    exact = sk.ExtremePoints(prune=False)
+    contexts = np.random.default_rng(0).uniform(-1, 1, (10, 4))
+    vertices = np.mean([len(instance.game.menu(z, exact).strategies) for z in contexts])
+    # Enough distinct contexts that the CPU cannot learn the branches of their enumerations.
+    rounds = max(10, int(300_000 / vertices))
+
+    def learner(instance):
+        return sk.Learner(instance.game, sk.OFUL(), candidates=sk.ExtremePoints(), rng=0)
+
+    work = f"OFUL round per vertex, K = {types}, A = B = {actions} ({vertices:,.0f} vertices)"
+    measure(work, "stackel", play([instance], learner, rounds), per=rounds * vertices, repeats=5)
 
 
 @pytest.mark.parametrize("who", ["stackel", "NumPy LinUCB step, 30 x 5"])
@@ -71,6 +109,11 @@ def test_round_with_fixed_followers(measure, who):
             "ResponseUCB, unknown payoffs",
             1000,
             lambda i: sk.Learner(sk.Game(None, i.followers), rng=0),
+        ),
+        (
+            "FTRL, unknown payoffs",
+            200,
+            lambda i: sk.Learner(sk.Game(None, i.followers), sk.LogDetFTRL(), rng=0),
         ),
         (
             "OFUL, unknown payoffs",
