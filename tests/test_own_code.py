@@ -122,7 +122,7 @@ def test_a_fault_in_a_function_for_candidates_changes_nothing(kind, bandit):
 
 
 @every_kind
-@pytest.mark.parametrize("candidates", [None, sk.PolicyGrid(3)], ids=repr)
+@pytest.mark.parametrize("candidates", [None, sk.PolicyGrid(3), sk.Search()], ids=repr)
 def test_a_fault_in_a_bandit_changes_nothing(kind, candidates):
     if kind.hidden and candidates is not None:
         candidates = sk.ExtremePoints(prune=False)

@@ -5,10 +5,11 @@ use std::sync::{Arc, Mutex, Weak};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use stackel_core::decision;
+use stackel_core::error::check_numbers;
 use stackel_core::ledger::{Ledger, ticket};
 use stackel_core::lock;
 
-use crate::convert::{self, Array};
+use crate::convert::{self, Array, OrRaise};
 
 #[pyclass(module = "stackel._core")]
 pub struct Decision {
@@ -77,7 +78,8 @@ impl Decision {
 
     #[staticmethod]
     fn load(state: &str) -> PyResult<Self> {
-        let (serial, inner) = convert::from_json(state)?;
+        let (serial, inner): (u64, decision::Decision) = convert::from_json(state)?;
+        check_numbers("the saved strategy", &inner.strategy).or_raise()?;
         Ok(Self { ticket: ticket(serial, &inner), inner, serial, ledger: Weak::new() })
     }
 }

@@ -79,46 +79,36 @@ impl Learner {
     /// Chooses a strategy for a context. `decision` is overwritten, and its storage reused.
     pub fn commit(&mut self, context: Context, decision: &mut Decision) -> Result<()> {
         self.set_context(context)?;
-        let Self { problem, candidates, state, .. } = self;
         decision.memo.clear();
         (self.chosen, decision.probability) = (None, Some(1.0));
-
-        if let Policy::Random = state.policy {
-            decision.strategy.resize(problem.strategy_len(), 0.0);
-            problem.random_strategy(&mut state.rng, &mut decision.strategy);
-            decision.probability = None;
-        } else if let Policy::ExploreThenCommit(baseline) = &mut state.policy
-            && let Some(strategy) = baseline.explore(&**problem)?
-        {
-            assign(&mut decision.strategy, strategy);
-        } else {
-            if let Policy::Bandit(bandit) = &mut state.policy
-                && candidates.is_searching()
-                && let Some(factors) = &mut candidates.menu.factors
-            {
-                factors.set_context(context);
-                bandit
-                    .get_mut()
-                    .optimistic_payoffs(factors, &mut candidates.memory.search.payoffs)?;
-            }
-            candidates.fill(&mut **problem, context, state.belief())?;
-            let index = if let Policy::Bandit(bandit) = &mut state.policy {
-                let choice =
-                    bandit.get_mut().recommend(&mut candidates.menu, &mut decision.memo)?;
-                decision.probability = choice.probability;
-                choice.index
-            } else {
-                // The memo marks a greedy round, from which explore-then-commit does not learn.
-                decision.memo.push(0.0);
-                candidates.menu.best_for(state.mix())?
-            };
-            candidates.strategy(&mut **problem, index, &mut decision.strategy);
-            self.chosen = Some(index);
+        if !self.play_without_menu(decision)? {
+            self.choose(context, decision).inspect_err(|_| self.candidates.undo())?;
         }
-
-        decision.action = problem.draw_action(&decision.strategy, &mut state.rng);
-        state.serial = state.serial.wrapping_add(1);
+        decision.action = self.problem.draw_action(&decision.strategy, &mut self.state.rng);
+        self.state.serial = self.state.serial.wrapping_add(1);
         self.describe(context, decision);
+        Ok(())
+    }
+
+    /// Lists a few strategies, hands their vectors to the bandit, and takes the one it picks.
+    #[inline(always)]
+    fn choose(&mut self, context: Context, decision: &mut Decision) -> Result<()> {
+        let Self { problem, candidates, state, .. } = self;
+        if let Policy::Bandit(bandit) = &mut state.policy {
+            candidates.consult(bandit.get_mut(), context)?;
+        }
+        candidates.fill(&mut **problem, context, state.belief())?;
+        let index = if let Policy::Bandit(bandit) = &mut state.policy {
+            let choice = bandit.get_mut().recommend(&mut candidates.menu, &mut decision.memo)?;
+            decision.probability = choice.probability;
+            choice.index
+        } else {
+            // The memo marks a greedy round, from which explore-then-commit does not learn.
+            decision.memo.push(0.0);
+            candidates.menu.best_for(state.mix())?
+        };
+        candidates.strategy(&mut **problem, index, &mut decision.strategy);
+        self.chosen = Some(index);
         Ok(())
     }
 
@@ -151,6 +141,24 @@ impl Learner {
         self.state.unexplained +=
             u64::from(feedback.evidence().is_some_and(|evidence| evidence.seen.is_none()));
         Ok(())
+    }
+
+    /// Writes the strategy of a baseline that needs no menu in this round, if this is one.
+    #[inline(always)]
+    fn play_without_menu(&mut self, decision: &mut Decision) -> Result<bool> {
+        match &mut self.state.policy {
+            Policy::Random => {
+                decision.strategy.resize(self.problem.strategy_len(), 0.0);
+                self.problem.random_strategy(&mut self.state.rng, &mut decision.strategy);
+                decision.probability = None;
+                Ok(true)
+            }
+            Policy::ExploreThenCommit(baseline) => {
+                let strategy = baseline.explore(&*self.problem)?;
+                Ok(strategy.map(|strategy| assign(&mut decision.strategy, strategy)).is_some())
+            }
+            _ => Ok(false),
+        }
     }
 
     /// The decision that a logged round stands for, ready to be observed.
@@ -223,6 +231,7 @@ impl Learner {
                 check_state(matches!((saved, current), (Policy::Random, Policy::Random)))?
             }
         }
+        check_state(memory.search.budget == self.candidates.memory.search.budget)?;
         check_state(state.tracker.is_some() == self.state.tracker.is_some())?;
         state.tracker.iter().try_for_each(|tracker| tracker.check(self.problem.types()))?;
         (self.state, self.candidates.memory) = (state, memory);

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::error::check_numbers;
-use crate::linalg::{add_scaled, assign, vectorised};
-use crate::{Error, Result};
+use crate::error::{MAX_MAGNITUDE, check_numbers};
+use crate::linalg::{LANES, Lanes, Size, Vectors, half_range, larger, magnitude, one_at_a_time};
+use crate::{Error, Result, ensure, with_size};
 
 /// A round's side information. `None` is allowed where nothing depends on it.
 pub type Context<'a> = Option<&'a [f64]>;
@@ -18,10 +18,12 @@ pub trait Function: Send + Sync {
 #[derive(Clone)]
 enum Form {
     Constant,
-    /// `bias + Σ_j context[j] * weights[j]`, with one whole table per feature in `weights`.
+    /// `bias + Σ_j context[j] * weights[j]`
     Linear {
-        weights: Arc<[f64]>,
-        bias: Arc<[f64]>,
+        /// For each entry, its bias and then its weights.
+        terms: Arc<Vectors>,
+        /// The largest absolute term.
+        reach: f64,
     },
     Function(Arc<dyn Function>),
 }
@@ -31,26 +33,38 @@ enum Form {
 pub struct Table {
     name: Arc<str>,
     form: Form,
+    /// The first `len` are the table's.
     values: Vec<f64>,
+    len: usize,
+    half_range: f64,
 }
 
 impl Table {
     pub fn constant(name: &str, values: Vec<f64>) -> Self {
-        Self { name: name.into(), form: Form::Constant, values }
+        let (len, half_range) = (values.len(), half_range(&values));
+        Self { name: name.into(), form: Form::Constant, values, len, half_range }
     }
 
+    /// `weights` holds one whole table per feature.
     pub fn linear(name: &str, weights: Vec<f64>, bias: Vec<f64>) -> Self {
-        let values = bias.clone();
-        Self {
-            name: name.into(),
-            form: Form::Linear { weights: weights.into(), bias: bias.into() },
-            values,
+        let (len, mut terms) = (bias.len(), Vectors::default());
+        terms.resize(len, 1 + weights.len() / len);
+        for (j, table) in bias.chunks(len).chain(weights.chunks(len)).enumerate() {
+            for (entry, &term) in table.iter().enumerate() {
+                terms.block_mut(entry / LANES)[j].0[entry % LANES] = term;
+            }
         }
+        terms.seal();
+        let reach = larger(magnitude(&weights), magnitude(&bias));
+        let form = Form::Linear { terms: Arc::new(terms), reach };
+        let mut table = Self { form, ..Self::constant(name, bias) };
+        table.values.resize(len.next_multiple_of(LANES), 0.0);
+        table
     }
 
     /// The function answers for the length of its result.
     pub fn function(name: &str, function: Arc<dyn Function>) -> Self {
-        Self { name: name.into(), form: Form::Function(function), values: Vec::new() }
+        Self { form: Form::Function(function), ..Self::constant(name, Vec::new()) }
     }
 
     pub fn is_constant(&self) -> bool {
@@ -63,40 +77,58 @@ impl Table {
 
     #[inline(always)]
     pub fn values(&self) -> &[f64] {
-        &self.values
+        &self.values[..self.len]
+    }
+
+    /// Half the distance from the least value to the greatest.
+    pub fn half_range(&self) -> f64 {
+        self.half_range
     }
 
     pub fn set_context(&mut self, context: Context) -> Result<()> {
-        let Self { name, form, values } = self;
+        let Self { name, form, values, len, .. } = self;
         match form {
-            Form::Constant => Ok(()),
-            Form::Linear { weights, bias } => {
-                let Some(context) = context.filter(|z| z.len() * bias.len() == weights.len())
-                else {
-                    return Err(wrong_context(name, weights.len() / bias.len(), context));
+            Form::Constant => {}
+            Form::Linear { terms, reach } => {
+                let features = terms.dimension() - 1;
+                let Some(context) = context.filter(|z| z.len() == features) else {
+                    return Err(wrong_context(name, features, context));
                 };
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        assign(values, bias);
-                        for (j, &feature) in context.iter().enumerate() {
-                            add_scaled(values, feature, &weights[j * bias.len()..]);
-                        }
-                        check_numbers(name, values)
-                    },
-                )
-                .map_err(|_| {
-                    Error::Invalid(format!(
-                        "{name} overflows in this context; rescale the context or the weights"
-                    ))
-                })
+                let bound;
+                (self.half_range, bound) = with_size!(features, |d| {
+                    let context = &context[..d.get()];
+                    let size = context.iter().fold(1.0, |size, z| size + z.abs());
+                    (evaluate(terms, context, values), *reach * size)
+                });
+                ensure!(
+                    bound <= MAX_MAGNITUDE || check_numbers(name, values).is_ok(),
+                    "{name} overflows in this context; rescale the context or the weights"
+                );
             }
             Form::Function(function) => {
+                *len = 0;
                 function.call(context, values)?;
-                check_numbers(name, values)
+                check_numbers(name, values)?;
+                (*len, self.half_range) = (values.len(), half_range(values));
             }
         }
+        Ok(())
     }
+}
+
+/// Writes a linear table's values, and returns half their range.
+#[inline(always)]
+fn evaluate(terms: &Vectors, context: &[f64], values: &mut [f64]) -> f64 {
+    let (mut low, mut high) = (Lanes::splat(f64::INFINITY), Lanes::LOWEST);
+    for (terms, values) in terms.blocks(1 + context.len()).zip(values.as_chunks_mut().0) {
+        one_at_a_time();
+        let mut total = terms[0];
+        for (&weights, &feature) in terms[1..].iter().zip(context) {
+            total = total + weights * feature;
+        }
+        (*values, low, high) = (total.0, total.min(low), total.max(high));
+    }
+    0.5 * (high.greatest() - low.least())
 }
 
 #[cold]

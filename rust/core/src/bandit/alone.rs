@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{AnyBandit, Feedback, Setting, Spec, check_length};
 use crate::decision::Decision;
-use crate::error::{check_numbers, check_state};
-use crate::linalg::{assign, vectorised};
+use crate::error::{MAX_MAGNITUDE, check_numbers, check_state};
+use crate::linalg::assign;
 use crate::menu::Menu;
 use crate::mix::Prior;
 use crate::random::Rng;
@@ -66,11 +66,10 @@ impl Alone {
     pub fn recommend(&mut self, rows: &[f64], dimension: usize) -> Result<usize> {
         ensure!(!rows.is_empty(), "vectors is empty; it must hold at least one vector");
         self.check_dimension("each of vectors", dimension)?;
-        vectorised(
-            #[inline(always)]
-            || check_numbers("vectors", rows),
-        )?;
-        self.menu.vectors.set_rows(rows, dimension);
+        let bound = self.menu.vectors.set_rows(rows, dimension);
+        if !(..=MAX_MAGNITUDE).contains(&bound) {
+            check_numbers("vectors", rows)?;
+        }
         self.menu.refresh(false);
         self.memo.clear();
         let choice = self.bandit.get_mut().recommend(&mut self.menu, &mut self.memo)?;

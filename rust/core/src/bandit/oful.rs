@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::calibration::{FeatureSizes, NoiseLevel};
 use super::{Bandit, Choice, Feedback, Setting, check_length};
 use crate::error::check_state;
-use crate::linalg::{Forgetting, Lanes, Ridge, Size, assign, magnitude};
+use crate::linalg::{Forgetting, Lanes, Ridge, Size, assign, magnitude, one_at_a_time};
 use crate::menu::Menu;
 use crate::mix::Prior;
 use crate::{Result, ensure, with_size};
@@ -153,7 +153,9 @@ impl Bandit for Oful {
                 n,
                 #[inline(always)]
                 |vectors: &[Lanes], scratch: &mut [Lanes]| {
+                    let (vectors, scratch) = (&vectors[..n.get()], &mut scratch[..n.get()]);
                     for j in 0..n.get() {
+                        one_at_a_time();
                         scratch[j] = vectors[j] * if scaled { per_unit[j] } else { 1.0 };
                     }
                     let (mean, variance) = self.ridge.predict(n, scratch);

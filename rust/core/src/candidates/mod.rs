@@ -9,6 +9,7 @@ use grid::Grid;
 pub use search::{Belief, Search};
 use serde::{Deserialize, Serialize};
 
+use crate::bandit::Bandit;
 use crate::menu::Menu;
 use crate::problem::{Outlook, Problem};
 use crate::table::Function;
@@ -50,11 +51,24 @@ pub struct Memory {
     pub fell_back: bool,
 }
 
+impl Memory {
+    /// Becomes a copy of `other`, keeping its own storage.
+    fn copy_from(&mut self, Self { search, fell_back }: &Self) {
+        let mut starts = std::mem::take(&mut self.search.starts);
+        starts.clone_from(&search.starts);
+        self.search = Search { starts, rng: search.rng.clone(), payoffs: Vec::new(), ..*search };
+        self.fell_back = *fell_back;
+    }
+}
+
 /// A source, with the menu that it last made.
 #[derive(Clone)]
 pub struct Candidates {
     source: Source,
     pub memory: Memory,
+    /// The memory as it was before this round's search, if there was one.
+    backup: Memory,
+    backed_up: bool,
     pub menu: Menu,
     /// The menu's strategies, unless they are the problem's own listing, which makes them on demand.
     strategies: Vec<f64>,
@@ -77,6 +91,8 @@ impl Candidates {
         let (strategies, outlook, mixes, grid) = Default::default();
         Self {
             source,
+            backup: memory.clone(),
+            backed_up: false,
             memory,
             menu,
             strategies,
@@ -98,9 +114,32 @@ impl Candidates {
         }
     }
 
+    /// Asks the bandit what the leader's payoffs may be, where a search needs them and they are unknown.
     #[inline]
-    pub fn is_searching(&self) -> bool {
-        self.memory.fell_back || matches!(self.source, Source::Search { .. })
+    pub fn consult(&mut self, bandit: &mut dyn Bandit, context: Context) -> Result<()> {
+        self.backed_up = false;
+        let is_searching = self.memory.fell_back || matches!(self.source, Source::Search { .. });
+        match &mut self.menu.factors {
+            Some(factors) if is_searching => {
+                factors.set_context(context);
+                bandit.optimistic_payoffs(factors, &mut self.memory.search.payoffs)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Forgets the last [`Candidates::fill`], for a round that then failed.
+    #[cold]
+    pub fn undo(&mut self) {
+        if std::mem::take(&mut self.backed_up) {
+            self.memory.copy_from(&self.backup);
+            self.mixes.clear();
+        }
+    }
+
+    fn back_up(&mut self) {
+        self.backup.copy_from(&self.memory);
+        self.backed_up = true;
     }
 
     /// Makes the menu for a problem whose context is set. Give it the same problem each time.
@@ -110,6 +149,7 @@ impl Candidates {
         context: Context,
         belief: Belief,
     ) -> Result<()> {
+        self.backed_up = false;
         if let Some(factors) = &mut self.menu.factors {
             factors.set_context(context);
         }
@@ -139,6 +179,7 @@ impl Candidates {
             }
             &Source::Exact { prune } => self.list(problem, prune)?,
             &Source::Grid { resolution } => {
+                self.back_up();
                 let Self { grid, menu, memory, strategies, .. } = self;
                 strategies.clear();
                 grid.collect(resolution, problem, menu, &mut memory.search, strategies)?;
@@ -198,6 +239,7 @@ impl Candidates {
     }
 
     fn search(&mut self, problem: &mut dyn Problem, belief: Belief) -> Result<()> {
+        self.back_up();
         self.memory.search.plausible_mixes(belief, problem.types(), &mut self.mixes);
         self.strategies.clear();
         problem.search(&self.mixes, &mut self.memory.search, &mut self.strategies)?;

@@ -3,19 +3,30 @@
 //! With `A` coordinates, constraint `a` is `x[a] = 0`, and constraint `A + column` is "this action
 //! is a best response".
 
+/// Where a set is known to be one word, this spares the check of the index.
+#[inline(always)]
+fn word(set: &[u64], member: usize) -> usize {
+    if set.len() == 1 { 0 } else { member / 64 }
+}
+
 #[inline(always)]
 pub fn contains(set: &[u64], member: usize) -> bool {
-    set[member / 64] >> (member % 64) & 1 == 1
+    set[word(set, member)] >> (member % 64) & 1 == 1
 }
 
 #[inline(always)]
 pub fn insert(set: &mut [u64], member: usize) {
-    set[member / 64] |= 1 << (member % 64);
+    set[word(set, member)] |= 1 << (member % 64);
 }
 
 #[inline(always)]
 pub fn remove(set: &mut [u64], member: usize) {
-    set[member / 64] &= !(1 << (member % 64));
+    set[word(set, member)] &= !(1 << (member % 64));
+}
+
+#[inline(always)]
+pub fn remove_below(set: &mut [u64], end: usize) {
+    set.iter_mut().enumerate().for_each(|(word, members)| *members &= !span(word, 0..end));
 }
 
 #[inline(always)]

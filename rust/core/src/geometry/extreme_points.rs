@@ -1,17 +1,15 @@
 //! The δ-approximate extreme points (Definition 2.4), and what the leader earns at each.
 //!
-//! An *entry* is a vertex with the responses that can be had there. Entries are scored at the
-//! vertex itself, and only one that is played is moved inside its region.
+//! Entries are scored at the vertex itself, and only one that is played is moved inside its region.
 
 use std::hint::select_unpredictable;
 
 use super::bits;
+use super::entries::Entries;
 use super::polyhedron::{MAX_NUMBERS, Polyhedron, too_large};
 use super::preferences::{Preferences, Rewards, Ties};
 use super::regions::Regions;
-use crate::linalg::{
-    Fixed, LANES, Lanes, Size, Vectors, add_scaled, assign, dot, larger, smaller, vectorised,
-};
+use crate::linalg::{Fixed, Size, Vectors, add_scaled, dot, smaller};
 use crate::{Result, with_size};
 
 /// Which of a vertex's reachable response profiles become entries.
@@ -23,61 +21,10 @@ pub enum Listing {
 }
 
 #[derive(Clone, Default)]
-struct Entries {
-    slots: Vec<u32>,
-    points: Vectors,
-    /// The responses on offer: one set of constraints per entry, padded to whole blocks.
-    offers: Vec<u64>,
-}
-
-impl Entries {
-    fn clear(&mut self, n: usize) {
-        self.slots.clear();
-        self.points.resize(0, n);
-        self.offers.clear();
-    }
-
-    fn push(&mut self, slot: u32, point: &[f64], offer: &[u64]) {
-        self.slots.push(slot);
-        self.points.resize(self.slots.len(), point.len());
-        self.points.set(self.slots.len() - 1, point);
-        self.offers.extend_from_slice(offer);
-    }
-
-    /// One entry per vertex, which offers every tied action. The last vertices fill vacant slots.
-    fn copy_vertices(&mut self, polyhedron: &Polyhedron) {
-        let (words, mut len) = (polyhedron.words, polyhedron.points.len());
-        self.points.copy_from(&polyhedron.points);
-        assign(&mut self.offers, &polyhedron.tight[..len * words]);
-        self.slots.clear();
-        self.slots.extend(0..len as u32);
-        for (word, alive) in polyhedron.vertices().iter().enumerate().rev() {
-            let mut vacant = !alive & bits::span(word, 0..len);
-            while vacant != 0 {
-                let hole = 64 * word + vacant.ilog2() as usize;
-                vacant ^= 1 << (hole % 64);
-                len -= 1;
-                self.slots.swap_remove(hole);
-                self.points.copy_within(len, hole);
-                (0..words)
-                    .for_each(|w| self.offers[hole * words + w] = self.offers[len * words + w]);
-            }
-        }
-        self.points.resize(len, polyhedron.points.dimension());
-    }
-
-    #[inline(always)]
-    fn offer(&self, words: impl Size, index: usize) -> &[u64] {
-        &self.offers[index * words.get()..][..words.get()]
-    }
-}
-
-#[derive(Clone, Default)]
 pub struct ExtremePoints {
     polyhedron: Polyhedron,
     regions: Regions,
     entries: Entries,
-    earnings: Vec<Lanes>,
     profile: Vec<u64>,
 }
 
@@ -112,7 +59,7 @@ impl ExtremePoints {
             }
             entries.copy_vertices(polyhedron);
         } else {
-            entries.clear(n);
+            entries.clear(n, words);
             regions.walk(polyhedron, preferences, &mut |profile, slots| {
                 if entries.slots.len() + slots.len() > limit {
                     return Err(too_large());
@@ -123,7 +70,7 @@ impl ExtremePoints {
                 Ok(())
             })?;
         }
-        entries.offers.resize(entries.slots.len().next_multiple_of(LANES) * words, 0);
+        entries.seal();
         Ok(())
     }
 
@@ -141,51 +88,7 @@ impl ExtremePoints {
 
     /// Each entry's utility against each type, with the leader's favourite among its responses.
     pub fn utilities(&mut self, preferences: &Preferences, rewards: Rewards, out: &mut Vectors) {
-        let n = preferences.dimension();
-        out.resize(self.len(), preferences.types());
-        self.earnings.resize(rewards.values.len() / n, Lanes::ZERO);
-        match self.polyhedron.words {
-            1 => {
-                with_size!(n, |n| self.utilities_sized((n, Fixed::<1>), preferences, rewards, out))
-            }
-            words => vectorised(
-                #[inline(always)]
-                || self.utilities_sized((n, words), preferences, rewards, out),
-            ),
-        }
-    }
-
-    #[inline(always)]
-    fn utilities_sized(
-        &mut self,
-        (n, words): (impl Size, impl Size),
-        preferences: &Preferences,
-        rewards: Rewards,
-        out: &mut Vectors,
-    ) {
-        let (n, words, earnings) = (n.get(), words.get(), &mut self.earnings[..]);
-        let blocks =
-            self.entries.points.blocks(n).zip(self.entries.offers.chunks_exact(LANES * words));
-        for ((points, offers), utilities) in
-            blocks.zip(out.columns_mut().chunks_exact_mut(preferences.types()))
-        {
-            earn(n, points, rewards.values, earnings);
-            for (utility, columns) in utilities.iter_mut().zip(preferences.all_columns()) {
-                let mut best = Lanes::LOWEST;
-                let earnings = &earnings[rewards.start(columns.start)..][..columns.len()];
-                for (earning, constraint) in earnings.iter().zip(n + columns.start..) {
-                    let (word, better) =
-                        (if words == 1 { 0 } else { constraint / 64 }, earning.max(best));
-                    // The sign bit is the one that a blend instruction tests.
-                    let offered = |i: usize| {
-                        ((offers[i * words + word] << (63 - constraint % 64)) as i64) < 0
-                    };
-                    best = Lanes::from_fn(|i| if offered(i) { better.0[i] } else { best.0[i] });
-                }
-                *utility = best;
-            }
-        }
-        out.seal();
+        self.entries.utilities(preferences, rewards, out);
     }
 
     /// Writes the point to play for an entry. Without `rewards` the listing must be [`Listing::All`].
@@ -226,22 +129,13 @@ impl ExtremePoints {
     ) {
         let (polyhedron, slot) = (&self.polyhedron, self.entries.slots[index] as usize);
         let (vertex, out) = (polyhedron.point(n, slot), &mut out[..n.get()]);
-        bits::reset(&mut self.profile, words.get());
+        self.profile.resize(words.get(), 0);
         let profile = &mut self.profile[..words.get()];
         let offer = self.entries.offer(words, index);
-        for columns in preferences.all_columns() {
-            let first = n.get() + columns.start;
-            let (mut favourite, mut most) = (first, f64::NEG_INFINITY);
-            for action in (0..columns.len()).filter(|action| bits::contains(offer, first + action))
-            {
-                let reward =
-                    rewards.map_or(0.0, |r| dot(r.against(n, columns.start, action), vertex));
-                (favourite, most) = (
-                    select_unpredictable(reward > most, first + action, favourite),
-                    larger(reward, most),
-                );
-            }
-            bits::insert(profile, favourite);
+        profile.copy_from_slice(offer);
+        bits::remove_below(profile, n.get());
+        if let Some(rewards) = rewards {
+            keep_favourites(n, preferences, rewards, vertex, profile);
         }
         // A corner where no type is torn needs no step.
         let zeros = vertex.iter().filter(|&&share| share == 0.0).count();
@@ -272,10 +166,34 @@ impl ExtremePoints {
     }
 }
 
-/// What eight points earn against each column of rewards.
+/// Of each type's actions in `profile`, keeps the first that pays the leader most at `point`.
 #[inline(always)]
-fn earn(n: usize, points: &[Lanes], rewards: &[f64], out: &mut [Lanes]) {
-    for (earning, column) in out.iter_mut().zip(rewards.chunks_exact(n)) {
-        *earning = Lanes::combine(&points[..n], column);
+fn keep_favourites(
+    n: impl Size,
+    preferences: &Preferences,
+    rewards: Rewards,
+    point: &[f64],
+    profile: &mut [u64],
+) {
+    let (mut types, mut columns, mut favourite) = (preferences.all_columns(), 0..0, 0);
+    for word in 0..profile.len() {
+        bits::for_each(
+            &[profile[word]],
+            #[inline(always)]
+            |member| {
+                let column = 64 * word + member - n.get();
+                // Every type has an action on offer, so a later column starts the next type.
+                if column >= columns.end {
+                    (columns, favourite) = (types.next().unwrap_or(column..column), column);
+                    return;
+                }
+                let reward = |column: usize| {
+                    dot(rewards.against(n, columns.start, column - columns.start), point)
+                };
+                let better = reward(column) > reward(favourite);
+                bits::remove(profile, n.get() + select_unpredictable(better, favourite, column));
+                favourite = select_unpredictable(better, column, favourite);
+            },
+        );
     }
 }

@@ -153,6 +153,8 @@ impl Incidence {
                                     as usize],
                             );
                         }
+                        // Passing through memory keeps the loop above in whole registers.
+                        misses.at_most_one = std::hint::black_box(Set(misses.at_most_one)).0;
                         if misses.at_most_one == [0; WIDTH] {
                             continue 'blocks;
                         }

@@ -4,6 +4,7 @@
 //! type, numbered across all types.
 
 mod bits;
+mod entries;
 mod extreme_points;
 mod incidence;
 mod polyhedron;

@@ -16,7 +16,7 @@ use std::hint::select_unpredictable;
 use super::bits;
 use super::incidence::{BLOCK, Incidence, Neighbours};
 use super::preferences::{Preferences, TIE};
-use crate::linalg::{Fixed, LANES, Lanes, Size, Vectors, dot, grow, smaller};
+use crate::linalg::{Fixed, LANES, Lanes, Size, Vectors, dot, grow, one_at_a_time, smaller};
 use crate::{Error, Result, with_size};
 
 /// The enumeration's budget: vertices made, numbers stored, and steps (about half a second's worth).
@@ -119,6 +119,7 @@ impl Polyhedron {
             let columns = preferences.columns(kind);
             self.waiting.resize(columns.len(), 0.0);
             for (total, column) in self.waiting.iter_mut().zip(columns.clone()) {
+                one_at_a_time();
                 *total = preferences.losses(n, column).iter().sum();
             }
             for rank in 0..columns.len() {
@@ -201,6 +202,7 @@ impl Polyhedron {
         bits::reset(&mut self.own, words);
         bits::insert(&mut self.own, constraint);
         for (points, level) in self.points.blocks(n).zip(&mut self.levels) {
+            one_at_a_time();
             let loss = Lanes::combine(points, losses);
             *level = Lanes::from_fn(|i| if level[i] < 0.0 { VACANT } else { loss.0[i] }).0;
         }
@@ -238,7 +240,7 @@ impl Polyhedron {
             let cut = found.iter().fold(0, |all, lane| all | lane);
             (self.cut[word], self.kept[word], any) = (cut, self.alive[word] & !cut, any | cut);
         }
-        self.simple &= (closest * -1.0).greatest() < 0.0;
+        self.simple &= closest.least() > 0.0;
         any != 0
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::linalg::{Size, dot, larger, smaller};
+use crate::linalg::{Size, dot, larger, one_at_a_time, smaller};
 use crate::with_size;
 
 /// Two actions tie when their expected losses agree to this relative tolerance.
@@ -30,8 +30,7 @@ pub struct Preferences {
     /// Type `k` owns the columns `offsets[k]..offsets[k + 1]`.
     offsets: Vec<usize>,
     losses: Vec<f64>,
-    /// Each type's total loss, which tells most types apart at a glance.
-    totals: Vec<f64>,
+    most_actions: usize,
     best: Vec<f64>,
 }
 
@@ -46,7 +45,7 @@ impl Preferences {
             dimension,
             offsets,
             losses,
-            totals: vec![0.0; action_counts.len()],
+            most_actions: action_counts.iter().copied().max().unwrap_or(0),
             best: vec![0.0; dimension],
         }
     }
@@ -55,21 +54,23 @@ impl Preferences {
     pub fn set(&mut self, payoffs: &[f64]) {
         with_size!(self.dimension, |size| {
             let n = size.get();
-            let best = &mut self.best[..n];
-            for (ends, total) in self.offsets.windows(2).zip(&mut self.totals) {
-                *total = 0.0;
+            // Scratch on the stack can live in registers.
+            let mut small = [0.0; 6];
+            let best = if n > small.len() { &mut self.best[..n] } else { &mut small[..n] };
+            for ends in self.offsets.windows(2) {
                 let table = &payoffs[ends[0] * n..ends[1] * n];
                 best.copy_from_slice(&table[..n]);
                 for column in table.chunks_exact(n) {
+                    one_at_a_time();
                     best.iter_mut().zip(column).for_each(|(b, &u)| *b = larger(u, *b));
                 }
                 let losses = self.losses[ends[0] * n..].chunks_exact_mut(n);
                 for (losses, column) in losses.zip(table.chunks_exact(n)) {
+                    one_at_a_time();
                     for a in 0..n {
                         let loss = best[a] - column[a];
                         losses[a] = if loss > ROUNDING * best[a].abs() { loss } else { 0.0 };
                     }
-                    *total += losses.iter().sum::<f64>();
                 }
             }
         })
@@ -81,7 +82,7 @@ impl Preferences {
         self.losses.clear();
         self.losses.extend(columns.flat_map(|column| kept.iter().map(|&row| column[row])));
         self.offsets.clone_from(&whole.offsets);
-        self.dimension = kept.len();
+        (self.dimension, self.most_actions) = (kept.len(), whole.most_actions);
         self.best.resize(kept.len(), 0.0);
     }
 
@@ -120,7 +121,13 @@ impl Preferences {
 
     /// The largest number of actions that a type has.
     pub fn most_actions(&self) -> usize {
-        self.offsets.windows(2).fold(0, |most, ends| most.max(ends[1] - ends[0]))
+        self.most_actions
+    }
+
+    /// The number of actions, where all types have the same, and otherwise zero.
+    #[inline(always)]
+    pub fn common_actions(&self) -> usize {
+        if self.most_actions * self.types() == self.column_count() { self.most_actions } else { 0 }
     }
 
     #[inline(always)]
@@ -134,8 +141,9 @@ impl Preferences {
         let table = |k: usize| {
             &self.losses[self.offsets[k] * self.dimension..self.offsets[k + 1] * self.dimension]
         };
+        let own = table(kind);
         for earlier in 0..kind {
-            if self.totals[earlier] == self.totals[kind] && table(earlier) == table(kind) {
+            if table(earlier) == own {
                 return true;
             }
         }
@@ -159,13 +167,24 @@ impl Preferences {
     /// A type's action at `point`: the lowest index among the best.
     #[inline(always)]
     pub fn respond(&self, n: impl Size, kind: usize, point: &[f64]) -> usize {
-        let (mut action, mut bar) = (0, f64::INFINITY);
-        for (index, column) in self.columns(kind).enumerate() {
-            let loss = dot(self.losses(n, column), &point[..n.get()]);
-            action = std::hint::select_unpredictable(loss < bar, index, action);
-            bar = smaller(loss * (1.0 - 2.0 * ROUNDING), bar);
+        let columns = self.columns(kind);
+        least_loss(&self.losses[columns.start * n.get()..columns.end * n.get()], &point[..n.get()])
+    }
+
+    /// Every type's action at `point`.
+    #[inline(always)]
+    pub fn respond_all(&self, n: impl Size, point: &[f64], out: &mut [u32]) {
+        if self.common_actions() == n.get() {
+            // In a square game the loop over a type's actions unrolls too.
+            for (losses, out) in self.losses.chunks_exact(n.get() * n.get()).zip(out) {
+                one_at_a_time();
+                *out = least_loss(losses, &point[..n.get()]) as u32;
+            }
+        } else {
+            for (kind, out) in out.iter_mut().enumerate() {
+                *out = self.respond(n, kind, point) as u32;
+            }
         }
-        action
     }
 
     /// A type's action at `point` when ties go the leader's way.
@@ -181,6 +200,18 @@ impl Preferences {
         let tied = self.best_columns(n, kind, point, TIE).map(|column| column - first);
         rewards.favourite(n, first, tied, point)
     }
+}
+
+/// The first of the columns in `losses` that is least at `point`.
+#[inline(always)]
+fn least_loss(losses: &[f64], point: &[f64]) -> usize {
+    let (mut action, mut bar) = (0, f64::INFINITY);
+    for (index, column) in losses.chunks_exact(point.len()).enumerate() {
+        let loss = dot(column, point);
+        action = std::hint::select_unpredictable(loss < bar, index, action);
+        bar = smaller(loss * (1.0 - 2.0 * ROUNDING), bar);
+    }
+    action
 }
 
 /// The leader's payoffs, column after column: one set of actions for all types, or one per type.

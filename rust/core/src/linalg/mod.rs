@@ -8,7 +8,7 @@ mod vectors;
 
 pub use lanes::{LANES, Lanes};
 pub use ridge::{Forgetting, Ridge};
-pub use size::{Fixed, Size, vectorised};
+pub use size::{Fixed, OneLess, Size, one_at_a_time, vectorised};
 pub use vectors::Vectors;
 
 #[inline(always)]

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Lanes, Size, dot};
+use super::{Fixed, Lanes, Size, dot, one_at_a_time};
 use crate::error::check_state;
 use crate::{Result, with_size};
 
@@ -14,7 +14,7 @@ use crate::{Result, with_size};
 pub struct Ridge {
     /// `D`
     pivots: Vec<f64>,
-    /// `U`, row-major; only the part above the diagonal is used.
+    /// `U` above the diagonal and `D⁻¹` on it, row-major.
     upper: Vec<f64>,
     /// `U θ`
     rotated: Vec<f64>,
@@ -24,7 +24,17 @@ impl Ridge {
     /// The regression before any data: `V = regularization * I`, and `θ = centre`.
     pub fn new(centre: Vec<f64>, regularization: f64) -> Self {
         let n = centre.len();
-        Self { pivots: vec![regularization; n], upper: vec![0.0; n * n], rotated: centre }
+        let mut ridge = Self { pivots: vec![1.0; n], upper: vec![0.0; n * n], rotated: centre };
+        ridge.scale_pivots(regularization);
+        ridge
+    }
+
+    fn scale_pivots(&mut self, factor: f64) {
+        let diagonal = self.upper.iter_mut().step_by(self.pivots.len() + 1);
+        for (pivot, inverse) in self.pivots.iter_mut().zip(diagonal) {
+            *pivot *= factor;
+            *inverse = 1.0 / *pivot;
+        }
     }
 
     #[inline(always)]
@@ -39,27 +49,30 @@ impl Ridge {
     }
 
     #[inline(always)]
-    pub fn add_sized(&mut self, n: impl Size, row: &mut [f64], target: f64, weight: f64) -> f64 {
-        let n = n.get();
+    pub fn add_sized(&mut self, size: impl Size, row: &mut [f64], target: f64, weight: f64) -> f64 {
+        let n = size.get();
         let (row, upper) = (&mut row[..n], &mut self.upper[..n * n]);
         let (pivots, rotated) = (&mut self.pivots[..n], &mut self.rotated[..n]);
         let (mut residual, mut weight) = (target, weight);
-        for i in 0..n {
-            let lead = row[i];
-            if lead == 0.0 {
-                continue;
-            }
-            let pivot = pivots[i] + weight * lead * lead;
-            let (keep, take) = (pivots[i] / pivot, weight * lead / pivot);
-            (pivots[i], weight) = (pivot, weight * keep);
-            for (value, factor) in
-                row[i + 1..].iter_mut().zip(&mut upper[i * n + i + 1..(i + 1) * n])
-            {
-                (*value, *factor) = (*value - lead * *factor, keep * *factor + take * *value);
-            }
-            (residual, rotated[i]) =
-                (residual - lead * rotated[i], keep * rotated[i] + take * residual);
-        }
+        size.each(
+            #[inline(always)]
+            |i| {
+                let lead = row[i];
+                if lead == 0.0 {
+                    return;
+                }
+                let pivot = pivots[i] + weight * lead * lead;
+                let (keep, take) = (pivots[i] / pivot, weight * lead / pivot);
+                (pivots[i], upper[i * n + i], weight) = (pivot, 1.0 / pivot, weight * keep);
+                for (value, factor) in
+                    row[i + 1..].iter_mut().zip(&mut upper[i * n + i + 1..(i + 1) * n])
+                {
+                    (*value, *factor) = (*value - lead * *factor, keep * *factor + take * *value);
+                }
+                (residual, rotated[i]) =
+                    (residual - lead * rotated[i], keep * rotated[i] + take * residual);
+            },
+        );
         residual * weight.sqrt()
     }
 
@@ -78,7 +91,7 @@ impl Ridge {
         prior: impl Fn(usize) -> (f64, f64),
         row: &mut Vec<f64>,
     ) {
-        self.pivots.iter_mut().for_each(|pivot| *pivot *= forgetting.discount);
+        self.scale_pivots(forgetting.discount);
         let (coordinates, share) = forgetting.step(self.dimension());
         for coordinate in coordinates {
             let (centre, regularization) = prior(coordinate);
@@ -87,24 +100,60 @@ impl Ridge {
     }
 
     /// `<v, θ>` and `vᵀ V⁻¹ v` for eight vectors, which are used as scratch.
+    ///
+    /// With `y = U⁻ᵀ v`, these are `<y, U θ>` and `Σ y² / D`. A long `y` is found four entries at a
+    /// time, which stay in registers while they are subtracted from the later ones.
     #[inline(always)]
-    pub fn predict(&self, n: impl Size, vectors: &mut [Lanes]) -> (Lanes, Lanes) {
-        let n = n.get();
-        let (vectors, upper) = (&mut vectors[..n], &self.upper[..n * n]);
-        let (pivots, rotated) = (&self.pivots[..n], &self.rotated[..n]);
-        // With y = U⁻ᵀ v, these are <y, U θ> and Σ y² / D.
-        let (mut mean, mut variance) = (Lanes::ZERO, Lanes::ZERO);
-        for i in 0..n {
-            let solved = vectors[i];
-            for (value, &factor) in
-                vectors[i + 1..].iter_mut().zip(&upper[i * n + i + 1..(i + 1) * n])
-            {
-                *value = *value - solved * factor;
-            }
-            mean = mean + solved * rotated[i];
-            variance = variance + solved * (1.0 / pivots[i]) * solved;
+    pub fn predict<N: Size>(&self, size: N, vectors: &mut [Lanes]) -> (Lanes, Lanes) {
+        let (n, mut sums) = (size.get(), (Lanes::ZERO, Lanes::ZERO));
+        if N::IS_FIXED {
+            self.substitute(n, 0, size, vectors, &mut sums);
+            return sums;
         }
-        (mean, variance)
+        let tiled = n - n % 4;
+        for start in (0..tiled).step_by(4) {
+            let (tile, later) = vectors[start..n].split_at_mut(4);
+            self.substitute(n, start, Fixed::<4>, tile, &mut sums);
+            let solved = [tile[0], tile[1], tile[2], tile[3]];
+            let (upper, len) = (&self.upper[start * n + start + 4..], later.len());
+            let rows =
+                [&upper[..len], &upper[n..][..len], &upper[2 * n..][..len], &upper[3 * n..][..len]];
+            for (j, value) in later.iter_mut().enumerate() {
+                one_at_a_time();
+                *value = *value
+                    - solved[0] * rows[0][j]
+                    - solved[1] * rows[1][j]
+                    - solved[2] * rows[2][j]
+                    - solved[3] * rows[3][j];
+            }
+        }
+        self.substitute(n, tiled, n % 4, &mut vectors[tiled..], &mut sums);
+        sums
+    }
+
+    /// Finishes `len` entries of `y` from `start` on, and adds their terms to the two sums.
+    #[inline(always)]
+    fn substitute(
+        &self,
+        n: usize,
+        start: usize,
+        len: impl Size,
+        values: &mut [Lanes],
+        (mean, variance): &mut (Lanes, Lanes),
+    ) {
+        let (values, upper) = (&mut values[..len.get()], &self.upper[..n * n]);
+        let rotated = &self.rotated[start..][..len.get()];
+        len.each(
+            #[inline(always)]
+            |i| {
+                let (solved, row) = (values[i], &upper[(start + i) * n + start..][..len.get()]);
+                for j in i + 1..len.get() {
+                    values[j] = values[j] - solved * row[j];
+                }
+                *mean = *mean + solved * rotated[i];
+                *variance = *variance + solved * row[i] * solved;
+            },
+        );
     }
 
     /// Writes `θ`.
@@ -124,12 +173,16 @@ impl Ridge {
 
     /// Multiplies by `U⁻¹`.
     #[inline(always)]
-    fn unrotate(&self, n: impl Size, values: &mut [f64]) {
-        let n = n.get();
+    fn unrotate(&self, size: impl Size, values: &mut [f64]) {
+        let n = size.get();
         let (values, upper) = (&mut values[..n], &self.upper[..n * n]);
-        for i in (0..n).rev() {
-            values[i] -= dot(&upper[i * n + i + 1..(i + 1) * n], &values[i + 1..]);
-        }
+        size.each(
+            #[inline(always)]
+            |step| {
+                let i = n - 1 - step;
+                values[i] -= dot(&upper[i * n + i + 1..(i + 1) * n], &values[i + 1..]);
+            },
+        );
     }
 
     pub fn log_determinant(&self) -> f64 {
@@ -172,5 +225,36 @@ impl Forgetting {
     /// Checks loaded state.
     pub fn check(forgetting: &Option<Self>) -> Result<()> {
         check_state(forgetting.iter().all(|f| f.discount > 0.0 && f.discount < 1.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+    use crate::random::Rng;
+
+    #[test]
+    fn agrees_with_the_normal_equations_in_every_kernel() {
+        let mut rng = Rng::new(0);
+        for n in (1..=13).chain([64]) {
+            let mut draw = || DVector::from_fn(n, |_, _| rng.uniform() - 0.5);
+            let (centre, probe) = (draw(), draw());
+            let mut ridge = Ridge::new(centre.as_slice().to_vec(), 2.0);
+            let (mut gram, mut moment) = (DMatrix::identity(n, n) * 2.0, centre * 2.0);
+            for step in 0..3 * n {
+                let (mut row, target, weight) = (draw(), step as f64, 1.0 + (step % 3) as f64);
+                gram += &row * row.transpose() * weight;
+                moment += &row * target * weight;
+                ridge.add(row.as_mut_slice(), target, weight);
+            }
+            assert!((ridge.log_determinant() - gram.determinant().ln()).abs() < 1e-9);
+            let solved = gram.try_inverse().unwrap() * &probe;
+            let mut lanes: Vec<_> = probe.iter().map(|&value| Lanes::splat(value)).collect();
+            let (mean, variance) = with_size!(n, |n| ridge.predict(n, &mut lanes));
+            assert!((mean.0[7] - solved.dot(&moment)).abs() < 1e-9, "{n}");
+            assert!((variance.0[7] - solved.dot(&probe)).abs() < 1e-12, "{n}");
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! A set of vectors, laid out so that eight are scored at once.
 
-use super::{LANES, Lanes};
+use super::{LANES, Lanes, Size, one_at_a_time};
+use crate::with_size;
 
 /// Block `i` holds vectors `8i..8i + 8`, one [`Lanes`] per coordinate. Once sealed, lanes
 /// past the last vector repeat the block's first.
@@ -34,22 +35,36 @@ impl Vectors {
         self.columns.resize(len.div_ceil(LANES) * dimension, Lanes::ZERO);
     }
 
-    /// Replaces the set by the rows of a row-major table.
-    pub fn set_rows(&mut self, rows: &[f64], dimension: usize) {
+    /// Replaces the set by the rows of a row-major table. Returns a bound on their absolute values,
+    /// which is NaN if one of them is.
+    pub fn set_rows(&mut self, rows: &[f64], dimension: usize) -> f64 {
         self.resize(rows.len() / dimension, dimension);
-        for (index, row) in rows.chunks_exact(dimension).enumerate() {
-            self.set(index, row);
-        }
-        self.seal();
+        with_size!(dimension, |n| {
+            let (n, mut sizes) = (n.get(), Lanes::ZERO);
+            for (block, rows) in self.columns.chunks_exact_mut(n).zip(rows.chunks(LANES * n)) {
+                let starts: [_; LANES] =
+                    std::array::from_fn(|i| if i * n < rows.len() { i * n } else { 0 });
+                let rows = starts.map(|start| &rows[start..][..n]);
+                for (j, column) in block.iter_mut().enumerate() {
+                    one_at_a_time();
+                    *column = Lanes::from_fn(|i| rows[i][j]);
+                }
+                for column in block {
+                    one_at_a_time();
+                    sizes = sizes + column.abs();
+                }
+            }
+            sizes.total()
+        })
     }
 
     /// Overwrites the leftovers in the unused lanes, so that no result depends on them.
     #[inline(always)]
     pub fn seal(&mut self) {
-        let used = (self.len + LANES - self.block_count() * LANES) as f64;
-        let last = self.columns.len().saturating_sub(self.dimension);
+        let (len, last) = (self.len, self.columns.len().saturating_sub(self.dimension));
         for column in &mut self.columns[last..] {
-            *column = Lanes::from_fn(|i| if (i as f64) < used { column.0[i] } else { column.0[0] });
+            one_at_a_time();
+            *column = column.padded(len, column.0[0]);
         }
     }
 
@@ -109,16 +124,20 @@ impl Vectors {
 
     /// Writes the largest absolute value of each coordinate.
     pub fn extents(&self, out: &mut Vec<f64>) {
+        out.clear();
         out.resize(self.dimension, 0.0);
         super::vectorised(
             #[inline(always)]
             || {
-                for (j, extent) in out.iter_mut().enumerate() {
-                    let mut most = Lanes::ZERO;
-                    for block in self.columns.chunks_exact(self.dimension) {
-                        most = most.max(block[j].abs());
+                // A few blocks at a time stay in the cache.
+                for blocks in self.columns.chunks(8 * self.dimension.max(1)) {
+                    for (j, extent) in out.iter_mut().enumerate() {
+                        let (mut most, mut index) = (Lanes::splat(*extent), j);
+                        while let Some(column) = blocks.get(index) {
+                            (most, index) = (most.max(column.abs()), index + self.dimension);
+                        }
+                        *extent = most.greatest();
                     }
-                    *extent = most.greatest();
                 }
             },
         );

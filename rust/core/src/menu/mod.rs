@@ -5,7 +5,7 @@ mod pareto;
 
 pub use factors::Factors;
 
-use crate::linalg::{Lanes, Size, Vectors};
+use crate::linalg::{Lanes, Size, Vectors, one_at_a_time};
 use crate::{Error, Result, with_size};
 
 #[derive(Clone, Default)]
@@ -112,8 +112,9 @@ impl Menu {
         }
         // Scratch on the stack can live in registers.
         let scratch = if n > small.len() { &mut self.scratch[..] } else { &mut small[..n] };
-        for (block, out) in self.scores.iter_mut().enumerate() {
-            *out = score(&self.vectors.block(block)[..n], scratch);
+        for (block, out) in self.vectors.blocks(n).zip(&mut self.scores) {
+            one_at_a_time();
+            *out = score(block, scratch);
         }
         pareto::strike_unused(&mut self.scores, self.vectors.len());
     }
@@ -122,4 +123,38 @@ impl Menu {
 #[cold]
 fn overflow() -> Error {
     Error::Invalid("the scores of the vectors overflow; rescale the vectors or the payoffs".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::dot;
+    use crate::random::Rng;
+
+    /// Small integers give repeats and ties, and weights of both signs favour dominated vectors.
+    #[test]
+    fn lazy_and_eager_pruning_agree_with_all_pairs() {
+        let mut rng = Rng::new(0);
+        for _ in 0..2000 {
+            let (len, n) = (1 + rng.below(30), 1 + rng.below(8));
+            let values: Vec<_> = (0..len * n).map(|_| rng.below(4) as f64).collect();
+            let weights: Vec<_> = (0..n).map(|_| rng.uniform() - 0.5).collect();
+            let rows: Vec<_> = values.chunks(n).collect();
+            let covers = |i: usize, j: usize| rows[i].iter().zip(rows[j]).all(|(a, b)| a >= b);
+            let beaten = |j| (0..len).any(|i| covers(i, j) && (i < j || !covers(j, i)));
+            let front: Vec<_> = (0..len).filter(|&j| !beaten(j)).collect();
+            let highest = front.iter().map(|&j| dot(rows[j], &weights)).fold(f64::MIN, f64::max);
+
+            let mut menu = Menu::default();
+            menu.vectors.set_rows(&values, n);
+            menu.refresh(true);
+            let best = menu.best(n, |block, _| Lanes::combine(block, &weights)).unwrap();
+            assert_eq!(dot(rows[best], &weights), highest);
+            menu.prune();
+            let mut kept: Vec<_> = (0..menu.len()).map(|index| rows[menu.origin(index)]).collect();
+            assert!(menu.vectors.row_major().eq(kept.concat()));
+            kept.retain(|row| front.iter().any(|&j| rows[j] == *row));
+            assert_eq!((kept.len(), menu.len()), (front.len(), front.len()));
+        }
+    }
 }

@@ -3,7 +3,7 @@
 //! Type probabilities are non-negative, so no mix prefers a vector that another matches or beats
 //! against every type. A vector is struck out by setting its score to minus infinity.
 
-use crate::linalg::{LANES, Lanes, Size, Vectors, magnitude};
+use crate::linalg::{LANES, Lanes, Size, Vectors, magnitude, one_at_a_time};
 
 /// Utilities this close, relative to their size, count as equal.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -19,7 +19,7 @@ pub fn argmax(scores: &[Lanes]) -> Option<usize> {
         block = block - LANES as f64;
     }
     // Positions are negated, so that the greatest is the first.
-    let (highest, positions) = (best.greatest(), blocks - Lanes::from_fn(|i| i as f64));
+    let (highest, positions) = (best.greatest(), blocks - Lanes::RANKS);
     let first =
         Lanes::from_fn(|i| if best.0[i] == highest { positions.0[i] } else { f64::NEG_INFINITY })
             .greatest();
@@ -29,9 +29,8 @@ pub fn argmax(scores: &[Lanes]) -> Option<usize> {
 /// Strikes out the lanes past the last of `len` vectors.
 #[inline(always)]
 pub fn strike_unused(scores: &mut [Lanes], len: usize) {
-    let used = (len + LANES - scores.len() * LANES) as f64;
     if let Some(last) = scores.last_mut() {
-        *last = Lanes::from_fn(|i| if (i as f64) < used { last.0[i] } else { f64::NEG_INFINITY });
+        *last = last.padded(len, f64::NEG_INFINITY);
     }
 }
 
@@ -64,8 +63,9 @@ fn strike_below(
     tolerance: f64,
     scores: &mut [Lanes],
 ) {
-    for (block, score) in scores.iter_mut().enumerate() {
-        let (_, greatest) = excess(n, vectors.block(block), point);
+    for (block, score) in vectors.blocks(n.get()).zip(scores) {
+        one_at_a_time();
+        let (_, greatest) = excess(n, block, point);
         *score =
             Lanes::from_fn(
                 |i| if greatest.0[i] <= tolerance { f64::NEG_INFINITY } else { score.0[i] },
@@ -83,9 +83,17 @@ pub fn strike_if_dominated(
     point: &mut Vec<f64>,
 ) -> bool {
     let tolerance = take(n, vectors, index, point);
-    for block in 0..scores.len() {
-        let (least, greatest) = excess(n, vectors.block(block), point);
-        let score = scores[block];
+    // Most winners are the only vector that matches them, which is quicker to count.
+    let (mut matches, own) = (Lanes::ZERO, &point[..n.get()]);
+    for columns in vectors.blocks(n.get()) {
+        let (least, _) = excess(n, columns, own);
+        matches = matches + Lanes::from_fn(|i| if least.0[i] >= -tolerance { 1.0 } else { 0.0 });
+    }
+    if matches.total() == 1.0 {
+        return false;
+    }
+    for (block, (columns, &score)) in vectors.blocks(n.get()).zip(&*scores).enumerate() {
+        let (least, greatest) = excess(n, columns, point);
         let rivals = Lanes::from_fn(|i| {
             if (least.0[i] >= -tolerance) & (greatest.0[i] > tolerance) {
                 score.0[i]
@@ -115,9 +123,9 @@ pub fn front(
     kept: &mut Vec<u32>,
 ) {
     sums.resize(vectors.block_count(), Lanes::ZERO);
-    for (block, sum) in sums.iter_mut().enumerate() {
-        *sum =
-            vectors.block(block)[..n.get()].iter().fold(Lanes::ZERO, |sum, &column| sum + column);
+    for (block, sum) in vectors.blocks(n.get()).zip(&mut *sums) {
+        one_at_a_time();
+        *sum = block.iter().fold(Lanes::ZERO, |sum, &column| sum + column);
     }
     strike_unused(sums, vectors.len());
     kept.clear();

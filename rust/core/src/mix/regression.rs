@@ -8,7 +8,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::check_state;
-use crate::linalg::{Forgetting, Lanes, Ridge, Size, larger};
+use crate::linalg::{Forgetting, Lanes, OneLess, Ridge, Size, larger};
 use crate::problem::Evidence;
 use crate::random::Rng;
 use crate::{Result, with_size};
@@ -50,6 +50,10 @@ fn restore(mix: &mut [f64]) {
     mix[last] = larger(uniform - total, 0.0);
     let per_total = 1.0 / mix.iter().sum::<f64>();
     mix.iter_mut().for_each(|share| *share *= per_total);
+    // Only damaged state overflows.
+    if !per_total.is_normal() {
+        mix.fill(uniform);
+    }
 }
 
 impl MixRegression {
@@ -83,7 +87,7 @@ impl MixRegression {
         let row = &mut self.row[..types.get()];
         row.iter_mut().enumerate().for_each(|(kind, entry)| *entry = value(kind));
         let mean = reflect(row);
-        self.ridge.add_sized(types.get() - 1, row, target - mean, weight);
+        self.ridge.add_sized(OneLess(types), row, target - mean, weight);
     }
 
     /// Adds one row per group of types: it answers with the probability of its members.
@@ -116,7 +120,7 @@ impl MixRegression {
     /// Writes the estimate, clipped to the simplex.
     #[inline(always)]
     pub fn solve(&self, types: impl Size, mix: &mut [f64]) {
-        self.ridge.solve(types.get() - 1, mix);
+        self.ridge.solve(OneLess(types), mix);
         restore(&mut mix[..types.get()]);
     }
 
@@ -138,19 +142,19 @@ impl MixRegression {
     #[inline(always)]
     pub fn predict(
         &self,
-        types: impl Size,
+        size: impl Size,
         vectors: &[Lanes],
         unit: f64,
         scratch: &mut [Lanes],
     ) -> (Lanes, Lanes) {
-        let (types, weights) = (types.get(), reflection(types.get()));
+        let (types, weights) = (size.get(), reflection(size.get()));
         let (vectors, last) = (&vectors[..types], vectors[types - 1]);
         let mean = vectors[..types - 1].iter().fold(last, |sum, &v| sum + v) * (1.0 / types as f64);
         let shift = mean * weights.0 + last * weights.1;
         for (reflected, &vector) in scratch[..types - 1].iter_mut().zip(vectors) {
             *reflected = (vector - shift) * unit;
         }
-        let (gain, variance) = self.ridge.predict(types - 1, scratch);
+        let (gain, variance) = self.ridge.predict(OneLess(size), scratch);
         (mean * unit + gain, variance)
     }
 

@@ -5,7 +5,7 @@ use super::{Evidence, Outlook, Play, Problem, per_scale};
 use crate::candidates::Search;
 use crate::error::check_distribution;
 use crate::geometry::{ExtremePoints, Listing, Preferences, Rewards, Ties};
-use crate::linalg::{Size, assign, dot, half_range};
+use crate::linalg::{Size, assign, dot};
 use crate::menu::{Factors, Menu};
 use crate::random::Rng;
 use crate::search::{Landscape, Walk};
@@ -29,7 +29,6 @@ pub struct Game {
     walk: Walk,
     /// Stands in for unknown payoffs in a search.
     guess: Vec<f64>,
-    scale: f64,
 }
 
 impl Game {
@@ -46,10 +45,6 @@ impl Game {
         if followers.is_constant() {
             preferences.set(followers.values());
         }
-        let scale = leader
-            .iter()
-            .find(|table| table.is_constant())
-            .map_or(0.0, |table| half_range(table.values()));
         let (points, undominated, walk, guess) = Default::default();
         Self {
             leader,
@@ -62,7 +57,6 @@ impl Game {
             undominated,
             walk,
             guess,
-            scale,
         }
     }
 }
@@ -100,9 +94,8 @@ impl Problem for Game {
     }
 
     fn set_context(&mut self, context: Context) -> Result<()> {
-        if let Some(leader) = self.leader.as_mut().filter(|table| !table.is_constant()) {
+        if let Some(leader) = &mut self.leader {
             leader.set_context(context)?;
-            self.scale = half_range(leader.values());
         }
         if !self.followers.is_constant() {
             self.listed = None;
@@ -193,31 +186,33 @@ impl Problem for Game {
 
     fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
         let (preferences, types) = (&self.preferences, self.types());
-        let (rewards, unit) = (rewards(&self.leader, self.leader_per_type), per_scale(self.scale));
+        let rewards = rewards(&self.leader, self.leader_per_type);
+        let scale = self.leader.as_ref().map_or(0.0, Table::half_range);
+        let unit = if scale > 0.0 { per_scale(scale) } else { 0.0 };
         let known = if rewards.is_some() { types } else { 0 };
-        outlook.scale = self.scale;
+        outlook.scale = scale;
         outlook.responses.resize(types, 0);
         outlook.utilities.resize(known, 0.0);
         outlook.variances.resize(known, 0.0);
         with_size!(strategy.len(), |n| {
             let strategy = &strategy[..n.get()];
-            for kind in 0..types {
-                let response = match rewards {
-                    Some(rewards) if self.ties == Ties::Leader => {
-                        preferences.respond_kindly(n, kind, strategy, rewards)
+            match rewards {
+                Some(rewards) if self.ties == Ties::Leader => {
+                    for (kind, response) in outlook.responses.iter_mut().enumerate() {
+                        *response = preferences.respond_kindly(n, kind, strategy, rewards) as u32;
                     }
-                    _ => preferences.respond(n, kind, strategy),
-                };
-                outlook.responses[kind] = response as u32;
-                if let Some(rewards) = rewards {
-                    let payoffs = rewards.against(n, preferences.columns(kind).start, response);
+                }
+                _ => preferences.respond_all(n, strategy, &mut outlook.responses),
+            }
+            if let Some(rewards) = rewards {
+                let answers = preferences.all_columns().zip(&outlook.responses);
+                let moments = outlook.utilities.iter_mut().zip(&mut outlook.variances);
+                for ((columns, &response), (utility, variance)) in answers.zip(moments) {
+                    let payoffs = rewards.against(n, columns.start, response as usize);
                     let mean = dot(payoffs, strategy);
-                    let square = |payoff: f64| {
-                        if self.scale > 0.0 { ((payoff - mean) * unit).powi(2) } else { 0.0 }
-                    };
-                    outlook.utilities[kind] = mean;
-                    outlook.variances[kind] =
-                        payoffs.iter().zip(strategy).map(|(&u, x)| x * square(u)).sum();
+                    let square = |payoff: f64| ((payoff - mean) * unit).powi(2);
+                    *utility = mean;
+                    *variance = payoffs.iter().zip(strategy).map(|(&u, x)| x * square(u)).sum();
                 }
             }
         })
@@ -250,7 +245,7 @@ impl Problem for Game {
             count - 1,
             response.first().unwrap_or(&0)
         );
-        evidence.set(outlook.responses.len(), |kind| outlook.responses[kind], response[0]);
+        evidence.set_actions(&outlook.responses, response[0], count);
         Ok(())
     }
 }

@@ -43,6 +43,8 @@ pub struct Evidence {
     pub seen: Option<usize>,
     /// Whether the utility is known to say nothing more about the type.
     pub is_complete: bool,
+    /// For each action, the first type that would have given it.
+    firsts: Vec<usize>,
 }
 
 impl Evidence {
@@ -59,6 +61,21 @@ impl Evidence {
             (0..types).map(|kind| (0..kind).find(|&k| answer(k) == answer(kind)).unwrap_or(kind)),
         );
         self.seen = (0..types).find(|&kind| answer(kind) == seen);
+    }
+
+    /// The same where each answer is one action, with no search.
+    pub fn set_actions(&mut self, actions: &[u32], seen: u32, action_count: usize) {
+        self.firsts.resize(action_count, 0);
+        self.groups.resize(actions.len(), 0);
+        let (firsts, last) = (&mut self.firsts[..], action_count - 1);
+        for (kind, &action) in actions.iter().enumerate().rev() {
+            firsts[last.min(action as usize)] = kind;
+        }
+        for (group, &action) in self.groups.iter_mut().zip(actions) {
+            *group = firsts[last.min(action as usize)];
+        }
+        // An action that no type would give still holds an earlier round's type.
+        self.seen = Some(firsts[seen as usize]).filter(|&kind| actions.get(kind) == Some(&seen));
     }
 }
 
@@ -156,5 +173,5 @@ pub struct Play<'a> {
 /// The reciprocal of a payoff scale, finite even where all payoffs are equal.
 #[inline(always)]
 pub fn per_scale(scale: f64) -> f64 {
-    1.0 / crate::linalg::larger(scale, 1e-290)
+    1.0 / crate::linalg::larger(scale, 1e-300)
 }

@@ -10,6 +10,7 @@
 mod benchmark;
 mod contexts;
 mod journal;
+mod progress;
 mod record;
 mod types;
 
@@ -19,16 +20,14 @@ use std::time::{Duration, Instant};
 use benchmark::{Oracle, Tally};
 pub use contexts::{Contexts, Feed};
 pub use journal::{Entry, Journal};
+pub use progress::Saved;
+use progress::{Draws, Phase, Progress};
 pub use record::Record;
-use serde::{Deserialize, Serialize};
 pub use types::{Adversary, Types};
 
-use crate::candidates::Memory;
 use crate::decision::Decision;
-use crate::error::check_state;
-use crate::learner::{self, Learner};
+use crate::learner::Learner;
 use crate::problem::{Outlook, Play, Problem};
-use crate::random::Rng;
 use crate::{Context, Result, ensure, lock};
 
 /// A run as the user asks for it. Its parts fit the learner's problem.
@@ -44,56 +43,6 @@ pub struct Plan {
     /// Given for a run that cannot be repeated from its seed and needs a second pass.
     pub journal: Option<Arc<Mutex<Journal>>>,
     pub seed: u64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-enum Phase {
-    Survey,
-    Play,
-    Review,
-    Done,
-}
-
-/// The draws of one pass. Each has its own stream, so that none depends on what the learner does.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Draws {
-    round: u64,
-    contexts: Rng,
-    types: Rng,
-    nature: Rng,
-    /// What an adaptive adversary remembers.
-    past: Vec<f64>,
-}
-
-impl Draws {
-    fn new(seed: u64, types: usize) -> Self {
-        let mut rng = Rng::new(seed);
-        Self {
-            round: 0,
-            contexts: rng.split(),
-            types: rng.split(),
-            nature: rng.split(),
-            past: vec![0.0; types],
-        }
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Progress {
-    phase: Phase,
-    draws: Draws,
-    tally: Tally,
-    utility: f64,
-    regret: f64,
-    record: Record,
-}
-
-/// A run between two rounds, less its learner. Its fields are a stored format.
-#[derive(Serialize, Deserialize)]
-pub struct Saved {
-    progress: Progress,
-    oracle: Memory,
-    understudy: Option<learner::Saved>,
 }
 
 pub struct Simulation {
@@ -317,26 +266,6 @@ impl Simulation {
         Ok(())
     }
 
-    /// The rounds done so far, where a run with two costly passes counts each as half.
-    pub fn rounds_done(&self) -> u64 {
-        let (round, two_passes) = (
-            self.progress.draws.round,
-            self.plan.types.is_adaptive() || self.plan.journal.is_some(),
-        );
-        let total = self
-            .plan
-            .rounds
-            .unwrap_or_else(|| self.progress.record.rounds.last().copied().unwrap_or(0));
-        match self.progress.phase {
-            Phase::Done => total,
-            Phase::Survey if !two_passes => 0,
-            _ if !two_passes => round,
-            Phase::Survey => round / 2,
-            Phase::Play if self.plan.journal.is_some() => round / 2,
-            Phase::Play | Phase::Review => total.midpoint(round),
-        }
-    }
-
     pub fn record(&self) -> &Record {
         &self.progress.record
     }
@@ -344,40 +273,6 @@ impl Simulation {
     /// Whether the benchmark was the true optimum in every round, and not a search's best.
     pub fn is_exact(&self) -> bool {
         !self.oracle.candidates.memory.fell_back
-    }
-
-    pub fn save(&self) -> Saved {
-        let understudy = self.understudy.as_ref().map(|understudy| understudy.save());
-        Saved {
-            progress: self.progress.clone(),
-            oracle: self.oracle.candidates.memory.clone(),
-            understudy,
-        }
-    }
-
-    /// Continues, from a new simulation, the saved run of the same plan.
-    pub fn restore(
-        &mut self,
-        Saved { progress, oracle, understudy }: Saved,
-        learner: &Learner,
-    ) -> Result<()> {
-        let types = self.world.types();
-        let surveying = progress.phase == Phase::Survey && self.plan.types.is_adaptive();
-        check_state(
-            progress.record.fits(learner.problem.types())
-                && progress.tally.fits(types)
-                && progress.draws.past.len() == types,
-        )?;
-        check_state(self.plan.journal.is_none() && understudy.is_some() == surveying)?;
-        match (understudy, &mut self.understudy) {
-            (Some(saved), Some(current)) => current.restore(saved)?,
-            (saved, current) => {
-                check_state(saved.is_none())?;
-                *current = None;
-            }
-        }
-        (self.progress, self.oracle.candidates.memory) = (progress, oracle);
-        Ok(())
     }
 }
 

@@ -24,13 +24,9 @@ impl Record {
         while rounds.is_some_and(|rounds| rounds / stride > MAX_POINTS as u64) {
             stride *= thinning(stride);
         }
-        Self {
-            stride,
-            rounds: Vec::new(),
-            utility: Vec::new(),
-            regret: Vec::new(),
-            mixes: Vec::new(),
-        }
+        let points = rounds.map_or(0, |rounds| (rounds / stride) as usize + 1);
+        let (utility, regret) = (Vec::with_capacity(points), Vec::with_capacity(points));
+        Self { stride, rounds: Vec::with_capacity(points), utility, regret, mixes: Vec::new() }
     }
 
     /// Whether the totals after `round` rounds belong in the sample.
@@ -40,6 +36,9 @@ impl Record {
     }
 
     pub fn push(&mut self, round: u64, utility: f64, regret: f64, mix: &[f64]) {
+        if self.mixes.is_empty() {
+            self.mixes.reserve(self.rounds.capacity() * mix.len());
+        }
         self.rounds.push(round);
         self.utility.push(utility);
         self.regret.push(regret);

@@ -8,8 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::design::{Design, entries};
 use super::estimator::Estimator;
 use super::features::{Dense, Frame, Kronecker};
-use super::{check_drawn, draw, is_alone};
-use crate::bandit::alone::MAX_DIMENSION;
+use super::{MAX_DIMENSION, check_drawn, draw, is_alone};
 use crate::bandit::{Bandit, Choice, Feedback, Setting, check_length};
 use crate::error::check_state;
 use crate::linalg::{Lanes, larger, smaller};
@@ -100,6 +99,11 @@ impl Ftrl {
         }
         if let Frame::Alone(origin) = &mut self.frame {
             if origin.is_empty() {
+                let n = menu.vectors.dimension();
+                ensure!(
+                    n <= MAX_DIMENSION,
+                    "the vectors have length {n}, and LogDetFTRL's limit is {MAX_DIMENSION}"
+                );
                 origin.extend(menu.vectors.row(0));
             }
             check_length("each of vectors", menu.vectors.dimension(), origin.len())?;
@@ -117,7 +121,7 @@ impl Ftrl {
         let n = factors.dimension();
         ensure!(
             n <= MAX_DIMENSION,
-            "types × actions × responses × features is {n}, and with unknown payoffs the limit is {MAX_DIMENSION}"
+            "types × actions × responses × features is {n}, and with unknown payoffs LogDetFTRL's limit is {MAX_DIMENSION}"
         );
         let first = self.estimator.dimension().map_or(n, |features| features - 1);
         check_length("context", factors.context.len(), first / factors.cell_count())

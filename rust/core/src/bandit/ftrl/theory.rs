@@ -12,9 +12,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::MAX_DIMENSION;
 use super::design::{Exact, second_moments};
 use super::{check_drawn, draw, is_alone};
-use crate::bandit::alone::MAX_DIMENSION;
 use crate::bandit::oful::check_unit_range;
 use crate::bandit::{Bandit, Choice, Feedback, Setting, check_length};
 use crate::error::check_state;
@@ -105,7 +105,7 @@ impl TheoryFtrl {
             menu.factors.as_ref().map_or(menu.vectors.dimension(), |factors| factors.dimension());
         ensure!(
             n <= MAX_DIMENSION,
-            "the vectors have length {n}, and the limit is {MAX_DIMENSION}"
+            "the vectors have length {n}, and LogDetFTRL's limit is {MAX_DIMENSION}"
         );
         if self.dimension > 0 {
             check_length("each of the vectors", n, self.dimension)?;

@@ -189,8 +189,9 @@ impl Design {
 /// 1 in the lanes of a block that hold one of `len` vectors, and 0 in the rest.
 #[inline(always)]
 pub fn presence(block: usize, len: usize) -> Lanes {
-    const RANKS: Lanes = Lanes([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
-    (Lanes::splat((len - block * LANES) as f64) - RANKS).max(Lanes::ZERO).min(Lanes::splat(1.0))
+    (Lanes::splat((len - block * LANES) as f64) - Lanes::RANKS)
+        .max(Lanes::ZERO)
+        .min(Lanes::splat(1.0))
 }
 
 /// The first `len` numbers of a list of blocks.
