@@ -1,0 +1,226 @@
+"""The learners' regret beside its targets, as a Markdown table.
+
+    python benches/regret.py [--seed N] [PART ...]
+
+Each seed draws other games, contexts and types. The standard family is that of `tests/families.py`,
+and a share is of random play's regret, both summed over the games. A missed target is marked.
+"""
+
+import argparse
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import stackel as sk
+from stackel.adversaries import Switching
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from by_hand import STUBBORN, STUBBORN_LEADER, Script, slope, worst_types_for_oful
+from families import standard
+
+WEATHER = Path(__file__).resolve().parents[2] / "shared" / "data" / "seattle-weather.csv"
+BANDITS = {"OFUL": sk.OFUL, "ResponseUCB": sk.ResponseUCB, "LogDetFTRL": sk.LogDetFTRL}
+GAMES, ROUNDS = 40, 2000
+
+
+def row(figure, value, form, limit=None):
+    """Print a figure, and the most that it may be."""
+    missed = " **missed**" if limit is not None and not value <= limit else ""
+    target = "" if limit is None else f"at most {form.format(limit)}"
+    print(f"| {figure} | {form.format(value)}{missed} | {target} |", flush=True)
+
+
+@cache
+def family(seed, count=GAMES, *sizes, **options):
+    """Games, each with the seed of its runs."""
+    seeds = np.random.default_rng(seed).integers(2**62, size=count).tolist()
+    return [(standard(each, *sizes, **options), each) for each in seeds]
+
+
+def regrets(games, player, rounds=ROUNDS):
+    """Each game's regret. `player` takes the game's instance and a seed."""
+    return np.array([g.regret(player(g, s + 1), rounds, s, world=g.game) for g, s in games])
+
+
+def learner(bandit, known=True, **options):
+    def player(instance, seed):
+        game = instance.game if known else sk.Game(None, instance.followers)
+        return sk.Learner(game, bandit, rng=seed, **options)
+
+    return player
+
+
+def random_play(instance, seed):
+    return sk.baselines.Random(instance.game, rng=seed)
+
+
+def weather(seed):
+    """The built-in patrol on 1,461 days of Seattle's weather, where that table is at hand."""
+    if not WEATHER.is_file():
+        return
+    patrol = sk.read_scenario("patrol")
+    days = sk.read_contexts(WEATHER, patrol.problem.features)
+
+    def regret(make):
+        players = [(make(patrol.problem, rng=s + 1), s) for _, s in family(seed)]
+        return np.array([sk.simulate(p, days, patrol.types, rng=s).regret[-1] for p, s in players])
+
+    shares = regret(lambda game, rng: sk.Learner(game, sk.OFUL(), rng=rng))
+    shares /= regret(sk.baselines.Random)
+    row("Patrol on Seattle's weather, OFUL: worst share in 40 runs", shares.max(), "{:.1%}", 0.15)
+
+
+def known(seed):
+    games, name = family(seed), "Standard family (40 games, T = 2,000)"
+    random = regrets(games, random_play).mean()
+    row(f"{name}, random play: mean regret", random, "{:.0f}")
+    means = {}
+    for bandit, limit in [
+        (sk.ResponseUCB(), 0.012),
+        (sk.OFUL(), 0.025),
+        (sk.LogDetFTRL(), 0.08),
+        (sk.OFUL(width=1), None),
+        (sk.OFUL.theory(ROUNDS), None),
+    ]:
+        label = "width-1 LinUCB" if "width" in repr(bandit) else repr(bandit).removesuffix("()")
+        means[label] = regrets(games, learner(bandit)).mean()
+        row(f"Standard family, {label}: share", means[label] / random, "{:.2%}", limit)
+    ratio = means["OFUL"] / means["width-1 LinUCB"]
+    row("Standard family: OFUL's regret over width-1 LinUCB's", ratio, "{:.2f}", 2 / 3)
+
+    def moved(g):
+        bias = np.full(g.leader.weights.shape[:-1], 5000)
+        return g._replace(game=sk.Game(sk.Linear(1000 * g.leader.weights, bias), g.followers))
+
+    scaled = regrets([(moved(g), s) for g, s in games], learner(sk.OFUL())).mean() / means["OFUL"]
+    missed = "" if 900 <= scaled <= 1100 else " **missed**"
+    figure = "Standard family, OFUL: regret with payoffs `1000 u + 5000` over that with `u`"
+    print(f"| {figure} | {scaled:,.0f}{missed} | about 1,000 |")
+
+
+def theory(seed):
+    """Round `t` of this preset solves `t` convex programs, so the run is short."""
+    games, rounds = family(seed)[:4], 200
+    share = regrets(games, learner(sk.LogDetFTRL.theory(rounds)), rounds).sum()
+    share /= regrets(games, random_play, rounds).sum()
+    row("Standard family (4 games, T = 200), LogDetFTRL.theory(200): share", share, "{:.0%}")
+
+
+def constant(seed):
+    games, name = family(seed, 300, 5, 3, 0), "No context (300 games, K = 5, A = B = 3, T = 40,000)"
+    for label, bandit, limit in [
+        ("ResponseUCB", sk.ResponseUCB(), 300),
+        ("OFUL", sk.OFUL(), 1000),
+        ("width-1 LinUCB", sk.OFUL(width=1), None),
+    ]:
+        results = regrets(games, learner(bandit), 40_000)
+        row(f"{name}, {label}: mean regret", results.mean(), "{:,.0f}")
+        row(f"No context, {label}: worst regret", results.max(), "{:,.0f}", limit)
+        name = "No context"
+
+
+def unknown(seed):
+    games = family(seed)
+    random = regrets(games, random_play).sum()
+    for name, limit in [("ResponseUCB", 0.06), ("OFUL", 0.35), ("LogDetFTRL", None)]:
+        share = regrets(games, learner(BANDITS[name](), known=False)).sum() / random
+        row(f"Standard family with unknown payoffs, {name}: share", share, "{:.1%}", limit)
+
+
+def replay(seed):
+    game, rounds = sk.Game(STUBBORN_LEADER, STUBBORN), 20_000
+    types, name = worst_types_for_oful(rounds, seed), "Replay of OFUL's worst types"
+
+    def regret(bandit, rng):
+        return sk.simulate(sk.Learner(game, bandit, rng=rng), None, types, rng=rng).regret[-1]
+
+    row(f"{name} (T = 20,000), OFUL: regret", regret(sk.OFUL(), seed), "{:,.0f}")
+    mean = np.mean([regret(sk.LogDetFTRL(), s) for _, s in family(seed)])
+    row(f"{name}, LogDetFTRL: mean regret in 40 runs", mean, "{:,.0f}", 4 * rounds**0.5)
+
+
+def switching(seed):
+    horizons = [1000, 10_000, 100_000]
+    for name, types in {
+        "one switch after T/3": lambda t: Switching([0, 1, 1], t // 3 + 1),
+        "each type in turn for 100 rounds": lambda t: Switching(range(4), 100),
+        "each type in turn for T/10 rounds": lambda t: Switching(range(4), t // 10),
+    }.items():
+        means = [
+            regrets(
+                [(g._replace(types=types(t)), s) for g, s in family(seed)[:8]],
+                learner(sk.LogDetFTRL()),
+                t,
+            ).mean()
+            for t in horizons
+        ]
+        figure = f"LogDetFTRL, {name} (8 games): slope of log regret, T = 1,000 to 100,000"
+        if means[-1] <= 0:
+            print(f"| {figure} | negative regret | at most 0.60, or negative regret |")
+        else:
+            row(figure, slope(horizons, np.maximum(means, 1)), "{:.2f}", 0.6)
+
+
+def explore_then_commit(seed):
+    """The exploration is tuned on other games than those reported."""
+    tuning, games = (family(s, GAMES, 5, 3, 3, contextual_followers=False) for s in (seed + 1, seed))
+
+    def baseline(rounds):
+        return lambda g, rng: sk.baselines.ExploreThenCommit(g.game, rounds, rng)
+
+    best = min([10, 20, 40, 80, 160, 320], key=lambda n: regrets(tuning, baseline(n)).sum())
+    random, name = regrets(games, random_play).sum(), "Followers without context"
+    figure = f"{name} (K = 5, A = B = d = 3), explore-then-commit tuned to {best} rounds: share"
+    row(figure, regrets(games, baseline(best)).sum() / random, "{:.1%}", 0.25)
+    for label in ("OFUL", "ResponseUCB"):
+        share = regrets(games, learner(BANDITS[label]())).sum() / random
+        row(f"{name}, {label}: share", share, "{:.1%}")
+
+
+def live(seed):
+    """Linear regret has slope 1."""
+    rounds = np.array([1000, 2000, 4000, 8000])
+    scripts = [(g.game, Script(g, rounds[-1], s + 1), s) for g, s in family(seed)[:10]]
+    for trouble, options in {
+        "Feedback 50 rounds late": {"delay": 50},
+        "Noise as large as the largest payoff, no responses": {"noisy": True, "responses": False},
+    }.items():
+        for name, bandit in BANDITS.items():
+            curves = [x.regret(sk.Learner(g, bandit(), rng=s), **options) for g, x, s in scripts]
+            figure = f"{trouble}, {name} (10 games): slope of log regret, T = 1,000 to 8,000"
+            row(figure, slope(rounds, np.mean(curves, axis=0)[rounds - 1]), "{:.2f}", 0.8)
+
+
+def discount(seed):
+    """The mix is reversed after 10,000 rounds."""
+
+    def after_change(player):
+        total = 0
+        for g, s in family(seed)[:20]:
+            g.regret(playing := player(g, s + 1), 10_000, s)
+            reversed_mix = sk.Categorical(g.types.probabilities[::-1])
+            total += g._replace(types=reversed_mix).regret(playing, ROUNDS, s + 2)
+        return total
+
+    for name, bandit in BANDITS.items():
+        ratio = after_change(learner(bandit(), discount=0.995)) / after_change(learner(bandit()))
+        figure = f"2,000 rounds after a change of mix, {name}: regret with `discount=0.995` over"
+        row(f"{figure} that without", ratio, "{:.2f}", 1)
+
+
+PARTS = [weather, known, theory, constant, unknown, replay, switching, explore_then_commit]
+PARTS += [live, discount]
+
+if __name__ == "__main__":
+    names = {part.__name__: part for part in PARTS}
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(names)}")
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    if not set(arguments.parts) <= set(names):
+        parser.error(f"the parts are {', '.join(names)}")
+    print("| Figure | Measured | Target |\n| --- | --- | --- |")
+    for name in arguments.parts or names:
+        names[name](arguments.seed)
