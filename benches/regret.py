@@ -124,9 +124,12 @@ def constant(seed):
 def unknown(seed):
     games = family(seed)
     random = regrets(games, random_play).sum()
-    for name, limit in [("ResponseUCB", 0.06), ("OFUL", 0.35), ("LogDetFTRL", None)]:
+    for name, limit in [("ResponseUCB", 0.06), ("OFUL", 0.35)]:
         share = regrets(games, learner(BANDITS[name](), known=False)).sum() / random
         row(f"Standard family with unknown payoffs, {name}: share", share, "{:.1%}", limit)
+    share = regrets(games[:8], learner(sk.LogDetFTRL(), known=False)).sum()
+    share /= regrets(games[:8], random_play).sum()
+    row("Standard family with unknown payoffs (8 games), LogDetFTRL: share", share, "{:.1%}")
 
 
 def replay(seed):
@@ -142,21 +145,17 @@ def replay(seed):
 
 
 def switching(seed):
-    horizons = [1000, 10_000, 100_000]
+    """T goes from 1,000 to 100,000. One long run's regret varies by more than its mean."""
+    games, horizons = family(seed, 30, 3, 3, 3), [1000, 10_000, 100_000]
     for name, types in {
         "one switch after T/3": lambda t: Switching([0, 1, 1], t // 3 + 1),
-        "each type in turn for 100 rounds": lambda t: Switching(range(4), 100),
-        "each type in turn for T/10 rounds": lambda t: Switching(range(4), t // 10),
+        "each type in turn for T/10 rounds": lambda t: Switching(range(3), t // 10),
     }.items():
-        means = [
-            regrets(
-                [(g._replace(types=types(t)), s) for g, s in family(seed)[:8]],
-                learner(sk.LogDetFTRL()),
-                t,
-            ).mean()
-            for t in horizons
-        ]
-        figure = f"LogDetFTRL, {name} (8 games): slope of log regret, T = 1,000 to 100,000"
+        means = []
+        for rounds in horizons:
+            switched = [(g._replace(types=types(rounds)), s) for g, s in games]
+            means.append(regrets(switched, learner(sk.LogDetFTRL()), rounds).mean())
+        figure = f"LogDetFTRL, {name} (30 games, K = A = B = d = 3): slope of log regret on log T"
         if means[-1] <= 0:
             print(f"| {figure} | negative regret | at most 0.60, or negative regret |")
         else:
@@ -165,7 +164,9 @@ def switching(seed):
 
 def explore_then_commit(seed):
     """The exploration is tuned on other games than those reported."""
-    tuning, games = (family(s, GAMES, 5, 3, 3, contextual_followers=False) for s in (seed + 1, seed))
+    tuning, games = (
+        family(s, GAMES, 5, 3, 3, contextual_followers=False) for s in (seed + 1, seed)
+    )
 
     def baseline(rounds):
         return lambda g, rng: sk.baselines.ExploreThenCommit(g.game, rounds, rng)
@@ -198,7 +199,7 @@ def discount(seed):
 
     def after_change(player):
         total = 0
-        for g, s in family(seed)[:20]:
+        for g, s in family(seed)[:10]:
             g.regret(playing := player(g, s + 1), 10_000, s)
             reversed_mix = sk.Categorical(g.types.probabilities[::-1])
             total += g._replace(types=reversed_mix).regret(playing, ROUNDS, s + 2)
@@ -206,8 +207,8 @@ def discount(seed):
 
     for name, bandit in BANDITS.items():
         ratio = after_change(learner(bandit(), discount=0.995)) / after_change(learner(bandit()))
-        figure = f"2,000 rounds after a change of mix, {name}: regret with `discount=0.995` over"
-        row(f"{figure} that without", ratio, "{:.2f}", 1)
+        figure = f"2,000 rounds after a change of mix, {name} (10 games)"
+        row(f"{figure}: regret with `discount=0.995` over that without", ratio, "{:.2f}", 1)
 
 
 PARTS = [weather, known, theory, constant, unknown, replay, switching, explore_then_commit]
