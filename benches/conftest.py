@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 from stackel import _core
 
@@ -27,7 +28,9 @@ def measure(benchmark):
 
     def record(work, who, function, *, per=1, target=None, repeats=9):
         benchmark.group = work
-        benchmark.pedantic(function, rounds=repeats, warmup_rounds=1)
+        # On one core, BLAS's threads would only wait for each other.
+        with threadpool_limits(1):
+            benchmark.pedantic(function, rounds=repeats, warmup_rounds=1)
         ROWS[work][who] = benchmark.stats.stats.min / per, target
 
     return record

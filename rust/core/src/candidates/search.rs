@@ -34,7 +34,7 @@ pub struct Search {
     #[serde(default)]
     pub gave_up: bool,
     #[serde(default)]
-    begun: bool,
+    pub(super) begun: bool,
     /// Whether this search is one of many. Only the first for a known mix may take seconds.
     #[serde(skip)]
     pub hurried: bool,
