@@ -204,7 +204,7 @@ impl Polyhedron {
         for (points, level) in self.points.blocks(n).zip(&mut self.levels) {
             one_at_a_time();
             let loss = Lanes::combine(points, losses);
-            *level = Lanes::from_fn(|i| if level[i] < 0.0 { VACANT } else { loss.0[i] }).0;
+            *level = Lanes::from_fn(|i| select_unpredictable(level[i] < 0.0, VACANT, loss.0[i])).0;
         }
         self.tight[..slots * words]
             .chunks_exact_mut(words)
@@ -272,41 +272,45 @@ impl Polyhedron {
         constraint: usize,
         (mut entries, first): (usize, usize),
     ) -> Result<()> {
-        let count: usize =
-            self.crossed[..entries].iter().map(|entry| entry.members.count_ones() as usize).sum();
+        let mut count = 0;
+        for entry in &self.crossed[..entries] {
+            one_at_a_time();
+            count += entry.members.count_ones() as usize;
+        }
         let (n, words, end) = (n.get(), words.get(), first + count);
         self.set_slots(n, words, end)?;
         grow(&mut self.crossed, count + 1, Neighbours::default());
         let (crossed, slacks) = (&mut self.crossed[..=count], &self.slacks.as_flattened()[..first]);
         let (old_rows, new_rows) = self.rows[..end * n].split_at_mut(first * n);
         let (old_tight, new_tight) = self.tight[..end * words].split_at_mut(first * words);
-        for (edge, (row, tight)) in
-            new_rows.chunks_exact_mut(n).zip(new_tight.chunks_exact_mut(words)).enumerate()
-        {
+        // Two loops, so that the divisions of many edges overlap.
+        for edge in 0..count {
             // An entry with more members goes to the back of the queue, which needs no branch.
             let entry = crossed[edge];
             crossed[entries] = Neighbours { members: entry.members & (entry.members - 1), ..entry };
             entries += usize::from(crossed[entries].members != 0);
-            let (kept, cut) = (
-                64 * entry.word as usize + entry.members.trailing_zeros() as usize,
-                entry.vertex as usize,
-            );
+            let kept = 64 * entry.word as usize + entry.members.trailing_zeros() as usize;
+            let cut = entry.vertex as usize;
 
             let (inside, outside) = (slacks[kept], -slacks[cut]);
             // Each share has its own division, since 1 - share would lose a small one's digits.
             let shares = [outside / (inside + outside), inside / (inside + outside)];
-            blend(row, shares, &old_rows[kept * n..][..n], &old_rows[cut * n..][..n]);
-            for (word, tight) in tight.iter_mut().enumerate() {
-                *tight = old_tight[kept * words + word] & old_tight[cut * words + word];
+            let ends = (&old_rows[kept * n..][..n], &old_rows[cut * n..][..n]);
+            blend(&mut new_rows[edge * n..][..n], shares, ends.0, ends.1);
+            for word in 0..words {
+                new_tight[edge * words + word] =
+                    old_tight[kept * words + word] & old_tight[cut * words + word];
             }
         }
-        let (points, levels) =
-            (self.points.columns_mut(), &mut self.levels.as_flattened_mut()[first..end]);
-        let vertices = new_rows.chunks_exact(n).zip(new_tight.chunks_exact_mut(words)).zip(levels);
-        for (slot, ((row, tight), level)) in (first..).zip(vertices) {
+        let (points, levels) = (self.points.columns_mut(), self.levels.as_flattened_mut());
+        for edge in 0..count {
+            let (slot, row) = (first + edge, &new_rows[edge * n..][..n]);
             let block = &mut points[slot / LANES * n..][..n];
-            block.iter_mut().zip(row).for_each(|(column, &value)| column.0[slot % LANES] = value);
-            *level = dot(row, &losses[..n]);
+            for a in 0..n {
+                block[a].0[slot % LANES] = row[a];
+            }
+            levels[slot] = dot(row, &losses[..n]);
+            let tight = &mut new_tight[edge * words..][..words];
             self.incidence.insert(slot, tight);
             bits::insert(tight, constraint);
         }

@@ -13,7 +13,12 @@ pub use vectors::Vectors;
 
 #[inline(always)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(l, r)| l * r).sum()
+    // The sum starts from minus zero, which the compiler can leave out.
+    let mut total = -0.0;
+    for i in 0..left.len().min(right.len()) {
+        total += left[i] * right[i];
+    }
+    total
 }
 
 /// `out += factor * values`
