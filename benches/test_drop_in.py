@@ -61,6 +61,8 @@ def test_commit_and_observe(measure):
 
 
 @pytest.mark.parametrize("who", ["stackel", "numpy"])
-def test_import(measure, who):
+def test_import(measure, monkeypatch, who):
+    # An installed package has its bytecode, as NumPy does here.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     command = [sys.executable, "-c", f"import {who}"]
     measure("Start Python and import", who, lambda: subprocess.run(command, check=True))

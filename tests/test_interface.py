@@ -2,6 +2,8 @@
 
 import inspect
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -206,3 +208,14 @@ def test_the_first_estimate_needs_no_context_where_the_types_can_be_counted(play
     )
     with pytest.raises(ValueError, match="not known before the first context"):
         _ = sk.Learner(kind.problem(followers=lambda z: np.eye(4, 2))).type_probabilities
+
+
+def test_a_simulation_loads_no_library_but_numpy():
+    script = """
+import sys, stackel as sk
+sk.simulate(sk.Learner(sk.Game([[1, 0]], [[0, 1]])), None, [0, 0])
+print(*sys.modules)
+"""
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+    libraries = {"numpy", "scipy", "matplotlib", "tqdm", "pandas", "dask"}
+    assert libraries & set(loaded.split()) == {"numpy"}
