@@ -92,6 +92,11 @@ impl NoiseLevel {
         libm::log(self.count + 2.0).sqrt()
     }
 
+    /// The largest absolute utility so far.
+    pub fn peak(&self) -> f64 {
+        self.peak
+    }
+
     pub fn count(&self) -> f64 {
         self.count
     }

@@ -10,7 +10,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::calibration::{FeatureSizes, NoiseLevel};
-use super::mix_ucb::RESPONSE_WIDTH;
+use super::mix_ucb::Sweep;
 use super::{Bandit, Choice, Feedback, KroneckerOful, Setting, Width, check_length};
 use crate::error::check_state;
 use crate::linalg::{LANES, Lanes, Ridge, dot, vectorised};
@@ -31,6 +31,7 @@ const MAX_NUMBERS: usize = 1 << 24;
 #[derive(Clone, Serialize, Deserialize)]
 pub struct FactoredUcb {
     estimate: MixEstimate,
+    sweep: Sweep,
     /// One per follower action; none until the first context gives the number of features.
     payoffs: Vec<Ridge>,
     /// The first utility, from which payoffs are measured.
@@ -62,6 +63,7 @@ impl FactoredUcb {
         let estimate = MixEstimate::new(shape.types, prior);
         Ok(Self {
             estimate,
+            sweep: Sweep::default(),
             payoffs,
             origin,
             sizes,
@@ -152,7 +154,7 @@ impl Bandit for FactoredUcb {
         }
         optimistic.vectors.seal();
         optimistic.refresh(true);
-        self.estimate.most_promising(optimistic, RESPONSE_WIDTH).map(Choice::certain)
+        self.sweep.choose(&self.estimate, optimistic)
     }
 
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {

@@ -11,45 +11,65 @@ use crate::error::check_state;
 use crate::menu::Menu;
 use crate::mix::{MixEstimate, Prior};
 
-/// Widths, in units of `√log t`. Narrower ones gain a little where contexts vary, and now and then
-/// lock onto a bad strategy where they do not.
-const UTILITY_WIDTH: f64 = 1.0;
-pub const RESPONSE_WIDTH: f64 = 0.7;
+/// OFUL's width, in units of `√log t`. A narrower one gains a little where contexts vary, and now
+/// and then locks onto a bad strategy where they do not.
+const OFUL_WIDTH: f64 = 1.0;
+/// The mean square of `ResponseUCB`'s radius, in standard errors.
+const MEAN_SQUARE: f64 = 2.0;
+
+/// `ResponseUCB`'s radius: narrow in most rounds, and in a few very wide.
+///
+/// Its square is spread exponentially over the rounds, so a strategy that looks `z` standard errors
+/// worse gets a share `exp(-z² / MEAN_SQUARE)` of them. One radius for all rounds either gives up on
+/// a strategy that was unlucky at first, or spends long on near ties. Multiples of the golden ratio
+/// stand in for random numbers: they are as even on every seventh round as on all.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Sweep(u64);
+
+impl Sweep {
+    const STEP: u64 = 0x9E37_79B9_7F4A_7C15;
+
+    /// The vector with the highest bound under this round's radius.
+    pub fn choose(&mut self, estimate: &MixEstimate, menu: &mut Menu) -> Result<Choice> {
+        let phase = self.0.wrapping_add(Self::STEP);
+        let tail = ((phase >> 11) + 1) as f64 / (1u64 << 53) as f64;
+        let radius = (MEAN_SQUARE * -libm::log(tail)).sqrt();
+        let index = estimate.most_promising(menu, radius)?;
+        self.0 = phase;
+        Ok(Choice::certain(index))
+    }
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct MixUcb {
     estimate: MixEstimate,
-    uses_responses: bool,
-    /// The share of recent rounds that taught by their response. The width follows it.
-    response_share: f64,
+    /// Present in `ResponseUCB` alone.
+    sweep: Option<Sweep>,
 }
 
 impl MixUcb {
     pub fn on_utilities(types: usize, prior: &Prior) -> Self {
-        Self {
-            estimate: MixEstimate::new(types, prior),
-            uses_responses: false,
-            response_share: 0.0,
-        }
+        Self { estimate: MixEstimate::new(types, prior), sweep: None }
     }
 
     pub fn on_responses(types: usize, prior: &Prior) -> Self {
-        Self { estimate: MixEstimate::new(types, prior), uses_responses: true, response_share: 1.0 }
+        Self { estimate: MixEstimate::new(types, prior), sweep: Some(Sweep::default()) }
     }
 }
 
 impl Bandit for MixUcb {
     fn recommend(&mut self, menu: &mut Menu, _memo: &mut Vec<f64>) -> Result<Choice> {
-        let width = UTILITY_WIDTH + self.response_share * (RESPONSE_WIDTH - UTILITY_WIDTH);
-        self.estimate.most_promising(menu, width).map(Choice::certain)
+        let estimate = &self.estimate;
+        match &mut self.sweep {
+            Some(sweep) => sweep.choose(estimate, menu),
+            None => {
+                estimate.most_promising(menu, OFUL_WIDTH * estimate.root_log()).map(Choice::certain)
+            }
+        }
     }
 
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {
-        let evidence =
-            feedback.evidence().filter(|evidence| self.uses_responses && evidence.seen.is_some());
-        // Adding 1 first flushes a share that would decay into slow subnormal numbers.
-        self.response_share =
-            (1.0 + 0.9 * self.response_share + if evidence.is_some() { 0.1 } else { 0.0 }) - 1.0;
+        let evidence = feedback.evidence().filter(|_| self.sweep.is_some());
         self.estimate.observe(&feedback.decision.outlook, feedback.utility, evidence);
         Ok(())
     }

@@ -8,14 +8,14 @@ use serde::{Deserialize, Serialize};
 use super::calibration::{FeatureSizes, NoiseLevel};
 use super::{Bandit, Choice, Feedback, Setting, check_length};
 use crate::error::check_state;
-use crate::linalg::{Forgetting, Lanes, Ridge, Size, assign, magnitude, one_at_a_time};
+use crate::linalg::{Forgetting, Lanes, Ridge, Size, add_scaled, assign, magnitude, one_at_a_time};
 use crate::menu::Menu;
 use crate::mix::Prior;
 use crate::{Result, ensure, with_size};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Width {
-    /// Follows the residuals, in any units.
+    /// Follows the residuals, in any units and from any origin.
     Practical,
     /// Plain LinUCB.
     Fixed { width: f64, regularization: f64 },
@@ -26,6 +26,9 @@ pub enum Width {
 /// The practical regularization, for features scaled to [-1, 1]. It is small because the
 /// differences among vectors may be far smaller than the vectors.
 const PRACTICAL_REGULARIZATION: f64 = 1e-4;
+/// The weight of the practical bound's second term, `range × variance × log t`. Residuals may all
+/// come from quiet vectors, and this term alone brings back a noisy one that was unlucky at first.
+const RANGE_WIDTH: f64 = 0.2;
 /// The proof's bound on the noise.
 const NOISE_BOUND: f64 = 4.0;
 
@@ -88,6 +91,10 @@ pub struct Oful {
     ridge: Ridge,
     /// Where the regularization pulls `θ`; empty for zero.
     centre: Vec<f64>,
+    /// The mean vector and utility so far, from which the practical width measures both. That fits
+    /// an intercept without a feature for it. They stay zero under the other widths.
+    mean_vector: Vec<f64>,
+    mean_utility: f64,
     forgetting: Option<Forgetting>,
     sizes: FeatureSizes,
     noise: NoiseLevel,
@@ -103,6 +110,8 @@ impl Oful {
             width,
             ridge: Ridge::new(Vec::new(), 1.0),
             centre: prior.mix.iter().flat_map(|(mix, _)| mix.clone()).collect(),
+            mean_vector: Vec::new(),
+            mean_utility: 0.0,
             forgetting: Forgetting::new(prior.discount),
             sizes: FeatureSizes::default(),
             noise: NoiseLevel::default(),
@@ -115,7 +124,24 @@ impl Oful {
         self.width.regularization().unwrap_or(PRACTICAL_REGULARIZATION)
     }
 
-    /// Gets ready for vectors whose coordinates reach `self.extents`.
+    /// The weights of a vector's standard error and of its variance, as in Bernstein's bound.
+    fn practical_widths(&self) -> (f64, f64) {
+        let (noise, root_log) = (&self.noise, self.noise.root_log());
+        let doubt = PRACTICAL_REGULARIZATION + 1.0 / (noise.count() + 1.0);
+        (root_log * noise.deviation(doubt), RANGE_WIDTH * root_log * root_log * noise.peak())
+    }
+
+    /// Sets the origin by the first vector seen.
+    fn begin(&mut self, dimension: usize, first: impl Iterator<Item = f64>) -> Result<()> {
+        if self.ridge.dimension() > 0 {
+            return check_length("vector", dimension, self.ridge.dimension());
+        }
+        let centred = self.width == Width::Practical;
+        self.mean_vector = first.map(|value| if centred { value } else { 0.0 }).collect();
+        Ok(())
+    }
+
+    /// Gets ready for vectors whose coordinates reach `self.extents` from the origin.
     fn admit(&mut self) -> Result<()> {
         let (dimension, regularization) = (self.extents.len(), self.regularization());
         self.width.check_size("vectors", magnitude(&self.extents))?;
@@ -124,7 +150,6 @@ impl Oful {
             self.ridge = Ridge::new(self.centre.clone(), regularization);
             self.sizes = FeatureSizes::new(dimension);
         }
-        check_length("vector", dimension, self.ridge.dimension())?;
         if self.width != Width::Practical {
             return Ok(());
         }
@@ -136,19 +161,16 @@ impl Oful {
 
 impl Bandit for Oful {
     fn recommend(&mut self, menu: &mut Menu, _memo: &mut Vec<f64>) -> Result<Choice> {
-        menu.vectors.extents(&mut self.extents);
+        self.begin(menu.vectors.dimension(), menu.vectors.row(0))?;
+        menu.vectors.extents_from(|j| self.mean_vector[j], &mut self.extents);
         self.admit()?;
-        let radius = self
-            .width
-            .radius(self.ridge.dimension(), || self.ridge.log_determinant())
-            .unwrap_or_else(|| {
-                // Residuals so far may come from a quiet vector, so doubt of them fades slowly.
-                let doubt = PRACTICAL_REGULARIZATION + 1.0 / (self.noise.count() + 1.0);
-                self.noise.root_log() * self.noise.deviation(doubt)
-            });
+        let radius = self.width.radius(self.ridge.dimension(), || self.ridge.log_determinant());
+        let (radius, range) =
+            radius.map_or_else(|| self.practical_widths(), |radius| (radius, 0.0));
         let scaled = self.width == Width::Practical;
         let index = with_size!(self.ridge.dimension(), |n| {
             let per_unit = &self.sizes.per_unit()[..n.get()];
+            let origin = &self.mean_vector[..n.get()];
             menu.best(
                 n,
                 #[inline(always)]
@@ -156,10 +178,15 @@ impl Bandit for Oful {
                     let (vectors, scratch) = (&vectors[..n.get()], &mut scratch[..n.get()]);
                     for j in 0..n.get() {
                         one_at_a_time();
-                        scratch[j] = vectors[j] * if scaled { per_unit[j] } else { 1.0 };
+                        scratch[j] = if scaled {
+                            (vectors[j] - origin[j]) * per_unit[j]
+                        } else {
+                            vectors[j]
+                        };
                     }
                     let (mean, variance) = self.ridge.predict(n, scratch);
-                    mean + variance.sqrt() * radius
+                    let bound = mean + variance.sqrt() * radius;
+                    if scaled { bound + variance * range } else { bound }
                 },
             )
         });
@@ -169,28 +196,35 @@ impl Bandit for Oful {
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {
         let (vector, utility) = (&feedback.decision.outlook.utilities, feedback.utility);
         self.width.check_size("utilities", utility.abs())?;
+        self.begin(vector.len(), vector.iter().copied())?;
         assign(&mut self.extents, vector);
+        add_scaled(&mut self.extents, -1.0, &self.mean_vector);
         self.admit()?;
         let regularization = self.regularization();
         if let Some(forgetting) = &mut self.forgetting {
             self.ridge.forget(forgetting, |j| (self.centre[j], regularization), &mut self.row);
         }
-        assign(&mut self.row, vector);
-        if self.width == Width::Practical {
-            self.row
-                .iter_mut()
-                .zip(self.sizes.per_unit())
-                .for_each(|(value, per_unit)| *value *= per_unit);
+        assign(&mut self.row, &self.extents);
+        if self.width != Width::Practical {
+            self.ridge.add(&mut self.row, utility, 1.0);
+            return Ok(());
         }
-        let residual = self.ridge.add(&mut self.row, utility, 1.0);
-        self.noise.add(utility, residual, 1.0);
+        // Welford's update: about the running means, observation t has the weight 1 - 1/t.
+        let share = 1.0 / (self.noise.count() + 1.0);
+        let surprise = utility - self.mean_utility;
+        add_scaled(&mut self.mean_vector, share, &self.row);
+        self.mean_utility += share * surprise;
+        self.row.iter_mut().zip(self.sizes.per_unit()).for_each(|(value, unit)| *value *= unit);
+        let residual = self.ridge.add(&mut self.row, surprise, 1.0 - share);
+        self.noise.add(if share < 1.0 { surprise } else { 0.0 }, residual, 1.0);
         Ok(())
     }
 
     fn check(&self, _setting: &Setting) -> Result<()> {
         let dimension = self.ridge.dimension();
         check_state(
-            (dimension == 0 || self.centre.len() == dimension) && self.regularization() > 0.0,
+            (dimension == 0 || [self.centre.len(), self.mean_vector.len()] == [dimension; 2])
+                && self.regularization() > 0.0,
         )?;
         Forgetting::check(&self.forgetting)?;
         self.sizes.check(dimension)?;

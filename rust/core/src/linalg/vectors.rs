@@ -124,6 +124,12 @@ impl Vectors {
 
     /// Writes the largest absolute value of each coordinate.
     pub fn extents(&self, out: &mut Vec<f64>) {
+        self.extents_from(|_| 0.0, out);
+    }
+
+    /// Writes each coordinate's largest distance from an origin.
+    #[inline]
+    pub fn extents_from(&self, origin: impl Fn(usize) -> f64, out: &mut Vec<f64>) {
         out.clear();
         out.resize(self.dimension, 0.0);
         super::vectorised(
@@ -132,9 +138,10 @@ impl Vectors {
                 // A few blocks at a time stay in the cache.
                 for blocks in self.columns.chunks(8 * self.dimension.max(1)) {
                     for (j, extent) in out.iter_mut().enumerate() {
-                        let (mut most, mut index) = (Lanes::splat(*extent), j);
+                        let (mut most, mut index, origin) = (Lanes::splat(*extent), j, origin(j));
                         while let Some(column) = blocks.get(index) {
-                            (most, index) = (most.max(column.abs()), index + self.dimension);
+                            (most, index) =
+                                (most.max((*column - origin).abs()), index + self.dimension);
                         }
                         *extent = most.greatest();
                     }

@@ -80,9 +80,13 @@ impl MixEstimate {
         self.regression.sample(spread, rng, mix);
     }
 
-    /// The vector with the highest upper confidence bound, `width * √log t` standard errors wide.
-    pub fn most_promising(&self, menu: &mut Menu, width: f64) -> Result<usize> {
-        let radius = width * libm::log(self.count + 2.0).sqrt();
+    /// `√log t`
+    pub fn root_log(&self) -> f64 {
+        libm::log(self.count + 2.0).sqrt()
+    }
+
+    /// The vector with the highest upper confidence bound, `radius` standard errors wide.
+    pub fn most_promising(&self, menu: &mut Menu, radius: f64) -> Result<usize> {
         // Any unit gives the same choice. This one keeps the squares in range.
         let unit = per_scale(menu.vectors.magnitude());
         with_size!(self.mix.len(), |types| {
@@ -127,11 +131,15 @@ impl MixEstimate {
     #[inline(always)]
     fn add_response(&mut self, types: impl Size, evidence: &Evidence) {
         let (mix, groups) = (&self.mix[..types.get()], &evidence.groups[..types.get()]);
-        let share =
-            |kind: usize, group| if groups[kind] == group { cautious(mix, kind) } else { 0.0 };
         // Weighting each outcome by one over its probability gives the multinomial's Fisher information.
+        // No outcome counts as rarer than under the uniform mix, or a few lucky rounds would look exact.
         self.regression.add_evidence(types, evidence, |group| {
-            1.0 / (0..types.get()).map(|kind| share(kind, group)).sum::<f64>()
+            let (mut estimated, mut members) = (0.0, 0.0);
+            for kind in 0..types.get() {
+                let member = f64::from(u8::from(groups[kind] == group));
+                (estimated, members) = (estimated + member * mix[kind], members + member);
+            }
+            1.0 / larger(estimated, members * (1.0 / types.get() as f64))
         });
     }
 
