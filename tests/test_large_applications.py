@@ -44,7 +44,9 @@ def test_searched_schemes_earn_what_they_claim_and_come_close_to_the_best(seed, 
     if seed % 2:  # ties, and states that cannot occur
         sender, receivers = np.sign(sender), (6 * receivers).round()
         prior = np.random.default_rng(seed).multinomial(80, prior) / 80
-    problem = sk.Persuasion(prior, sender, receivers, ties=ties)
+    # Receivers that could change with the context have the smaller budget for enumeration.
+    changing = sk.Linear(np.zeros((*receivers.shape, 2)), receivers)
+    problem = sk.Persuasion(prior, sender, changing, ties=ties)
     best = persuasions.obedience_value(prior, sender, receivers, mix)
     for budget in (1, None):
         decision = searched(problem, mix, budget)
@@ -73,6 +75,16 @@ def test_the_default_learner_plays_on_and_says_what_is_inexact(kind):
     problem, contexts, types = FAMILIES[kind]()
     learner = sk.Learner(problem, rng=0)
     with pytest.warns(UserWarning, match=r"Search\(\)"):
-        assert not sk.simulate(learner, contexts, types, 20, rng=0).exact
+        assert not sk.simulate(learner, contexts, types, 1, rng=0).exact
+    for _ in range(5):
+        learner.observe(learner.commit(CONTEXT), 0.0)
     copy = pickle.loads(pickle.dumps(learner))
     assert np.array_equal(copy.commit(CONTEXT).strategy, learner.commit(CONTEXT).strategy)
+
+
+def test_regret_stays_exact_where_only_the_learner_is_short_of_time():
+    thresholds, values, mix = auctions.standard_tables(0, types=315)
+    auction = sk.Auction(thresholds, bundle_values=values(CONTEXT))
+    learner = sk.Learner(auction, candidates=sk.Search(), rng=0)
+    learner.commit()
+    assert sk.simulate(learner, None, sk.Categorical(mix), 3, rng=0).exact

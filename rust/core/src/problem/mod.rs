@@ -130,7 +130,8 @@ pub trait Problem: Send + Sync {
         strategies: &mut Vec<f64>,
     ) -> Result<()>;
 
-    /// Whether [`Problem::search`] gives one strategy for each mix, and that the best.
+    /// Whether [`Problem::search`] gives one strategy for each mix, and that the best. It turns
+    /// false once a search has run past its budget.
     fn search_is_exact(&self) -> bool {
         false
     }

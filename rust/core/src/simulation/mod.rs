@@ -272,7 +272,8 @@ impl Simulation {
 
     /// Whether the benchmark was the true optimum in every round, and not a search's best.
     pub fn is_exact(&self) -> bool {
-        !self.oracle.candidates.memory.fell_back
+        let memory = &self.oracle.candidates.memory;
+        !(memory.fell_back || memory.search.gave_up)
     }
 }
 

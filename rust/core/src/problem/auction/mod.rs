@@ -132,7 +132,8 @@ impl Auction {
 
 impl Problem for Auction {
     fn boxed_clone(&self) -> Box<dyn Problem> {
-        Box::new(self.clone())
+        // A copy serves another search.
+        Box::new(Self { gave_up: false, ..self.clone() })
     }
 
     fn types(&self) -> usize {

@@ -21,7 +21,7 @@ use super::{
 use crate::candidates::Search;
 use crate::error::check_distribution;
 use crate::geometry::Ties;
-use crate::linalg::{Size, add_scaled, assign, half_range};
+use crate::linalg::{Size, add_scaled, assign};
 use crate::menu::Menu;
 use crate::random::Rng;
 use crate::table::Table;
@@ -103,7 +103,7 @@ impl Persuasion {
     }
 
     fn set_rewards(&mut self) {
-        self.scale = half_range(self.sender.values());
+        self.scale = self.sender.half_range();
         self.beliefs.set_rewards(self.sender.values());
     }
 
@@ -130,7 +130,8 @@ impl Persuasion {
 
 impl Problem for Persuasion {
     fn boxed_clone(&self) -> Box<dyn Problem> {
-        Box::new(self.clone())
+        // A copy serves another search.
+        Box::new(Self { gave_up: false, ..self.clone() })
     }
 
     fn types(&self) -> usize {
