@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 
 import numpy as np
 import pytest
@@ -70,6 +71,15 @@ def test_a_result_that_is_not_proven_says_so(time_limit):
     assert best.value == pytest.approx(game.utilities(best.strategy).mean())
     longer = game.menu(candidates=sk.Search(3000)).utilities.mean(axis=1).max()
     assert longer <= best.value + best.gap
+
+
+def test_a_program_that_could_not_start_in_time_is_not_tried(monkeypatch):
+    monkeypatch.delattr(_milp, "_Program")
+    leader, followers = np.random.default_rng(0).uniform(-1, 1, (2, 30, 30, 30))
+    mix, deadline = np.full(30, 1 / 30), time.monotonic() + 3
+    outcome = _milp.solve(leader, followers, mix, ties="leader", delta=1e-6, deadline=deadline)
+    assert outcome.strategy is None
+    assert outcome.bound == pytest.approx(leader.max(axis=(1, 2)).mean())
 
 
 def test_a_small_game_is_proven_whatever_the_time_limit():

@@ -30,6 +30,9 @@ from ._lp_regions import (
 _RANGE = 1e3
 # A value this close to the bound, as a share of the range, is optimal.
 _PROOF = 1e-7
+# HiGHS ignores its time limit while it starts, and gets through about this many coefficients a
+# second then. A program that could not start in time is not tried.
+_START_RATE = 100_000
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ def solve(
     origin, bound = float(type_probabilities @ low), _RANGE
     tolerance = _PROOF * _RANGE * unit + 1e-14 * max(float(np.abs(u).max()) for u in leader)
     entries = sum(table.size * (table.shape[1] + 3) for table in followers)
-    if entries > MAX_MILP_ENTRIES or time.monotonic() >= deadline:
+    if entries > min(MAX_MILP_ENTRIES, _START_RATE * (deadline - time.monotonic())):
         return Outcome(None, origin + unit * bound, tolerance)
 
     types = _distinct_types([reward / (unit or 1.0) for reward in rewards], followers, ties)
