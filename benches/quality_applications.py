@@ -1,0 +1,163 @@
+"""How well auctions, persuasion and large games are played, as a Markdown table.
+
+    python benches/quality_applications.py [--prove]
+
+One large game can take the exact solver minutes, so `optima.json` keeps its strategies, each proven
+optimal. `--prove` solves those games again first, and rewrites the file.
+"""
+
+import argparse
+import json
+import math
+import sys
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import stackel as sk
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+import auctions
+import families
+import persuasions
+
+OPTIMA = Path(__file__).with_name("optima.json")
+# No test uses these seeds.
+FIRST_SEED = 1000
+
+APPLICATIONS = {
+    "auctions of 2 items, bundle values": (auctions.standard, 100),
+    "auctions of 2 items, item values": (partial(auctions.standard, additive=True), 100),
+    "persuasion, 3 states and 3 actions": (persuasions.standard, 20),
+}
+BANDITS = {sk.OFUL: "at most 10%", sk.LogDetFTRL: "at most 25%", sk.ResponseUCB: ""}
+# At these sizes a round's search is inexact, and `solve` is still exact.
+LARGE_APPLICATIONS = {
+    "auctions, K = 10, 10 items, bundle values": lambda seed: auctions.standard(seed, 10, 10),
+    "persuasion, K = 6, 8 states, 5 actions": lambda seed: persuasions.standard(seed, 6, 8, 5),
+}
+LARGE_GAMES = {
+    "K = 10, A = B = 10": (partial(families.standard, types=10, actions=10, features=0), 12),
+    "K = 20, A = B = 6": (partial(families.standard, types=20, actions=6, features=0), 12),
+    "security, 5 types and 20 targets": (partial(families.security, features=0), 30),
+}
+
+
+def seeds(count):
+    return range(FIRST_SEED, FIRST_SEED + count)
+
+
+def regret_rows():
+    for name, (family, count) in APPLICATIONS.items():
+        regrets = []
+        for seed in seeds(count):
+            problem, contexts, types = family(seed)
+            players = [sk.Learner(problem, bandit(), rng=seed) for bandit in BANDITS]
+            players.append(sk.baselines.Random(problem, rng=seed))
+            runs = [sk.simulate(player, contexts, types, 5000, rng=seed) for player in players]
+            regrets.append([run.regret[-1] for run in runs])
+        *learners, random = np.transpose(regrets)
+        for (bandit, target), regret in zip(BANDITS.items(), learners, strict=True):
+            yield (
+                f"{bandit.__name__}'s regret over random play's: {name}, K = 4, T = 5,000",
+                f"{regret.sum() / random.sum():.2%} (worst of {count}: {max(regret / random):.1%})",
+                target,
+            )
+
+
+def proven(problem, mix, context=None):
+    best = problem.solve(mix, context, time_limit=math.inf)
+    assert best.optimal
+    return best
+
+
+def gains(problem, mix, context, *values):
+    """How much more than random play each value is."""
+    random = sk.baselines.Random(problem, rng=0)
+    return np.array(values) - np.mean([random.commit(context).utilities for _ in range(2000)] @ mix)
+
+
+def searched(problem, mix, context=None):
+    """What a first round of `Search()` earns for a learner that is sure of the mix."""
+    learner = sk.Learner(problem, candidates=sk.Search(), prior=mix, prior_weight=1e12, rng=0)
+    return learner.commit(context).utilities @ mix
+
+
+def summary(pairs):
+    """The mean and the least of the shares, given each game's gain and the optimum's."""
+    shares = np.divide(*np.transpose(pairs))
+    assert shares.max() < 1 + 1e-4, "a strategy beats the optimum: run with --prove"
+    return f"{shares.mean():.1%} (worst of {len(shares)}: {shares.min():.1%})"
+
+
+def search_rows():
+    optima = json.loads(OPTIMA.read_text())
+    for name, (family, count) in LARGE_GAMES.items():
+        pairs = []
+        for seed, strategy in zip(seeds(count), optima[name], strict=True):
+            game, _, types, *_ = family(seed)
+            mix = types.probabilities
+            pairs.append(
+                gains(game, mix, None, searched(game, mix), game.utilities(strategy) @ mix)
+            )
+        yield f"`Search()`'s share of the optimum's gain: {name}", summary(pairs), "at least 97%"
+
+
+def application_search_rows():
+    for name, family in LARGE_APPLICATIONS.items():
+        pairs = []
+        for seed in seeds(20):
+            problem, _, types = family(seed)
+            mix, context = types.probabilities, np.random.default_rng(seed).uniform(-1, 1, 2)
+            best = problem.solve(mix, context)
+            assert best.optimal
+            pairs.append(gains(problem, mix, context, searched(problem, mix, context), best.value))
+        yield f"`Search()`'s share of the optimum's gain: {name}", summary(pairs), ""
+
+
+def learning_row():
+    """After its run, the learner is compared with the optimum in five new contexts."""
+    pairs = []
+    for seed in seeds(8):
+        game, contexts, types, *_ = families.security(seed)
+        learner, mix = sk.Learner(game, rng=seed), types.probabilities
+        with warnings.catch_warnings(action="ignore"):
+            sk.simulate(learner, contexts, types, 1500, rng=seed)
+        pair = np.zeros(2)
+        for context in np.random.default_rng(seed).uniform(-1, 1, (5, 3)):
+            played = learner.commit(context).utilities @ mix
+            pair += gains(game, mix, context, played, proven(game, mix, context).value)
+        pairs.append(pair)
+    return (
+        "The default learner's share of the optimum's gain after 1,500 rounds: "
+        "security, 5 types, 20 targets and 3 features",
+        summary(pairs),
+        "at least 93%",
+    )
+
+
+def prove():
+    blocks = []
+    for name, (family, count) in LARGE_GAMES.items():
+        instances = map(family, seeds(count))
+        strategies = [proven(each.game, each.types.probabilities).strategy for each in instances]
+        rows = ",\n".join(json.dumps(strategy.tolist()) for strategy in strategies)
+        blocks.append(f'"{name}": [\n{rows}\n]')
+    OPTIMA.write_text("{\n" + ",\n".join(blocks) + "\n}\n")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--prove", action="store_true", help="solve the large games again first")
+    if parser.parse_args().prove:
+        prove()
+    print("| Figure | Measured | Target |\n| --- | --- | --- |")
+    for row in (*regret_rows(), *application_search_rows(), *search_rows(), learning_row()):
+        print("|", " | ".join(row), "|")
+
+
+if __name__ == "__main__":
+    main()
