@@ -4,6 +4,7 @@ import json
 import os
 import pickle
 import random
+import re
 import stat
 import sys
 
@@ -260,6 +261,22 @@ def test_a_write_keeps_links_and_modes_and_takes_the_longest_name(tmp_path):
     assert repr(sk.load(target)) == repr(sk.OFUL(2.0))
     with pytest.raises(FileNotFoundError, match=r"missing/file'"):
         sk.OFUL().save(tmp_path / "missing" / "file")
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "forged"),
+    [
+        ("learner, Search", r'(budget\\":)8', "1000000000"),
+        ("learner, Random", r'(rotated\\":\[)[^]]*', "1.7e308,1.7e308"),
+        ("decision, default", r'(strategy\\":\[)[^,]*', "1.7e308"),
+        ("decision, persuasion, default", r'("shape": \[)3, 4', "12"),
+    ],
+    ids=["hang", "nan", "overflow", "shape"],
+)
+def test_forged_state_that_once_did_harm_is_refused_or_works(name, pattern, forged, path):
+    body, count = re.subn(pattern, rf"\g<1>{forged}", json.dumps(encode(every_object()[name])))
+    assert count == 1
+    assert load_and_use(body.encode(), path) == ("Random" in name)
 
 
 @pytest.mark.filterwarnings("ignore:the exact menu is too large")
