@@ -51,12 +51,13 @@ def cores():
     if len(available) < 2:
         raise SystemExit("the comparison of cores needs two of them")
     trials, times = {"default": lambda seed: play(case, 30_000, seed=seed)}, {1: [], 2: []}
-    for count in (1, 2) * 4:
+    # Any other work on the machine slows the two-core run alone, so each gets many tries.
+    for count in (1, 2) * 12:
         os.sched_setaffinity(0, available[:count])
         times[count].append(timed(sk.compare, trials, repeats=10, rng=0, progress=False))
     os.sched_setaffinity(0, available)
     one, two = min(times[1]), min(times[2])
-    measured = f"{one / two:.2f} times ({two:.2f} s and {one:.2f} s)"
+    measured = f"{one / two:.2f} times ({two:.2f} s and {one:.2f} s, each the best of 12)"
     yield "Speed of `compare` on two cores, over one", measured, "at least 1.7", one / two >= 1.7
 
 
