@@ -31,7 +31,7 @@ def copies(tmp_path):
 
     def make(original):
         made = [copy.deepcopy(original), pickle.loads(pickle.dumps(original))]
-        if "PlainLinUCB" not in repr(original):
+        if hasattr(original, "save") and "PlainLinUCB" not in repr(original):
             original.save(tmp_path / "saved")
             made += [sk.load(tmp_path / "saved"), copy.copy(original)]
         assert all(type(each) is type(original) for each in made)
@@ -155,6 +155,8 @@ def test_a_bandit_prints_as_the_call_that_makes_it(bandit):
         "Resample(table=[[1.0, 2.0]])",
         "Linear(weights=[[1.0, 2.0]], bias=[3.0])",
         "Game(leader=None, followers=[[1.0, 0.0]], features=('rain',))",
+        "security_game(defender_covered=[1.0], defender_uncovered=[0.0], "
+        "attacker_covered=[0.0], attacker_uncovered=[1.0], ties='leader')",
         "WorstCase(memory=5.0)",
         "Drifting(mixes=[0, [0.5, 0.5]], period=9)",
     ],

@@ -20,17 +20,7 @@ from ._payoffs import Linear, Payoffs, Table
 _NAMES = ("defender_covered", "defender_uncovered", "attacker_covered", "attacker_uncovered")
 
 
-def security_game(
-    defender_covered: Payoffs,
-    defender_uncovered: Payoffs,
-    attacker_covered: Payoffs,
-    attacker_uncovered: Payoffs,
-    *,
-    resources: int = 1,
-    ties: Literal["unknown", "leader"] = "unknown",
-    delta: float = 1e-6,
-    features: Sequence[str] | None = None,
-) -> SecurityGame:
+class security_game(Game):
     """A `Game` in which the leader covers `resources` of `T` targets and the follower attacks one.
 
     Each table holds a side's payoff when the attacked target is covered, or is not. Its shape is
@@ -45,20 +35,6 @@ def security_game(
     >>> game.coverage(game.solve().strategy).round(2)
     array([0.83, 0.67, 0.5 ])
     """
-    return SecurityGame(
-        defender_covered,
-        defender_uncovered,
-        attacker_covered,
-        attacker_uncovered,
-        resources=resources,
-        ties=ties,
-        delta=delta,
-        features=features,
-    )
-
-
-class SecurityGame(Game):
-    """What `security_game` returns."""
 
     def __init__(
         self,
