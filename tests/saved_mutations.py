@@ -17,7 +17,6 @@ from saved_objects import (
     every_object,
     play,
     play_bandit,
-    run_with,
     seal,
 )
 
@@ -26,8 +25,7 @@ from stackel import _checkpoint, _simulate, _store_format
 from stackel._agent import Agent
 from stackel._bandits import NativeBandit
 from stackel._problem import Problem
-from stackel._storage import Storable, encode
-from stackel._types import TypeSource
+from stackel._storage import Saveable, Storable, encode
 
 ODD_VALUES = [
     *(None, True, "", "x", [], {}, [[]], [0], [0.5, 0.5]),
@@ -47,7 +45,7 @@ def examples():
     """The body of a file of every kind: objects new and used, and checkpoints in each phase."""
     objects = [*every_object().values(), *(make() for make in BANDITS.values())]
     objects += [LEARNERS[name]() for name in DECIDERS]
-    bodies = [encode(value) for value in objects]
+    bodies = [encode(value) for value in objects if isinstance(value, Saveable)]
     for example in range(len(CHECKPOINTED)):
         bodies += [body | {"example": example} for body in checkpoints(example)[::6]]
     return [json.dumps(body).encode() for body in bodies]
@@ -150,7 +148,3 @@ def _use(value):
         if hasattr(value, "signal"):
             value.signal(0)
         LEARNERS["default"]().observe(value, 0.0)
-    elif isinstance(value, sk.Uniform | sk.Resample | TypeSource):
-        # Named columns do not fit a problem without names.
-        with suppress(TypeError):
-            run_with(value)

@@ -49,7 +49,7 @@ def duplicate(request, path):
 
 def test_the_examples_cover_every_class_that_can_be_saved():
     text = json.dumps([encode(value) for value in every_object().values()])
-    bases = {"Agent", "NativeBandit", "Problem", "TypeSource", "_Cycle"}
+    bases = {"Agent", "NativeBandit", "Problem", "Saveable", "TypeSource", "_Cycle"}
     assert {kind for kind in Storable._kinds if f'"kind": "{kind}"' not in text} == bases
 
 
@@ -86,8 +86,42 @@ def test_a_copy_of_a_problem_has_the_same_menus(problem, duplicate):
 
 
 @pytest.mark.parametrize("source", SOURCES.values(), ids=list(SOURCES))
-def test_a_copy_of_a_source_gives_the_same_run(source, duplicate):
-    assert_same_run(run_with(duplicate(source)), run_with(source))
+def test_a_copy_of_a_source_gives_the_same_run(source):
+    for twin in (pickle.loads(pickle.dumps(source)), copy.deepcopy(source)):
+        assert_same_run(run_with(twin), run_with(source))
+
+
+def test_only_problems_bandits_players_and_decisions_have_save():
+    public = {
+        name: getattr(module, name)
+        for module in (sk, sk.baselines, sk.adversaries)
+        for name in module.__all__
+    }
+    assert {name for name, value in public.items() if hasattr(value, "save")} == {
+        *("Game", "security_game", "Auction", "Persuasion", "OFUL", "LogDetFTRL", "ResponseUCB"),
+        *("Learner", "Random", "Optimal", "ExploreThenCommit", "Decision"),
+    }
+
+
+@pytest.mark.parametrize("seeded", [False, True])
+def test_a_copy_of_a_learner_is_seeded_only_if_the_original_was(seeded, duplicate, tmp_path):
+    def call(seed):
+        learner = duplicate(sk.Learner(KNOWN.game, rng=seed if seeded else None))
+        return sk.simulate(learner, KNOWN.contexts, KNOWN.types, 20, checkpoint=tmp_path / "run")
+
+    first = call(0)
+    if seeded:
+        with pytest.raises(ValueError, match="the learner's seed"):
+            call(1)
+    else:
+        assert_same_run(call(1), first)
+
+
+def test_a_copy_made_before_the_first_context_stays_unseeded(path):
+    twins = [copy.deepcopy(sk.Learner(sk.Game(leader_of, KNOWN.followers))) for _ in range(2)]
+    assert_same_run(
+        *(sk.simulate(twin, KNOWN.contexts, KNOWN.types, 20, checkpoint=path) for twin in twins)
+    )
 
 
 def test_a_copy_of_a_persuasion_decision_draws_the_same_signals(duplicate):
@@ -211,6 +245,7 @@ def test_foreign_and_newer_files_are_refused(path, tmp_path):
         (seal(b"{}", content="checkpoint"), "a checkpoint, which simulate resumes"),
         (seal(b"[" * 100_000), "damaged"),
         (seal(b"3"), "holds no object"),
+        (kind("Search"), "holds no object"),
         (kind("Path"), "no class 'Path'"),
         (kind("NativeBandit"), "no class"),
         (kind("OFUL", width=-1), "width must be"),
@@ -273,7 +308,7 @@ def test_a_write_keeps_links_and_modes_and_takes_the_longest_name(tmp_path):
     ],
     ids=["hang", "nan", "overflow", "shape"],
 )
-def test_forged_state_that_once_did_harm_is_refused_or_works(name, pattern, forged, path):
+def test_forged_state_of_an_extreme_size_or_shape_is_refused_or_works(name, pattern, forged, path):
     body, count = re.subn(pattern, rf"\g<1>{forged}", json.dumps(encode(every_object()[name])))
     assert count == 1
     assert load_and_use(body.encode(), path) == ("Random" in name)

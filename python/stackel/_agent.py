@@ -17,12 +17,12 @@ from ._candidates import FALLBACK_WARNING
 from ._decision import Decision
 from ._log import as_rounds, replay
 from ._problem import Built, Problem, as_problem
-from ._storage import Storable
+from ._storage import Saveable
 
 _HELD = "this learner is in use by simulate or warm_start; give each thread its own"
 
 
-class Agent(Storable, ABC):
+class Agent(Saveable, ABC):
     """Plays a problem round by round. Subclasses set their own fields, then call `__init__`.
 
     Short calls from several threads take turns. A call of many rounds holds the learner, and others
@@ -155,12 +155,18 @@ class Agent(Storable, ABC):
         with self._turn:
             if self._is_held:
                 raise RuntimeError(_HELD)
-            if self._native is None:
-                return None
-            return {"learner": self._native.save(), "ledger": self._native.save_ledger()}
+            native = self._native
+            # The arguments hold a seed either way: the user's, or the one that was drawn.
+            return {
+                "is_seeded": self._is_seeded,
+                "learner": None if native is None else native.save(),
+                "ledger": None if native is None else native.save_ledger(),
+            }
 
     def _restore(self, state: Any) -> None:
-        native = self._resolve(None)
-        native.restore(state["learner"])
-        native.restore_ledger(state["ledger"])
-        self._has_warned = native.fell_back
+        self._is_seeded = bool(state["is_seeded"])
+        if state["learner"] is not None:
+            native = self._resolve(None)
+            native.restore(state["learner"])
+            native.restore_ledger(state["ledger"])
+            self._has_warned = native.fell_back

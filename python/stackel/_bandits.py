@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import RngLike, as_integer, as_number, as_seed
-from ._storage import Storable
+from ._storage import Saveable
 
 _NEEDS_LEARNER = "ResponseUCB learns from responses, so it works only inside a Learner; use OFUL()"
 
 
-class NativeBandit(Storable):
+class NativeBandit(Saveable):
     """A bandit whose steps run in Rust. It learns its dimension from the first vectors it sees."""
 
     def _use_theory(self, horizon: int) -> None:
@@ -148,7 +148,7 @@ class LogDetFTRL(NativeBandit):
         return {"rng": self._seed} | ({} if self._horizon is None else {"horizon": self._horizon})
 
 
-class ResponseUCB(Storable):
+class ResponseUCB(Saveable):
     """The default learner's bandit: OFUL that also learns from the follower's action.
 
     It works only inside a `Learner`. A round without a response, or with one that no type would

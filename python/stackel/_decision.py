@@ -6,10 +6,10 @@ from typing import Any, Self
 
 from . import _core
 from ._arrays import Floats, Ints
-from ._storage import Storable
+from ._storage import Saveable
 
 
-class Decision(Storable):
+class Decision(Saveable):
     """A commitment made by `Learner.commit`, to be handed back to `Learner.observe`.
 
     It carries all that the learner needs to learn from it later. Save or pickle it to observe it in

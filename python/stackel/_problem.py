@@ -17,7 +17,7 @@ from ._candidates import FALLBACK_WARNING, CandidatesLike, as_candidates
 from ._decision import Decision
 from ._features import Features
 from ._payoffs import Table
-from ._storage import Storable
+from ._storage import Saveable
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class Built:
     strategy_shape: tuple[int, ...]
 
 
-class Problem(Storable, ABC):
+class Problem(Saveable, ABC):
     """A repeated problem against `K` known types.
 
     A callable's shape shows only once it is called, so a problem that has one is built at the

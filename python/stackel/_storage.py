@@ -17,7 +17,7 @@ from ._store_format import VERSION, check_version
 
 
 class Storable:
-    """An object that can be saved, pickled and copied."""
+    """An object that can be pickled, copied, and saved as a part of another."""
 
     _kinds: ClassVar[dict[str, type[Storable]]] = {}
     _kind: ClassVar[str]
@@ -42,14 +42,6 @@ class Storable:
     def _restore(self, state: Any) -> None:
         raise ValueError(f"a {self._kind} has no state to restore")
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the object to a file that `load` reads. The file is replaced whole, or not at all.
-
-        An object that holds your own code (a callable, a bandit, a subclass) cannot be saved this
-        way, because loading runs no code. Pickle it instead.
-        """
-        _store_format.write(path, "object", encode(self))
-
     def __reduce__(self) -> tuple[Any, ...]:
         recipe = (VERSION, self._kind, self._arguments(), self._state())
         subclass = None if type(self) is self._kinds[self._kind] else type(self)
@@ -69,6 +61,18 @@ class Storable:
             if k not in defaults or text != repr(defaults[k].default)
         ]
         return f"{type(self).__name__}({', '.join(parts)})"
+
+
+class Saveable(Storable):
+    """An object that can also have a file of its own."""
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the object to a file that `load` reads. The file is replaced whole, or not at all.
+
+        An object that holds your own code (a callable, a bandit, a subclass) cannot be saved this
+        way, because loading runs no code. Pickle it instead.
+        """
+        _store_format.write(path, "object", encode(self))
 
 
 def _summary(value: Any) -> str:
@@ -150,6 +154,6 @@ def load(path: str | os.PathLike[str]) -> Any:
     body = _store_format.read(path, "object")
     with _store_format.damage_reported(path):
         value = decode(body)
-        if not isinstance(value, Storable):
-            raise ValueError("it holds no object")
+        if not isinstance(value, Saveable):
+            raise ValueError("it holds no object that save writes")
     return value
