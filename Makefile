@@ -15,6 +15,8 @@ test: build $(VENV)/.dev
 lint: build $(VENV)/.dev
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo fmt --manifest-path benches/lp_crate/Cargo.toml --check
+	cargo clippy --manifest-path benches/lp_crate/Cargo.toml --target-dir target -- -D warnings
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -27,7 +29,10 @@ peers: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet --group peers
 
 figures: build $(VENV)/.dev
-	set -e; for script in regret quality_applications long_runs reading; do $(BIN)/python benches/$$script.py; done
+	$(BIN)/python benches/regret.py
+	$(BIN)/python benches/quality_applications.py
+	$(BIN)/python benches/long_runs.py
+	$(BIN)/python benches/reading.py
 
 build: $(VENV)/.base
 	VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked --quiet
