@@ -34,7 +34,7 @@ QHULL = {"Qhull, enumeration alone": None, "Qhull with Q0, enumeration alone": "
 
 
 @pytest.mark.parametrize("who", ["stackel", *QHULL])
-@pytest.mark.parametrize(("size", "rounds", "contexts"), [(4, 5000, 25), (6, 50, 1)])
+@pytest.mark.parametrize(("size", "rounds", "contexts"), [(4, 5000, 25), (6, 50, 8)])
 def test_round_with_enumeration(measure, size, rounds, contexts, who):
     work = f"OFUL round, K = A = B = {size}, d = 4"
     instances = [standard(seed, size, size) for seed in GAMES]
@@ -49,7 +49,12 @@ def test_round_with_enumeration(measure, size, rounds, contexts, who):
         theirs = as_mixes(qhull(*inputs[-1]), size)
         assert KDTree(own).query(theirs)[0].max() < 1e-8
         assert KDTree(theirs).query(own)[0].max() < 1e-8
-    measure(work, who, lambda: [qhull(*each) for each in inputs], per=len(inputs), target=80)
+
+    def run():
+        for arguments in inputs:
+            qhull(*arguments)
+
+    measure(work, who, run, per=len(inputs), target=80, repeats=9 if size == 4 else 2)
 
 
 @pytest.mark.parametrize("who", ["stackel", "stackel's OFUL round"])
@@ -63,7 +68,8 @@ def test_ftrl_round_does_not_age(measure, who, age):
     instance = standard(0)
     learner = ftrl(instance)
     instance.regret(learner, age)
-    run = play([instance], lambda _: copy.deepcopy(learner), 1000)
+    copies = [copy.deepcopy(learner) for _ in range(41)]
+    run = play([instance], lambda _: copies.pop(), 1000)
     measure("FTRL round after 1,000,000 rounds", who, run, per=1000, repeats=40)
 
 

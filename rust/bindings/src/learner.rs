@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use stackel_core::bandit::{AnyBandit, External};
-use stackel_core::baseline::ExploreThenCommit;
-use stackel_core::learner::{self, Policy};
+use stackel_core::explore_then_commit::ExploreThenCommit;
 use stackel_core::ledger::Ledger;
 use stackel_core::mix::Prior;
+use stackel_core::policy::Policy;
 use stackel_core::random::Rng;
-use stackel_core::{candidates, decision, lock};
+use stackel_core::{candidates, decision, learner, lock};
 
 use crate::bandit::{Bandit, Spec};
 use crate::callbacks::Callback;
@@ -91,10 +91,13 @@ impl Learner {
         Ok(Self::baseline(problem, Policy::ExploreThenCommit(baseline), seed))
     }
 
-    fn commit(&self, context: Option<&Bound<PyAny>>) -> PyResult<Decision> {
+    fn commit(&self, py: Python, context: Option<&Bound<PyAny>>) -> PyResult<Decision> {
         let (context, mut decision) = (convert::context(context)?, decision::Decision::default());
         let mut learner = exclusive("learner", &self.inner)?;
-        learner.commit(context.as_deref(), &mut decision).or_raise()?;
+        let (is_slow, inner) = (learner.candidates.is_slow(), &mut **learner);
+        let mut commit = || inner.commit(context.as_deref(), &mut decision);
+        // Taking the GIL back can cost milliseconds, so a quick round keeps it.
+        if is_slow { py.detach(commit) } else { commit() }.or_raise()?;
         Ok(Decision::issue(decision, learner.serial(), &self.ledger))
     }
 

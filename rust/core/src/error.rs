@@ -5,7 +5,7 @@ pub const MAX_MAGNITUDE: f64 = 1e250;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// Bad input. The message names the argument, what was wrong and what was expected.
+    /// Bad input. The message says which argument, and how it should be.
     #[error("{0}")]
     Invalid(String),
     /// An exact menu is past its budget. The automatic choice falls back on search.

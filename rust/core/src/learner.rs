@@ -1,28 +1,16 @@
-//! The reduction to linear bandits (Algorithms 1 and 3), and the baselines that play in its place.
+//! The reduction to linear bandits (Algorithms 1 and 3).
 
 use serde::{Deserialize, Serialize};
 
 use crate::bandit::{AnyBandit, Feedback, Setting};
-use crate::baseline::ExploreThenCommit;
 use crate::candidates::{Belief, Candidates, Memory, Source};
 use crate::decision::Decision;
 use crate::error::{check_numbers, check_state};
-use crate::linalg::assign;
 use crate::mix::{MixEstimate, Prior};
+use crate::policy::Policy;
 use crate::problem::{Evidence, Problem};
 use crate::random::{Rng, scramble};
 use crate::{Context, Result, ensure};
-
-/// How strategies are chosen. The variants' names and fields are a stored format.
-#[derive(Clone, Serialize, Deserialize)]
-#[allow(clippy::large_enum_variant, reason = "a learner holds one, for life")]
-pub enum Policy {
-    Bandit(AnyBandit),
-    Random,
-    /// The best strategy for a given type mix.
-    Optimal(Vec<f64>),
-    ExploreThenCommit(ExploreThenCommit),
-}
 
 /// All that a learner has learned or drawn. Its fields are a stored format.
 #[derive(Clone, Serialize, Deserialize)]
@@ -66,11 +54,16 @@ impl Learner {
         prior: &Prior,
         mut rng: Rng,
     ) -> Self {
-        let untracked = match &policy {
-            Policy::Bandit(bandit) => bandit.get().estimate().is_none(),
-            policy => matches!(policy, Policy::Random),
+        let source = match (source, &policy) {
+            // Falling back on a search that the bandit cannot guide would fail in every later round.
+            (Source::Automatic, Policy::Bandit(bandit))
+                if problem.factors().is_some() && !matches!(bandit, AnyBandit::FactoredUcb(_)) =>
+            {
+                Source::Exact { prune: true }
+            }
+            (source, _) => source,
         };
-        let tracker = untracked.then(|| MixEstimate::new(problem.types(), prior));
+        let tracker = policy.needs_tracker().then(|| MixEstimate::new(problem.types(), prior));
         let candidates = Candidates::new(source, &*problem, rng.bits());
         let state = State { policy, tracker, serial: rng.bits(), rng, unexplained: 0 };
         Self { problem, candidates, state, evidence: Evidence::default(), chosen: None }
@@ -80,8 +73,8 @@ impl Learner {
     pub fn commit(&mut self, context: Context, decision: &mut Decision) -> Result<()> {
         self.set_context(context)?;
         decision.memo.clear();
-        (self.chosen, decision.probability) = (None, Some(1.0));
-        if !self.play_without_menu(decision)? {
+        self.chosen = None;
+        if !self.state.policy.play_without_menu(&*self.problem, &mut self.state.rng, decision)? {
             self.choose(context, decision).inspect_err(|_| self.candidates.undo())?;
         }
         decision.action = self.problem.draw_action(&decision.strategy, &mut self.state.rng);
@@ -93,22 +86,12 @@ impl Learner {
     /// Lists a few strategies, hands their vectors to the bandit, and takes the one it picks.
     #[inline(always)]
     fn choose(&mut self, context: Context, decision: &mut Decision) -> Result<()> {
-        let Self { problem, candidates, state, .. } = self;
-        if let Policy::Bandit(bandit) = &mut state.policy {
-            candidates.consult(bandit.get_mut(), context)?;
-        }
-        candidates.fill(&mut **problem, context, state.belief())?;
-        let index = if let Policy::Bandit(bandit) = &mut state.policy {
-            let choice = bandit.get_mut().recommend(&mut candidates.menu, &mut decision.memo)?;
-            decision.probability = choice.probability;
-            choice.index
-        } else {
-            // The memo marks a greedy round, from which explore-then-commit does not learn.
-            decision.memo.push(0.0);
-            candidates.menu.best_for(state.mix())?
-        };
-        candidates.strategy(&mut **problem, index, &mut decision.strategy);
-        self.chosen = Some(index);
+        let Self { problem, candidates, state: State { policy, tracker, .. }, .. } = self;
+        candidates.consult(policy.bandit(), context)?;
+        candidates.fill(&mut **problem, context, policy.belief(tracker.as_ref()))?;
+        let choice = policy.recommend(&mut candidates.menu, &mut decision.memo)?;
+        candidates.strategy(&mut **problem, choice.index, &mut decision.strategy);
+        (self.chosen, decision.probability) = (Some(choice.index), choice.probability);
         Ok(())
     }
 
@@ -128,37 +111,13 @@ impl Learner {
             utility,
             response: response.map(|response| (response, &self.evidence)),
         };
-        match &mut self.state.policy {
-            Policy::Bandit(bandit) => bandit.get_mut().observe(&feedback)?,
-            Policy::ExploreThenCommit(baseline) if decision.memo.is_empty() => {
-                baseline.observe(&feedback)?
-            }
-            _ => {}
-        }
+        self.state.policy.observe(&feedback)?;
         if let Some(tracker) = &mut self.state.tracker {
             tracker.observe(&decision.outlook, utility, feedback.evidence());
         }
         self.state.unexplained +=
             u64::from(feedback.evidence().is_some_and(|evidence| evidence.seen.is_none()));
         Ok(())
-    }
-
-    /// Writes the strategy of a baseline that needs no menu in this round, if this is one.
-    #[inline(always)]
-    fn play_without_menu(&mut self, decision: &mut Decision) -> Result<bool> {
-        match &mut self.state.policy {
-            Policy::Random => {
-                decision.strategy.resize(self.problem.strategy_len(), 0.0);
-                self.problem.random_strategy(&mut self.state.rng, &mut decision.strategy);
-                decision.probability = None;
-                Ok(true)
-            }
-            Policy::ExploreThenCommit(baseline) => {
-                let strategy = baseline.explore(&*self.problem)?;
-                Ok(strategy.map(|strategy| assign(&mut decision.strategy, strategy)).is_some())
-            }
-            _ => Ok(false),
-        }
     }
 
     /// The decision that a logged round stands for, ready to be observed.
@@ -201,7 +160,12 @@ impl Learner {
 
     /// The current estimate of the type mix.
     pub fn mix(&self) -> &[f64] {
-        self.state.mix()
+        let State { policy, tracker, .. } = &self.state;
+        match (policy.belief(tracker.as_ref()), tracker) {
+            (Belief::Known(mix), _) => mix,
+            (Belief::Estimated(estimate), _) | (_, Some(estimate)) => estimate.mix(),
+            (Belief::Withheld, None) => unreachable!("a policy with no estimate has a tracker"),
+        }
     }
 
     pub fn unexplained_responses(&self) -> u64 {
@@ -219,43 +183,11 @@ impl Learner {
 
     /// Continues from the saved state of a learner that was built like this one.
     pub fn restore(&mut self, Saved { mut state, memory }: Saved) -> Result<()> {
-        match (&mut state.policy, &self.state.policy) {
-            (Policy::Bandit(saved), Policy::Bandit(current)) => {
-                saved.succeed(current, &setting(&*self.problem))?
-            }
-            (Policy::ExploreThenCommit(saved), Policy::ExploreThenCommit(_)) => {
-                saved.check(&*self.problem)?
-            }
-            (Policy::Optimal(saved), Policy::Optimal(current)) => check_state(saved == current)?,
-            (saved, current) => {
-                check_state(matches!((saved, current), (Policy::Random, Policy::Random)))?
-            }
-        }
+        state.policy.succeed(&self.state.policy, &*self.problem, &setting(&*self.problem))?;
         check_state(memory.search.budget == self.candidates.memory.search.budget)?;
         check_state(state.tracker.is_some() == self.state.tracker.is_some())?;
         state.tracker.iter().try_for_each(|tracker| tracker.check(self.problem.types()))?;
         (self.state, self.candidates.memory) = (state, memory);
         Ok(())
-    }
-}
-
-impl State {
-    fn belief(&self) -> Belief<'_> {
-        let own = match &self.policy {
-            Policy::Optimal(mix) => return Belief::Known(mix),
-            Policy::ExploreThenCommit(baseline) => return Belief::Known(baseline.mix()),
-            Policy::Bandit(bandit) if bandit.get().needs_oblivious_menus() => None,
-            Policy::Bandit(bandit) => bandit.get().estimate().or(self.tracker.as_ref()),
-            Policy::Random => None,
-        };
-        own.map_or(Belief::Withheld, Belief::Estimated)
-    }
-
-    fn mix(&self) -> &[f64] {
-        match (self.belief(), &self.tracker) {
-            (Belief::Known(mix), _) => mix,
-            (Belief::Estimated(estimate), _) | (_, Some(estimate)) => estimate.mix(),
-            (Belief::Withheld, None) => unreachable!("a policy with no estimate has a tracker"),
-        }
     }
 }

@@ -16,16 +16,17 @@
 //! | `U_t` | [`menu::Menu`] |
 
 pub mod bandit;
-pub mod baseline;
 pub mod candidates;
 pub mod decision;
 pub mod error;
+pub mod explore_then_commit;
 pub mod geometry;
 pub mod learner;
 pub mod ledger;
 pub mod linalg;
 pub mod menu;
 pub mod mix;
+pub mod policy;
 pub mod problem;
 pub mod random;
 mod search;

@@ -64,3 +64,9 @@ pub fn scramble(value: u64) -> u64 {
     let value = (value ^ value >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
     value ^ value >> 31
 }
+
+/// Adds a word to a quick hash, which is no match for chosen input.
+#[inline]
+pub fn stir(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(23) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}

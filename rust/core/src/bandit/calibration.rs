@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::check_state;
-use crate::linalg::larger;
-use crate::problem::per_scale;
+use crate::linalg::{larger, per_scale, root_log};
 use crate::{Result, ensure};
 
 /// How much larger than its first non-zero value a feature may grow.
@@ -89,7 +88,7 @@ impl NoiseLevel {
 
     /// `√log t`
     pub fn root_log(&self) -> f64 {
-        libm::log(self.count + 2.0).sqrt()
+        root_log(self.count)
     }
 
     /// The largest absolute utility so far.

@@ -9,6 +9,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::alone::MAX_DIMENSION;
 use super::calibration::{FeatureSizes, NoiseLevel};
 use super::mix_ucb::Sweep;
 use super::{Bandit, Choice, Feedback, KroneckerOful, Setting, Width, check_length};
@@ -160,6 +161,11 @@ impl Bandit for FactoredUcb {
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {
         let decision = feedback.decision;
         let factors = decision.factors.as_ref().expect("built only where payoffs are unknown");
+        ensure!(
+            feedback.response.is_some() || factors.dimension() <= MAX_DIMENSION,
+            "response is needed: with unknown payoffs, learning without it needs types × actions × responses × features of at most {MAX_DIMENSION}, not {}",
+            factors.dimension()
+        );
         self.admit(factors)?;
         let Some((response, evidence)) = feedback.response else {
             self.fallback.observe(feedback)?;

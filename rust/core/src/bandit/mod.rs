@@ -1,4 +1,11 @@
 //! Linear bandits: each round they pick one vector from a menu, and later learn its utility.
+//!
+//! | The user writes | Alone | In a learner | With unknown payoffs |
+//! | --- | --- | --- | --- |
+//! | `OFUL()` | `oful` | `mix_ucb` | `kronecker_oful` |
+//! | `OFUL(width=…)`, `OFUL.theory` | `oful` | `oful` | `kronecker_oful` |
+//! | `ResponseUCB()` | | `mix_ucb` | `factored_ucb` |
+//! | `LogDetFTRL()`, `LogDetFTRL.theory` | `ftrl` | `ftrl` | `ftrl` |
 
 mod alone;
 mod calibration;

@@ -3,13 +3,16 @@
 use std::collections::HashSet;
 
 use super::Search;
+use crate::linalg::per_scale;
 use crate::menu::Menu;
-use crate::problem::{Outlook, Problem, per_scale};
+use crate::problem::{Outlook, Problem};
 use crate::random::scramble;
 use crate::{Error, Result, ensure};
 
 /// The most numbers in the strategies kept.
 const MAX_NUMBERS: usize = 50_000_000;
+/// The most numbers in the mixes and strategies of one search.
+const BATCH_NUMBERS: usize = 10_000_000;
 /// Utilities are the same if they agree to one in this many parts of the payoff scale. It is not
 /// round, so that round utilities do not fall on the border between two parts.
 const PARTS: f64 = std::f64::consts::PI * 1e9;
@@ -18,7 +21,8 @@ const PARTS: f64 = std::f64::consts::PI * 1e9;
 pub struct Grid {
     /// The current mix, times the resolution.
     counts: Vec<u64>,
-    mix: Vec<f64>,
+    mixes: Vec<f64>,
+    found: Vec<f64>,
     seen: HashSet<u64>,
     outlook: Outlook,
 }
@@ -46,36 +50,50 @@ impl Grid {
         self.counts.clear();
         self.counts.resize(problem.types(), 0);
         self.counts[0] = resolution;
-        loop {
-            self.mix.clear();
-            self.mix.extend(self.counts.iter().map(|&count| count as f64 / resolution as f64));
-            let start = strategies.len();
+        let (types, len, mut more) = (problem.types(), problem.strategy_len(), true);
+        while more {
+            // The mixes of one search share its budget, so that a fine grid cannot multiply it.
+            let batch = if listed { 1 } else { 1.max(BATCH_NUMBERS / (types + len)) };
+            self.mixes.clear();
+            while more && self.mixes.len() < batch * types {
+                self.mixes
+                    .extend(self.counts.iter().map(|&count| count as f64 / resolution as f64));
+                more = advance(&mut self.counts);
+            }
             if listed {
-                let index = menu.best_for(&self.mix)?;
+                let (index, start) = (menu.best_for(&self.mixes)?, strategies.len());
                 if self.seen.insert(index as u64) {
-                    strategies.resize(start + problem.strategy_len(), 0.0);
+                    strategies.resize(start + len, 0.0);
                     problem.realise(menu.origin(index), &mut strategies[start..]);
                 }
             } else {
-                problem.search(&self.mix, search, strategies)?;
-                if std::mem::take(&mut search.gave_up) {
-                    return Err(Error::TooLarge(
-                        "the best strategy for each mix of the grid takes too long to find".into(),
-                    ));
-                }
-                problem.assess(&strategies[start..], &mut self.outlook);
-                if !self.seen.insert(fingerprint(&self.outlook)) {
-                    strategies.truncate(start);
-                }
+                self.search(problem, search, strategies)?;
             }
             ensure!(
                 strategies.len() <= MAX_NUMBERS,
                 "the grid's strategies hold over {MAX_NUMBERS} numbers; lower the resolution"
             );
-            if !advance(&mut self.counts) {
-                return Ok(());
+        }
+        Ok(())
+    }
+
+    /// Appends the best strategy for each of `self.mixes`, unless an earlier one earns the same.
+    fn search(
+        &mut self,
+        problem: &mut dyn Problem,
+        search: &mut Search,
+        strategies: &mut Vec<f64>,
+    ) -> Result<()> {
+        self.found.clear();
+        search.insists = true;
+        problem.search(&self.mixes, search, &mut self.found)?;
+        for strategy in self.found.chunks_exact(problem.strategy_len()) {
+            problem.assess(strategy, &mut self.outlook);
+            if self.seen.insert(fingerprint(&self.outlook)) {
+                strategies.extend_from_slice(strategy);
             }
         }
+        Ok(())
     }
 }
 

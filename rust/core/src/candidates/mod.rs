@@ -114,13 +114,23 @@ impl Candidates {
         }
     }
 
+    #[inline]
+    fn is_searching(&self) -> bool {
+        self.memory.fell_back || matches!(self.source, Source::Search { .. })
+    }
+
+    /// Whether the next menu is likely to take more than a fraction of a millisecond.
+    pub fn is_slow(&self) -> bool {
+        let is_grid = matches!(self.source, Source::Grid { .. });
+        !self.settled && (self.is_searching() || is_grid || self.menu.len() > 2000)
+    }
+
     /// Asks the bandit what the leader's payoffs may be, where a search needs them and they are unknown.
     #[inline]
-    pub fn consult(&mut self, bandit: &mut dyn Bandit, context: Context) -> Result<()> {
+    pub fn consult(&mut self, bandit: Option<&mut dyn Bandit>, context: Context) -> Result<()> {
         self.backed_up = false;
-        let is_searching = self.memory.fell_back || matches!(self.source, Source::Search { .. });
-        match &mut self.menu.factors {
-            Some(factors) if is_searching => {
+        match (self.is_searching(), &mut self.menu.factors, bandit) {
+            (true, Some(factors), Some(bandit)) => {
                 factors.set_context(context);
                 bandit.optimistic_payoffs(factors, &mut self.memory.search.payoffs)
             }

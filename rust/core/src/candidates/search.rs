@@ -1,10 +1,11 @@
-//! A short menu for the type mixes that the learner finds plausible.
+//! What a search remembers, and the type mixes that it aims at. Each problem has its own method.
 
 use serde::{Deserialize, Serialize};
 
 use crate::linalg::assign;
 use crate::mix::MixEstimate;
 use crate::random::Rng;
+use crate::{Result, ensure};
 
 /// Mixes drawn around the estimate each round, and how many standard errors away they lie.
 const SAMPLES: usize = 3;
@@ -28,16 +29,16 @@ pub struct Search {
     pub budget: Option<usize>,
     pub rng: Rng,
     /// Recent winners to start from, in the problem's own layout. Any content must be safe.
-    #[serde(default)]
     pub starts: Vec<u32>,
     /// Whether a search that should have been exact ran past its budget. Later ones do not try.
-    #[serde(default)]
     pub gave_up: bool,
-    #[serde(default)]
     pub(super) begun: bool,
     /// Whether this search is one of many. Only the first for a known mix may take seconds.
     #[serde(skip)]
     pub hurried: bool,
+    /// Whether nothing but the best will do, as on a grid.
+    #[serde(skip)]
+    pub(super) insists: bool,
     /// This round's optimistic estimate of the leader's payoffs, where those are unknown.
     #[serde(skip)]
     pub payoffs: Vec<f64>,
@@ -45,8 +46,18 @@ pub struct Search {
 
 impl Search {
     pub fn new(budget: Option<usize>, seed: u64) -> Self {
-        let (starts, gave_up, begun, hurried, payoffs) = Default::default();
-        Self { budget, rng: Rng::new(seed), starts, gave_up, begun, hurried, payoffs }
+        let (starts, gave_up, begun, hurried, insists, payoffs) = Default::default();
+        Self { budget, rng: Rng::new(seed), starts, gave_up, begun, hurried, insists, payoffs }
+    }
+
+    /// Notes that an exact search ran past its budget, or fails if an inexact one is of no use.
+    pub fn give_up(&mut self) -> Result<()> {
+        ensure!(
+            !self.insists,
+            "the best strategy for each mix of the grid takes too long to find; lower the resolution, or use candidates=Search()"
+        );
+        self.gave_up = true;
+        Ok(())
     }
 
     /// Writes the mixes to search for, one after another, the likeliest first.

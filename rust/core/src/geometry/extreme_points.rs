@@ -52,7 +52,7 @@ impl ExtremePoints {
         polyhedron.build(preferences)?;
         let (n, words) = (preferences.dimension(), polyhedron.words);
         let limit = MAX_NUMBERS / (n + words + preferences.types());
-        // At a simple vertex every combination of tied actions is reachable.
+        // In general position, the types' ties can be broken independently of each other.
         if ties == Ties::Leader || (polyhedron.simple && listing == Listing::Favourite) {
             if polyhedron.points.len() > limit {
                 return Err(too_large());
@@ -116,7 +116,7 @@ impl ExtremePoints {
         }
     }
 
-    /// Moves from the vertex toward the mean of its region's vertices, by at most `delta`.
+    /// Takes a step of up to `delta` along the line to the region's centroid.
     #[inline(always)]
     fn step_inside(
         &mut self,

@@ -20,7 +20,7 @@ use crate::linalg::{Fixed, LANES, Lanes, Size, Vectors, dot, grow, one_at_a_time
 use crate::{Error, Result, with_size};
 
 /// The enumeration's budget: vertices made, numbers stored, and steps (about half a second's worth).
-pub const MAX_VERTICES: usize = 100_000;
+const MAX_VERTICES: usize = 100_000;
 pub(super) const MAX_NUMBERS: usize = 10_000_000;
 const MAX_STEPS: usize = 300_000_000;
 /// The budget is this many times smaller where a search can stand in, as every round may spend it.

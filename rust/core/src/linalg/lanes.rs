@@ -1,7 +1,7 @@
 //! Eight numbers that move together.
 //!
-//! Each lane belongs to another vector and no sum crosses lanes, so results do not depend on the
-//! width of the CPU's registers.
+//! Each lane belongs to another vector, and a sum across lanes has a fixed order, so results do not
+//! depend on the width of the CPU's registers.
 
 use std::ops::{Add, Div, Mul, Sub};
 

@@ -53,6 +53,18 @@ pub fn half_range(values: &[f64]) -> f64 {
     0.5 * (high - low)
 }
 
+/// The reciprocal of a scale, finite even where that is zero.
+#[inline(always)]
+pub fn per_scale(scale: f64) -> f64 {
+    1.0 / larger(scale, 1e-300)
+}
+
+/// `√log t`, from the number of rounds so far.
+#[inline(always)]
+pub fn root_log(count: f64) -> f64 {
+    libm::log(count + 2.0).sqrt()
+}
+
 /// Lengthens `items` to at least `len`. Scratch only grows, so that later rounds allocate nothing.
 #[inline(always)]
 pub fn grow<T: Copy>(items: &mut Vec<T>, len: usize, value: T) {

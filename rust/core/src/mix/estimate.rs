@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::MixRegression;
 use crate::error::check_state;
-use crate::linalg::{Forgetting, Size, larger};
+use crate::linalg::{Forgetting, Size, larger, per_scale, root_log};
 use crate::menu::Menu;
-use crate::problem::{Evidence, Outlook, per_scale};
+use crate::problem::{Evidence, Outlook};
 use crate::random::Rng;
 use crate::{Result, with_size};
 
@@ -82,7 +82,7 @@ impl MixEstimate {
 
     /// `√log t`
     pub fn root_log(&self) -> f64 {
-        libm::log(self.count + 2.0).sqrt()
+        root_log(self.count)
     }
 
     /// The vector with the highest upper confidence bound, `radius` standard errors wide.

@@ -7,11 +7,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Result;
 use crate::error::check_state;
 use crate::linalg::{Forgetting, Lanes, OneLess, Ridge, Size, larger};
 use crate::problem::Evidence;
 use crate::random::Rng;
-use crate::{Result, with_size};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct MixRegression {
@@ -122,12 +122,6 @@ impl MixRegression {
     pub fn solve(&self, types: impl Size, mix: &mut [f64]) {
         self.ridge.solve(OneLess(types), mix);
         restore(&mut mix[..types.get()]);
-    }
-
-    pub fn estimate(&self) -> Vec<f64> {
-        let mut mix = vec![0.0; self.types()];
-        with_size!(self.types(), |types| self.solve(types, &mut mix));
-        mix
     }
 
     /// Writes a random mix about `spread` standard errors from the estimate in each direction.

@@ -1,11 +1,11 @@
-//! The Stackelberg game of §2: the leader commits to a mix, and the follower best-responds.
+//! The Stackelberg game of §2: the leader commits to a mixed strategy, and a follower answers.
 
 use super::undominated::Undominated;
-use super::{Evidence, Outlook, Play, Problem, per_scale};
+use super::{Evidence, Outlook, Play, Problem};
 use crate::candidates::Search;
 use crate::error::check_distribution;
 use crate::geometry::{ExtremePoints, Listing, Preferences, Rewards, Ties};
-use crate::linalg::{Size, assign, dot};
+use crate::linalg::{Size, assign, dot, per_scale};
 use crate::menu::{Factors, Menu};
 use crate::random::Rng;
 use crate::search::{Landscape, Walk};

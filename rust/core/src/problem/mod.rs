@@ -92,7 +92,9 @@ pub trait Problem: Send + Sync {
     fn is_constant(&self) -> bool;
 
     /// Whether every context gives the same responses.
-    fn has_constant_responses(&self) -> bool;
+    fn has_constant_responses(&self) -> bool {
+        self.is_constant()
+    }
 
     /// An empty set of the vectors `h`, if the leader's payoffs are unknown.
     fn factors(&self) -> Option<Factors> {
@@ -169,10 +171,4 @@ pub struct Play<'a> {
     pub action: Option<usize>,
     pub outlook: &'a Outlook,
     pub kind: usize,
-}
-
-/// The reciprocal of a payoff scale, finite even where all payoffs are equal.
-#[inline(always)]
-pub fn per_scale(scale: f64) -> f64 {
-    1.0 / crate::linalg::larger(scale, 1e-300)
 }

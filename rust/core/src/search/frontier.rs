@@ -2,7 +2,7 @@
 
 use std::collections::{BinaryHeap, HashSet};
 
-use crate::random::scramble;
+use crate::random::{scramble, stir};
 
 /// Past this many stored responses, further profiles are not queued.
 const MAX_STORED: usize = 4_000_000;
@@ -58,7 +58,5 @@ impl Frontier {
 }
 
 fn hash(profile: &[usize]) -> u64 {
-    scramble(profile.iter().fold(0, |hash: u64, &variable| {
-        (hash.rotate_left(23) ^ variable as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-    }))
+    scramble(profile.iter().fold(0, |hash, &variable| stir(hash, variable as u64)))
 }

@@ -4,8 +4,8 @@
 //! region's best vertex. The walk then tries the regions that meet at that vertex, best first, and
 //! starts again elsewhere when it stops gaining.
 
+mod faces;
 mod frontier;
-mod region;
 pub mod simplex;
 mod starts;
 mod walk;

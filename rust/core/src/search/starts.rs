@@ -1,12 +1,12 @@
 //! Where a walk starts, and starts again.
 
 use super::Landscape;
-use super::region::Regions;
+use super::faces::Faces;
 use crate::linalg::dot;
 use crate::random::Rng;
 
 /// The shares of restarts that shake the best profile so far, and that go to a pure strategy. The
-/// rest wish for a good response from every type. Each of the three alone did worse.
+/// rest wish for a good response from every type. Each of the three alone does worse.
 const SHAKEN: f64 = 0.6;
 const PURE: f64 = 0.2;
 /// A shake changes this many types' responses.
@@ -44,13 +44,7 @@ impl Starts {
 
     /// Writes the responses near the best pure strategy not yet tried, or else at a random mix.
     /// The point is in general position, so their region has an interior.
-    pub fn pure(
-        &mut self,
-        game: Landscape,
-        regions: &Regions,
-        rng: &mut Rng,
-        target: &mut [usize],
-    ) {
+    pub fn pure(&mut self, game: Landscape, regions: &Faces, rng: &mut Rng, target: &mut [usize]) {
         rng.simplex(&mut self.point);
         if let Some((_, corner)) = self.corners.pop() {
             self.point[corner] += 1e3;
@@ -65,7 +59,7 @@ impl Starts {
     pub fn again(
         &mut self,
         game: Landscape,
-        regions: &Regions,
+        regions: &Faces,
         mix: &[f64],
         best: Option<(&[usize], &[f64])>,
         rng: &mut Rng,

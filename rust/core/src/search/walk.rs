@@ -1,14 +1,13 @@
 //! The best-first walk over regions.
 
 use super::Landscape;
+use super::faces::Faces;
 use super::frontier::Frontier;
-use super::region::Regions;
 use super::starts::Starts;
 use crate::Result;
 use crate::candidates::Search;
 use crate::geometry::{Preferences, TIE, Ties};
-use crate::linalg::{add_scaled, assign, dot, half_range};
-use crate::problem::per_scale;
+use crate::linalg::{add_scaled, assign, dot, half_range, per_scale};
 use crate::random::Rng;
 
 /// A walk starts again after this many programs without a gain.
@@ -31,7 +30,7 @@ struct Record {
 /// Scratch only: what lasts from round to round is in [`Search`].
 #[derive(Clone, Default)]
 pub struct Walk {
-    regions: Regions,
+    regions: Faces,
     frontier: Frontier,
     starts: Starts,
     records: Vec<Record>,
@@ -56,7 +55,7 @@ pub struct Budget {
 impl Budget {
     /// `wanted` programs, or fewer where they would take over about a second.
     pub fn at_most(wanted: usize, preferences: &Preferences) -> Self {
-        let cells = Regions::cells(preferences);
+        let cells = Faces::cells(preferences);
         Self { programs: wanted.min(MAX_WORK / 50 / cells).max(2), pivots: Some(MAX_WORK / cells) }
     }
 }

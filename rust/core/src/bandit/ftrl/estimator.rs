@@ -9,8 +9,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{MAX_MAGNITUDE, check_state};
-use crate::linalg::{Size, add_scaled, assign, cholesky, larger};
-use crate::problem::per_scale;
+use crate::linalg::{Size, add_scaled, assign, cholesky, larger, per_scale};
 use crate::{Result, ensure, with_size};
 
 /// A unit changes when its feature outgrows it by this factor.

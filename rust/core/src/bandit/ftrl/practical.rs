@@ -11,11 +11,10 @@ use super::features::{Dense, Frame, Kronecker};
 use super::{MAX_DIMENSION, check_drawn, draw, is_alone};
 use crate::bandit::{Bandit, Choice, Feedback, Setting, check_length};
 use crate::error::check_state;
-use crate::linalg::{Lanes, larger, smaller};
+use crate::linalg::{Lanes, larger, per_scale, smaller};
 use crate::menu::{Factors, Menu};
 use crate::mix::Prior;
-use crate::problem::per_scale;
-use crate::random::Rng;
+use crate::random::{Rng, stir};
 use crate::{Result, ensure};
 
 /// `η` times the root of the summed squared residuals. Exploring costs in proportion to the
@@ -218,9 +217,7 @@ impl Bandit for Ftrl {
 /// Tells whether a menu is last round's, whatever the context of its vectors `h`. Three of its
 /// vectors are enough, since a wrong answer costs only steps.
 fn fingerprint(menu: &Menu) -> u64 {
-    let mix = |hash: u64, value: f64| {
-        (hash.rotate_left(23) ^ value.to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-    };
+    let mix = |hash, value: f64| stir(hash, value.to_bits());
     let len = menu.len();
     [0, len / 2, len - 1].into_iter().fold(len as u64, |hash, index| match &menu.factors {
         Some(factors) => factors.strategy(index).iter().copied().fold(hash, mix),

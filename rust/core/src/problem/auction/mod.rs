@@ -148,10 +148,6 @@ impl Problem for Auction {
         self.thresholds.is_constant() && self.values.is_constant()
     }
 
-    fn has_constant_responses(&self) -> bool {
-        self.thresholds.is_constant()
-    }
-
     fn set_context(&mut self, context: Context) -> Result<()> {
         if !self.thresholds.is_constant() {
             self.thresholds.set_context(context)?;
@@ -212,8 +208,9 @@ impl Problem for Auction {
         if !search.gave_up {
             branching.prepare(earnings, items, search.hurried);
             let mut tasks = mixes.chunks_exact(types).zip(strategies.chunks_exact_mut(items));
-            search.gave_up =
-                !tasks.all(|(mix, bids)| branching.best_bids(levels, earnings, mix, bids));
+            if !tasks.all(|(mix, bids)| branching.best_bids(levels, earnings, mix, bids)) {
+                search.give_up()?;
+            }
         }
         self.gave_up = search.gave_up;
         if search.gave_up {

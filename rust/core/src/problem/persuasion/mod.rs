@@ -15,13 +15,11 @@ use generation::Generation;
 use posteriors::Posteriors;
 use splits::{Part, Splits, subsets};
 
-use super::{
-    Evidence, MAX_STRATEGIES, MAX_UTILITIES, Outlook, Play, Problem, ROUND_STRATEGIES, per_scale,
-};
+use super::{Evidence, MAX_STRATEGIES, MAX_UTILITIES, Outlook, Play, Problem, ROUND_STRATEGIES};
 use crate::candidates::Search;
 use crate::error::check_distribution;
 use crate::geometry::Ties;
-use crate::linalg::{Size, add_scaled, assign};
+use crate::linalg::{Size, add_scaled, assign, per_scale};
 use crate::menu::Menu;
 use crate::random::Rng;
 use crate::table::Table;
@@ -118,11 +116,11 @@ impl Persuasion {
     }
 
     /// Whether a linear program over all posteriors fits the budget of a search.
-    fn can_solve(&mut self, hurried: bool) -> bool {
+    fn can_solve(&mut self, hurried: bool, mixes: usize) -> bool {
         if hurried && !self.has_constant_beliefs() {
             self.posteriors.points.be_thrifty();
         }
-        let budget = if hurried { HURRIED_PROGRAM_WORK } else { PROGRAM_WORK };
+        let budget = if hurried { HURRIED_PROGRAM_WORK } else { PROGRAM_WORK / mixes };
         self.posteriors.enumerate(&self.beliefs)
             && self.posteriors.points.len() * self.beliefs.support.len().pow(2) <= budget
     }
@@ -144,10 +142,6 @@ impl Problem for Persuasion {
 
     fn is_constant(&self) -> bool {
         self.has_constant_beliefs() && self.sender.is_constant()
-    }
-
-    fn has_constant_responses(&self) -> bool {
-        self.is_constant()
     }
 
     fn set_context(&mut self, context: Context) -> Result<()> {
@@ -215,7 +209,9 @@ impl Problem for Persuasion {
         let (start, len) = (strategies.len(), self.strategy_len());
         strategies.resize(start + mixes.len() / self.types * len, 0.0);
         let schemes = &mut strategies[start..];
-        search.gave_up = search.gave_up || !self.can_solve(search.hurried);
+        if !search.gave_up && !self.can_solve(search.hurried, mixes.len() / self.types) {
+            search.give_up()?;
+        }
         self.gave_up = search.gave_up;
         if search.gave_up {
             return self.generation.search(&self.beliefs, mixes, search, schemes);

@@ -2,8 +2,7 @@
 //! for each state.
 
 use super::splits::{Part, ZERO};
-use crate::linalg::magnitude;
-use crate::problem::per_scale;
+use crate::linalg::{magnitude, per_scale};
 use crate::search::simplex::Tableau;
 
 /// The score of an exact corner of the simplex. The corners are the first basis, and as they score

@@ -1,4 +1,4 @@
-//! Barycentric explore-then-commit (Harris, Wu and Balcan, 2024): the paper's O(T^2/3) baseline.
+//! Barycentric explore-then-commit (Harris, Wu and Balcan, 2024): the O(T^(2/3)) baseline.
 //!
 //! For a strategy and a follower action, let `g` mark the types that answer with that action, so
 //! that the action's frequency is `<g, p>`. Exploration plays, in turn, the strategies behind a

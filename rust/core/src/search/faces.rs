@@ -2,7 +2,7 @@
 //!
 //! Each follower action has a *slack* `loss(x, action) - v[type] >= 0`. The region of a response
 //! profile is where the slacks of its actions are zero. The variables are `x`, then the slacks,
-//! then a margin that only [`Regions::step_inside`] uses.
+//! then a margin that only [`Faces::step_inside`] uses.
 
 use std::ops::Range;
 
@@ -25,7 +25,7 @@ struct Slack {
 
 /// A vertex of the polyhedron, and the region that it is being seen as a vertex of.
 #[derive(Clone, Default)]
-pub struct Regions {
+pub struct Faces {
     actions: usize,
     slacks: Vec<Slack>,
     /// Type `k` owns the variables `starts[k]..starts[k + 1]`.
@@ -37,7 +37,7 @@ pub struct Regions {
     rates: Vec<f64>,
 }
 
-impl Regions {
+impl Faces {
     /// The size of the tableau, which is the cost of a pivot.
     pub fn cells(preferences: &Preferences) -> usize {
         let types = preferences.types();
