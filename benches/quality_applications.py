@@ -12,9 +12,11 @@ import math
 import sys
 import warnings
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from report import print_table
 
 import stackel as sk
 
@@ -33,7 +35,8 @@ APPLICATIONS = {
     "auctions of 2 items, item values": (partial(auctions.standard, additive=True), 100),
     "persuasion, 3 states and 3 actions": (persuasions.standard, 20),
 }
-BANDITS = {sk.OFUL: "at most 10%", sk.LogDetFTRL: "at most 25%", sk.ResponseUCB: ""}
+# The most that each may lose, as a share of random play's regret.
+BANDITS = {sk.OFUL: 0.1, sk.LogDetFTRL: 0.25, sk.ResponseUCB: None}
 # At these sizes a round's search is inexact, and `solve` is still exact.
 LARGE_APPLICATIONS = {
     "auctions, K = 10, 10 items, bundle values": lambda seed: auctions.standard(seed, 10, 10),
@@ -60,11 +63,12 @@ def regret_rows():
             runs = [sk.simulate(player, contexts, types, 5000, rng=seed) for player in players]
             regrets.append([run.regret[-1] for run in runs])
         *learners, random = np.transpose(regrets)
-        for (bandit, target), regret in zip(BANDITS.items(), learners, strict=True):
+        for (bandit, most), regret in zip(BANDITS.items(), learners, strict=True):
+            share = regret.sum() / random.sum()
             yield (
                 f"{bandit.__name__}'s regret over random play's: {name}, K = 4, T = 5,000",
-                f"{regret.sum() / random.sum():.2%} (worst of {count}: {max(regret / random):.1%})",
-                target,
+                f"{share:.2%} (worst of {count}: {max(regret / random):.1%})",
+                *(() if most is None else (f"at most {most:.0%}", share <= most)),
             )
 
 
@@ -86,11 +90,12 @@ def searched(problem, mix, context=None):
     return learner.commit(context).utilities @ mix
 
 
-def summary(pairs):
-    """The mean and the least of the shares, given each game's gain and the optimum's."""
+def summary(pairs, target=None):
+    """The shares' mean and least, given each game's gain and the optimum's; and the mean's goal."""
     shares = np.divide(*np.transpose(pairs))
     assert shares.max() < 1 + 1e-4, "a strategy beats the optimum: run with --prove"
-    return f"{shares.mean():.1%} (worst of {len(shares)}: {shares.min():.1%})"
+    goal = () if target is None else (f"at least {target:.0%}", shares.mean() >= target)
+    return f"{shares.mean():.1%} (worst of {len(shares)}: {shares.min():.1%})", *goal
 
 
 def search_rows():
@@ -103,7 +108,7 @@ def search_rows():
             pairs.append(
                 gains(game, mix, None, searched(game, mix), game.utilities(strategy) @ mix)
             )
-        yield f"`Search()`'s share of the optimum's gain: {name}", summary(pairs), "at least 97%"
+        yield f"`Search()`'s share of the optimum's gain: {name}", *summary(pairs, 0.97)
 
 
 def application_search_rows():
@@ -115,10 +120,10 @@ def application_search_rows():
             best = problem.solve(mix, context)
             assert best.optimal
             pairs.append(gains(problem, mix, context, searched(problem, mix, context), best.value))
-        yield f"`Search()`'s share of the optimum's gain: {name}", summary(pairs), ""
+        yield f"`Search()`'s share of the optimum's gain: {name}", *summary(pairs)
 
 
-def learning_row():
+def learning_rows():
     """After its run, the learner is compared with the optimum in five new contexts."""
     pairs = []
     for seed in seeds(8):
@@ -131,11 +136,10 @@ def learning_row():
             played = learner.commit(context).utilities @ mix
             pair += gains(game, mix, context, played, proven(game, mix, context).value)
         pairs.append(pair)
-    return (
+    yield (
         "The default learner's share of the optimum's gain after 1,500 rounds: "
         "security, 5 types, 20 targets and 3 features",
-        summary(pairs),
-        "at least 93%",
+        *summary(pairs, 0.93),
     )
 
 
@@ -154,9 +158,7 @@ def main():
     parser.add_argument("--prove", action="store_true", help="solve the large games again first")
     if parser.parse_args().prove:
         prove()
-    print("| Figure | Measured | Target |\n| --- | --- | --- |")
-    for row in (*regret_rows(), *application_search_rows(), *search_rows(), learning_row()):
-        print("|", " | ".join(row), "|")
+    print_table(chain(regret_rows(), application_search_rows(), search_rows(), learning_rows()))
 
 
 if __name__ == "__main__":

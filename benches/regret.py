@@ -1,6 +1,6 @@
 """The learners' regret beside its targets, as a Markdown table.
 
-    python benches/regret.py [--seed N] [PART ...]
+    python benches/regret.py [--seed N] [--weather FILE] [PART ...]
 
 Each seed draws other games, contexts and types. The standard family is that of `tests/families.py`,
 and a share is of random play's regret, both summed over the games. A missed target is marked.
@@ -8,10 +8,11 @@ and a share is of random play's regret, both summed over the games. A missed tar
 
 import argparse
 import sys
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+from report import print_table
 
 import stackel as sk
 from stackel.adversaries import Switching
@@ -26,10 +27,9 @@ GAMES, ROUNDS = 40, 2000
 
 
 def row(figure, value, form, limit=None):
-    """Print a figure, and the most that it may be."""
-    missed = " **missed**" if limit is not None and not value <= limit else ""
-    target = "" if limit is None else f"at most {form.format(limit)}"
-    print(f"| {figure} | {form.format(value)}{missed} | {target} |", flush=True)
+    """A row of the table: a figure, and the most that it may be."""
+    goal = () if limit is None else (f"at most {form.format(limit)}", value <= limit)
+    return figure, form.format(value), *goal
 
 
 @cache
@@ -56,12 +56,14 @@ def random_play(instance, seed):
     return sk.baselines.Random(instance.game, rng=seed)
 
 
-def weather(seed):
+def weather(seed, path):
     """The built-in patrol on 1,461 days of Seattle's weather, where that table is at hand."""
-    if not WEATHER.is_file():
+    figure = "Patrol on Seattle's weather, OFUL: worst share in 40 runs"
+    if not path.is_file():
+        yield figure, f"skipped: {path.name} was not found; pass `--weather FILE`"
         return
     patrol = sk.read_scenario("patrol")
-    days = sk.read_contexts(WEATHER, patrol.problem.features)
+    days = sk.read_contexts(path, patrol.problem.features)
 
     def regret(make):
         players = [(make(patrol.problem, rng=s + 1), s) for _, s in family(seed)]
@@ -69,13 +71,13 @@ def weather(seed):
 
     shares = regret(lambda game, rng: sk.Learner(game, sk.OFUL(), rng=rng))
     shares /= regret(sk.baselines.Random)
-    row("Patrol on Seattle's weather, OFUL: worst share in 40 runs", shares.max(), "{:.1%}", 0.15)
+    yield row(figure, shares.max(), "{:.1%}", 0.15)
 
 
 def known(seed):
     games, name = family(seed), "Standard family (40 games, T = 2,000)"
     random = regrets(games, random_play).mean()
-    row(f"{name}, random play: mean regret", random, "{:.0f}")
+    yield row(f"{name}, random play: mean regret", random, "{:.0f}")
     means = {}
     for bandit, limit in [
         (sk.ResponseUCB(), 0.012),
@@ -86,18 +88,17 @@ def known(seed):
     ]:
         label = "width-1 LinUCB" if "width" in repr(bandit) else repr(bandit).removesuffix("()")
         means[label] = regrets(games, learner(bandit)).mean()
-        row(f"Standard family, {label}: share", means[label] / random, "{:.2%}", limit)
+        yield row(f"Standard family, {label}: share", means[label] / random, "{:.2%}", limit)
     ratio = means["OFUL"] / means["width-1 LinUCB"]
-    row("Standard family: OFUL's regret over width-1 LinUCB's", ratio, "{:.2f}", 2 / 3)
+    yield row("Standard family: OFUL's regret over width-1 LinUCB's", ratio, "{:.2f}", 2 / 3)
 
     def moved(g):
         bias = np.full(g.leader.weights.shape[:-1], 5000)
         return g._replace(game=sk.Game(sk.Linear(1000 * g.leader.weights, bias), g.followers))
 
     scaled = regrets([(moved(g), s) for g, s in games], learner(sk.OFUL())).mean() / means["OFUL"]
-    missed = "" if 900 <= scaled <= 1100 else " **missed**"
     figure = "Standard family, OFUL: regret with payoffs `1000 u + 5000` over that with `u`"
-    print(f"| {figure} | {scaled:,.0f}{missed} | about 1,000 |")
+    yield figure, f"{scaled:,.0f}", "about 1,000", 900 <= scaled <= 1100
 
 
 def theory(seed):
@@ -105,7 +106,7 @@ def theory(seed):
     games, rounds = family(seed)[:4], 200
     share = regrets(games, learner(sk.LogDetFTRL.theory(rounds)), rounds).sum()
     share /= regrets(games, random_play, rounds).sum()
-    row("Standard family (4 games, T = 200), LogDetFTRL.theory(200): share", share, "{:.0%}")
+    yield row("Standard family (4 games, T = 200), LogDetFTRL.theory(200): share", share, "{:.0%}")
 
 
 def constant(seed):
@@ -116,8 +117,8 @@ def constant(seed):
         ("width-1 LinUCB", sk.OFUL(width=1), None),
     ]:
         results = regrets(games, learner(bandit), 40_000)
-        row(f"{name}, {label}: mean regret", results.mean(), "{:,.0f}")
-        row(f"No context, {label}: worst regret", results.max(), "{:,.0f}", limit)
+        yield row(f"{name}, {label}: mean regret", results.mean(), "{:,.0f}")
+        yield row(f"No context, {label}: worst regret", results.max(), "{:,.0f}", limit)
         name = "No context"
 
 
@@ -126,10 +127,10 @@ def unknown(seed):
     random = regrets(games, random_play).sum()
     for name, limit in [("ResponseUCB", 0.06), ("OFUL", 0.35)]:
         share = regrets(games, learner(BANDITS[name](), known=False)).sum() / random
-        row(f"Standard family with unknown payoffs, {name}: share", share, "{:.1%}", limit)
+        yield row(f"Standard family with unknown payoffs, {name}: share", share, "{:.1%}", limit)
     share = regrets(games[:8], learner(sk.LogDetFTRL(), known=False)).sum()
     share /= regrets(games[:8], random_play).sum()
-    row("Standard family with unknown payoffs (8 games), LogDetFTRL: share", share, "{:.1%}")
+    yield row("Standard family with unknown payoffs (8 games), LogDetFTRL: share", share, "{:.1%}")
 
 
 def replay(seed):
@@ -139,9 +140,9 @@ def replay(seed):
     def regret(bandit, rng):
         return sk.simulate(sk.Learner(game, bandit, rng=rng), None, types, rng=rng).regret[-1]
 
-    row(f"{name} (T = 20,000), OFUL: regret", regret(sk.OFUL(), seed), "{:,.0f}")
+    yield row(f"{name} (T = 20,000), OFUL: regret", regret(sk.OFUL(), seed), "{:,.0f}")
     mean = np.mean([regret(sk.LogDetFTRL(), s) for _, s in family(seed)])
-    row(f"{name}, LogDetFTRL: mean regret in 40 runs", mean, "{:,.0f}", 4 * rounds**0.5)
+    yield row(f"{name}, LogDetFTRL: mean regret in 40 runs", mean, "{:,.0f}", 4 * rounds**0.5)
 
 
 def switching(seed):
@@ -157,9 +158,9 @@ def switching(seed):
             means.append(regrets(switched, learner(sk.LogDetFTRL()), rounds).mean())
         figure = f"LogDetFTRL, {name} (30 games, K = A = B = d = 3): slope of log regret on log T"
         if means[-1] <= 0:
-            print(f"| {figure} | negative regret | at most 0.60, or negative regret |")
+            yield figure, "negative regret", "at most 0.60, or negative regret", True
         else:
-            row(figure, slope(horizons, np.maximum(means, 1)), "{:.2f}", 0.6)
+            yield row(figure, slope(horizons, np.maximum(means, 1)), "{:.2f}", 0.6)
 
 
 def explore_then_commit(seed):
@@ -174,10 +175,10 @@ def explore_then_commit(seed):
     best = min([10, 20, 40, 80, 160, 320], key=lambda n: regrets(tuning, baseline(n)).sum())
     random, name = regrets(games, random_play).sum(), "Followers without context"
     figure = f"{name} (K = 5, A = B = d = 3), explore-then-commit tuned to {best} rounds: share"
-    row(figure, regrets(games, baseline(best)).sum() / random, "{:.1%}", 0.25)
+    yield row(figure, regrets(games, baseline(best)).sum() / random, "{:.1%}", 0.25)
     for label in ("OFUL", "ResponseUCB"):
         share = regrets(games, learner(BANDITS[label]())).sum() / random
-        row(f"{name}, {label}: share", share, "{:.1%}")
+        yield row(f"{name}, {label}: share", share, "{:.1%}")
 
 
 def live(seed):
@@ -191,7 +192,7 @@ def live(seed):
         for name, bandit in BANDITS.items():
             curves = [x.regret(sk.Learner(g, bandit(), rng=s), **options) for g, x, s in scripts]
             figure = f"{trouble}, {name} (10 games): slope of log regret, T = 1,000 to 8,000"
-            row(figure, slope(rounds, np.mean(curves, axis=0)[rounds - 1]), "{:.2f}", 0.8)
+            yield row(figure, slope(rounds, np.mean(curves, axis=0)[rounds - 1]), "{:.2f}", 0.8)
 
 
 def discount(seed):
@@ -208,7 +209,7 @@ def discount(seed):
     for name, bandit in BANDITS.items():
         ratio = after_change(learner(bandit(), discount=0.995)) / after_change(learner(bandit()))
         figure = f"2,000 rounds after a change of mix, {name} (10 games)"
-        row(f"{figure}: regret with `discount=0.995` over that without", ratio, "{:.2f}", 1)
+        yield row(f"{figure}: regret with `discount=0.995` over that without", ratio, "{:.2f}", 1)
 
 
 PARTS = [weather, known, theory, constant, unknown, replay, switching, explore_then_commit]
@@ -219,9 +220,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(names)}")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--weather", metavar="FILE", type=Path, default=WEATHER, help="Seattle's weather, as CSV"
+    )
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(names):
         parser.error(f"the parts are {', '.join(names)}")
-    print("| Figure | Measured | Target |\n| --- | --- | --- |")
-    for name in arguments.parts or names:
-        names[name](arguments.seed)
+    names["weather"] = partial(weather, path=arguments.weather)
+    print_table(each for name in arguments.parts or names for each in names[name](arguments.seed))

@@ -1,4 +1,4 @@
-"""What the scripts that measure time and memory share."""
+"""What the scripts that print figures share."""
 
 import re
 from concurrent.futures import ProcessPoolExecutor

@@ -75,11 +75,19 @@ def test_security_round(measure, who):
         return time_rounds(measure, work, instances, 100)
     contexts = np.random.default_rng(0).uniform(-1, 1, (len(instances), FEATURES))
 
+    cases, strategies = list(zip(instances, contexts, strict=True)), []
+
     def run():
-        for instance, context in zip(instances, contexts, strict=True):
-            assert SOLVERS[who](instance, context) is not None
+        strategies[:] = [SOLVERS[who](instance, context) for instance, context in cases]
 
     measure(work, who, run, per=len(instances), target=200, repeats=1)
+    leads = []
+    for ((game, _, types, *_), context), strategy in zip(cases, strategies, strict=True):
+        searched = game.solve(types.probabilities, context, time_limit=0).value
+        leads.append(game.utilities(strategy, context) @ types.probabilities - searched)
+    # The search never beats the solver, and comes close. Payoffs lie in [-1, 1].
+    assert min(leads) > -1e-5
+    assert np.mean(leads) < 0.01
 
 
 def test_simulated_security_round(measure):
