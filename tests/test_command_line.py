@@ -139,6 +139,7 @@ def test_solve_uses_the_scenarios_types_and_the_context_given(stackel):
         ("simulate game.nfg", "stackel solve"),
         ("solve patrol --context wnd=1", "did you mean 'wind'"),
         ("solve patrol --context wind=nan", "--context"),
+        ("solve auction --ties leader", "--ties: a scenario of kind 'auction' has no tie rule"),
         ("solve game.nfg --context wind=1", "no features"),
         ("paper --out days.csv", "days.csv is a file"),
         ("paper --repeats 1", "from 2 to 500"),
@@ -198,12 +199,66 @@ def test_plots_are_written_and_names_stay_text(stackel, tmp_path):
     assert "3 actions" in stackel("solve game.nfg --plot two.svg", status=2)
 
 
+def test_a_plotted_game_is_solved_once_within_the_time_limit(stackel, monkeypatch):
+    limits, solve = [], sk.Game.solve
+
+    def spy(*arguments, **options):
+        limits.append(options.get("time_limit"))
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(sk.Game, "solve", spy)
+    stackel("solve patrol --plot game.svg --time-limit 7")
+    assert limits == [7]
+
+
+HIDDEN = """
+features = ["x"]
+contexts.uniform.x = {range}
+follower.actions = ["a", "b"]
+types = [{{ name = "t", payoffs = [[1, 0], [0, 1]] }}]
+[leader]
+actions = ["a", "b"]
+knows_payoffs = {knows}
+payoffs = {{ base = [[{base}, 0], [0, 0]], per.x = [[2, 4], [1, 3]] }}
+"""
+
+
+@pytest.mark.filterwarnings("always:--learner")
+@pytest.mark.parametrize(
+    ("options", "change", "warns"),
+    [
+        ("--learner oful", {}, True),
+        ("--learner ftrl", {}, True),
+        ("--learner oful", {"range": [0, 0]}, True),
+        ("--learner oful --contexts varied.csv", {"range": [1, 1]}, True),
+        ("--learner response", {}, False),
+        ("--learner oful", {"base": 0}, False),
+        ("--learner oful", {"knows": "true"}, False),
+        ("--learner oful", {"range": [2, 2]}, False),
+        ("--learner oful --contexts steady.csv", {}, False),
+        ("--learner oful --contexts steady.csv --resample", {}, False),
+    ],
+)
+def test_a_hidden_base_that_cannot_be_learned_gets_one_line(
+    options, change, warns, capsys, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    settings = {"range": [0, 1], "knows": "false", "base": 5} | change
+    (tmp_path / "mine.toml").write_text(HIDDEN.format(**settings))
+    (tmp_path / "varied.csv").write_text("x\n1\n2\n")
+    (tmp_path / "steady.csv").write_text("x\n1\n1\n")
+    assert main(f"simulate mine.toml --rounds 2 --json {options}".split()) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["rounds"] == 2
+    assert ["no feature is constant" in line for line in err.splitlines()] == [True] * warns
+
+
 def test_a_plot_that_cannot_be_made_is_refused_before_the_run(stackel, monkeypatch):
     endless = "simulate patrol --rounds 1e15 --plot"
     assert "must end in one of .png" in stackel(endless, "days.csv", status=2)
     assert "no folder" in stackel(endless, "missing/run.png", status=2)
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert "stackel[plot]" in stackel(endless, "run.png", status=2)
+    assert "pip install matplotlib" in stackel(endless, "run.png", status=2)
 
 
 def test_a_checkpoint_resumes_its_own_command_alone(stackel, tmp_path):

@@ -185,3 +185,16 @@ def test_the_baselines_probabilities():
     assert sk.baselines.Optimal(game, [1, 0, 0]).commit().probability == 1
     assert sk.baselines.ExploreThenCommit(game, 5).commit().probability == 1
     assert sk.baselines.Random(game).commit().probability is None
+
+
+@pytest.mark.parametrize("bandit", [sk.ResponseUCB(), sk.OFUL(), sk.OFUL(1), sk.LogDetFTRL()])
+def test_a_prior_of_no_weight_is_no_prior(bandit):
+    def estimates(**options):
+        game = sk.Game(lambda context: STUBBORN_LEADER, STUBBORN)
+        learner = sk.Learner(game, bandit, rng=0, **options)
+        before = learner.type_probabilities
+        learner.commit()
+        after = learner.type_probabilities
+        return [before, after, *sk.simulate(learner, None, [0, 1, 1], rng=0).type_probabilities]
+
+    np.testing.assert_array_equal(estimates(prior=[0.9, 0.1], prior_weight=0), estimates())

@@ -254,3 +254,13 @@ def test_a_learner_in_a_simulation_refuses_other_threads():
     sk.simulate(tried, BOX, meddle, len(calls), rng=0)
     sk.simulate(twin, BOX, [0] * len(calls), rng=0)
     assert play(tried) == play(twin)
+
+
+@pytest.mark.parametrize("step", ["recommend", "observe"])
+def test_a_subclass_of_response_ucb_may_not_override_a_step(step):
+    game = sk.Game([[2, 4], [1, 3]], [[1, 0], [0, 1]])
+    overriding = type("Mine", (sk.ResponseUCB,), {step: lambda *arguments: 0})
+    with pytest.raises(TypeError, match="overrides recommend or observe of ResponseUCB"):
+        sk.Learner(game, overriding())
+    plain = type("Mine", (sk.ResponseUCB,), {})
+    assert sk.Learner(game, plain()).commit().probability == 1

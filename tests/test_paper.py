@@ -75,7 +75,7 @@ def test_without_matplotlib_the_numbers_are_still_written(tmp_path, monkeypatch,
     monkeypatch.setattr(paper, "EXPERIMENTS", [dataclasses.replace(LONG, rounds=20)])
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert main(["paper", "--out", str(tmp_path), "--repeats", "2", "--positive"]) == 0
-    assert "stackel[plot]" in capsys.readouterr().err
+    assert "pip install matplotlib" in capsys.readouterr().err
     assert {path.name for path in tmp_path.iterdir()} == {"long.csv", "summary.csv"}
     utility = [float(row["utility"]) for row in rows(tmp_path / "long.csv")[-20:]]
     assert (np.diff(utility) > 0).all()

@@ -115,7 +115,7 @@ def test_unknown_payoffs_give_regions_alone(ax):
 
 def test_bad_input_is_named_and_draws_nothing(ax):
     run = learning(0)
-    with pytest.raises(ValueError, match="quantity must be one of 'regret'"):
+    with pytest.raises(ValueError, match="quantity must be 'regret' or"):
         run.plot("loss", ax=ax)
     with pytest.raises(TypeError, match="ax must be"):
         run.plot(ax=ax.figure)
@@ -131,5 +131,5 @@ def test_bad_input_is_named_and_draws_nothing(ax):
 def test_without_matplotlib_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     for result in (learning(0), sk.compare({"a": learning}, repeats=1), standard(0, 2, 3, 0).game):
-        with pytest.raises(ImportError, match=r"stackel\[plot\]"):
+        with pytest.raises(ImportError, match="pip install matplotlib"):
             result.plot()

@@ -142,6 +142,7 @@ def test_without_features_no_row_or_column_is_dropped_in_silence(read):
     [
         {"features": "rain"},
         {"features": []},
+        {"features": [" "]},
         {"features": [0]},
         {"delimiter": "ab"},
         {"decimal": ";"},

@@ -84,7 +84,7 @@ def test_a_refusal_names_the_file_and_the_cause(read, text, message):
 @settings(derandomize=True, database=None, deadline=None, max_examples=30)
 @given(st.integers(1, 4), st.integers(1, 4), st.booleans(), st.data())
 def test_both_forms_are_read_back_exactly(tmp_path_factory, rows, columns, outcomes, data):
-    number = st.fractions(-(10**9), 10**9) | st.floats(allow_nan=False, allow_infinity=False)
+    number = st.fractions(-(10**9), 10**9) | st.floats(-1e250, 1e250)
     cells = [(a, b) for b in range(columns) for a in range(rows)]
     pairs = [data.draw(st.tuples(number, number)) for _ in cells]
     if outcomes:
@@ -98,3 +98,9 @@ def test_both_forms_are_read_back_exactly(tmp_path_factory, rows, columns, outco
     path.unlink()
     for (a, b), pair in zip(cells, pairs, strict=True):
         assert payoffs[:, a, b].tolist() == [float(Fraction(value)) for value in pair]
+
+
+def test_a_huge_payoff_is_refused_by_file_and_line(tmp_path):
+    (tmp_path / "game.nfg").write_text(HEAD + "{ 1 1 }\n1 -1e300")
+    with pytest.raises(ValueError, match=r"game\.nfg: line 2: .* at most 1e\+250, not '-1e300'"):
+        sk.read_nfg(tmp_path / "game.nfg")

@@ -84,6 +84,22 @@ def test_the_default_learner_learns_a_large_game_and_says_what_is_inexact():
     assert run.regret[-1] < 0.1 * instance.regret(sk.baselines.Random(instance.game, rng=0), 400)
 
 
+@pytest.mark.parametrize("call", ["menu", "commit", "simulate", "checkpoint"])
+def test_the_warning_of_a_search_points_at_the_callers_line(call, tmp_path):
+    game, _, types, *_ = security(0, features=0)
+    learner = sk.Learner(game, rng=0)
+    calls = {
+        "menu": lambda: game.menu(),
+        "commit": lambda: learner.commit(),
+        "simulate": lambda: sk.simulate(learner, None, types, 1),
+        "checkpoint": lambda: sk.simulate(learner, None, types, 1, checkpoint=tmp_path / "run"),
+    }
+    with pytest.warns(UserWarning, match=r"Search\(\)") as caught:
+        calls[call]()
+    line = calls[call].__code__.co_firstlineno
+    assert [(each.filename, each.lineno) for each in caught] == [(__file__, line)]
+
+
 def test_an_explicit_enumeration_past_its_budget_names_search():
     with pytest.raises(ValueError, match=r"Search\(\)"):
         standard(0, 10, 10, 0).game.menu(candidates=sk.ExtremePoints())

@@ -1,8 +1,9 @@
 """The simulator: its inputs, its definition of regret, its seeds, and its manners."""
 
 import signal
+import sys
 import threading
-import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -250,16 +251,31 @@ def test_ctrl_c_stops_a_run_that_would_not_end(types):
 
 
 def test_other_threads_run_while_the_core_does(monkeypatch):
-    """The run is one call into the core. If that held the GIL, this thread would wake once."""
-    monkeypatch.setattr(sk._simulate, "_SLICE", 1e3)
-    learner, ticks = sk.Learner(GAME, rng=0), 0
-    arguments = learner, INSTANCE.contexts, INSTANCE.types, 100_000
-    worker = threading.Thread(target=sk.simulate, args=arguments)
-    worker.start()
-    while worker.is_alive():
-        time.sleep(1e-4)
-        ticks += 1
-    assert ticks > 20
+    """Python is told never to switch threads, so this one runs only if the core frees the GIL."""
+    started, stop, slices = threading.Event(), threading.Event(), iter(range(1000))
+
+    def before_each_slice():
+        started.set()
+        if stop.is_set():
+            raise InterruptedError
+        assert next(slices, None) is not None, "the other thread never ran"
+
+    monkeypatch.setattr(sk._simulate, "check_cancelled", before_each_slice)
+    arguments = sk.Learner(GAME, rng=0), INSTANCE.contexts, INSTANCE.types, 10**14
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            future = pool.submit(sk.simulate, *arguments)
+            future.add_done_callback(lambda _: started.set())
+            started.wait()
+            unfinished = not future.done()
+            stop.set()
+    finally:
+        sys.setswitchinterval(usual)
+    with pytest.raises(InterruptedError):
+        future.result()
+    assert unfinished
 
 
 def test_an_error_in_a_late_round_undoes_the_whole_run():

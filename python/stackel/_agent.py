@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,7 +12,7 @@ import numpy as np
 
 from . import _core
 from ._arrays import Floats, RngLike, as_seed
-from ._candidates import FALLBACK_WARNING
+from ._candidates import warn_of_fallback
 from ._decision import Decision
 from ._log import as_rounds, replay
 from ._problem import Built, Problem, as_problem
@@ -79,7 +78,7 @@ class Agent(Saveable, ABC):
     def _warn_of_search(self, native: _core.Learner) -> None:
         if not self._has_warned and native.fell_back:
             self._has_warned = True
-            warnings.warn(FALLBACK_WARNING, stacklevel=3)
+            warn_of_fallback()
 
     @property
     def problem(self) -> Problem:

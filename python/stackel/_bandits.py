@@ -151,8 +151,8 @@ class LogDetFTRL(NativeBandit):
 class ResponseUCB(Saveable):
     """The default learner's bandit: OFUL that also learns from the follower's action.
 
-    It works only inside a `Learner`. A round without a response, or with one that no type would
-    give, is learned from its utility. The paper's theorems do not cover it.
+    It works only inside a `Learner`. Where the response is missing, or fits none of the types, it
+    goes by the round's utility. The paper's theorems do not cover it.
     """
 
     def __init__(self) -> None:

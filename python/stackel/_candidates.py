@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import inspect
 import math
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -21,6 +23,14 @@ FALLBACK_WARNING = (
     "the exact menu is too large to list, so Search() is used instead; "
     "pass candidates=Search() to choose it without this warning"
 )
+
+
+def warn_of_fallback() -> None:
+    """Warn at the user's own line, however deep in stackel the caller is."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(FALLBACK_WARNING, stacklevel=level)
 
 
 class Candidates(ABC):
@@ -98,7 +108,7 @@ class ExtremePoints(Candidates, Storable):
 
 
 class PolicyGrid(Candidates, Storable):
-    """The best strategy for each type mix on a grid, without repeats: the paper's Ω (§4).
+    """The paper's Ω (§4): it solves a grid of type mixes, and lists the distinct winners.
 
     The menu does not depend on the past. A mix between the grid's points may have a better
     strategy than any on the menu, and that loss recurs in every round.
@@ -132,7 +142,7 @@ class PolicyGrid(Candidates, Storable):
 
 
 class Search(Candidates, Storable):
-    """A short menu for the type mixes that the learner finds plausible, without enumeration.
+    """Skips enumeration, and offers a few strategies that suit the learner's likely type mixes.
 
     Where it is quick, an auction or a persuasion problem is solved exactly for each mix. Otherwise,
     and in a game, the search is local and may miss the best strategy. A seed fixes it.

@@ -34,7 +34,7 @@ def compare(
 ) -> Comparison:
     """Run each trial `repeats` times, in parallel.
 
-    Repeat `i` has the same seed in every trial, and the results depend on the seeds alone. Ctrl-C
+    All trials run on one list of seeds, and the results depend on those seeds alone. Ctrl-C
     stops the workers. So does a trial that fails: a `RuntimeError` then names it and its seed.
 
     Args:

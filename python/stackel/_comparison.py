@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from . import _plots
-from ._arrays import Floats, Ints
+from ._arrays import Floats, Ints, check_choice
 from ._csv import text_cell, write_csv
 from ._intervals import describe
 from ._text_table import columns, printable
@@ -90,7 +90,7 @@ class Comparison(Mapping[Any, Repeats]):
         self, quantity: Literal["regret", "utility"] = "regret", *, ax: Axes | None = None
     ) -> Axes:
         """Draw each trial's mean and its 95% interval, on `ax` or on a new figure."""
-        _plots.check_quantity(quantity, ("regret", "utility"))
+        check_choice("quantity", quantity, ("regret", "utility"))
         curves = [(name, trial.rounds, getattr(trial, quantity)) for name, trial in self.items()]
         return _plots.draw_totals(ax, quantity, curves)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ._arrays import Floats, as_floats
 from ._limits import MAX_FEATURES, check_limit
-from ._names import match_columns
+from ._names import as_feature_names, match_columns
 from ._payoffs import Table
 
 _FLOAT = np.dtype(np.float64)
@@ -20,7 +20,7 @@ class Features:
     """The number of features and their names, as far as either is known."""
 
     def __init__(self, names: Sequence[str] | None, tables: Sequence[Table]) -> None:
-        self.names = None if names is None else _as_names(names)
+        self.names = None if names is None else as_feature_names(names)
         counts = {(table.name, count) for table in tables for count in table.feature_counts}
         if self.names is not None:
             counts.add(("features", len(self.names)))
@@ -143,15 +143,3 @@ def _stack(name: str, columns: dict[str, Any]) -> Floats:
     if len(lengths := set(map(len, arrays))) > 1:
         raise ValueError(f"{name} must have columns of one length, but has {sorted(lengths)}")
     return np.column_stack(arrays)
-
-
-def _as_names(names: Any) -> tuple[str, ...]:
-    # A set's order changes from process to process.
-    ordered = isinstance(names, Iterable) and not isinstance(names, str | set | frozenset)
-    listed = tuple(names) if ordered else None
-    if listed is None or not all(isinstance(name, str) for name in listed):
-        raise TypeError("features must be a list of names, each a string, in the weights' order")
-    check_limit("features", len(listed), MAX_FEATURES)
-    if not listed or len(set(listed)) < len(listed):
-        raise ValueError(f"features must be one or more distinct names, not {list(listed)}")
-    return tuple(map(str, listed))

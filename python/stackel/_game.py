@@ -22,17 +22,18 @@ if TYPE_CHECKING:
 
 
 class Game(Problem):
-    """A leader commits to a mix over `A` actions, and a follower of one of `K` types best-responds.
+    """A leader commits to a mixed strategy, and a follower of one of `K` types best-responds.
 
-    Each table is an array, a `Linear`, or a callable from the context to an array.
+    The leader has `A` actions and the follower `B`. Each table is an array, a `Linear`, or a
+    callable from the context to an array.
 
     Args:
         leader: `(A, B)`; `(K, A, B)` if it depends on the type; `None` if the leader does not know
             its payoffs and must learn them.
-        followers: `(K, A, B)`; `(A, B)` for one type; or a list of matrices if types have different
-            numbers of actions, with `leader` such a list too.
-        ties: with `"unknown"`, every strategy offered makes each response strictly best, so it
-            works under any tie rule. With `"leader"`, ties go the leader's way.
+        followers: `(K, A, B)`, or a single type's `(A, B)`. If types have different numbers of
+            actions, a list of matrices, with `leader` such a list too.
+        ties: with `"unknown"`, no strategy offered leaves a follower indifferent, so its rule for
+            ties does not matter. With `"leader"`, ties go the leader's way.
         delta: how far (L1) a strategy may lie from its extreme point under `ties="unknown"`.
         features: names for the context's features, by which data frames and mappings are matched.
 
@@ -76,7 +77,7 @@ class Game(Problem):
         ax: Axes | None = None,
         labels: Sequence[str] | None = None,
     ) -> Axes:
-        """Draw the mixes of three leader actions, on `ax` or on a new figure.
+        """Draw the mixed strategies over three leader actions, on `ax` or on a new figure.
 
         The triangle is cut into best-response regions, and a star marks what `solve` commits to.
         `labels` names the actions.

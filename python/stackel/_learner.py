@@ -30,7 +30,7 @@ class Learner(Agent):
             from the context to such an array. By default, the exact set where it is small enough.
         rng: a seed or a NumPy generator. It also seeds a bandit that was given none.
         prior: the type mix expected at the start.
-        prior_weight: how many rounds of revealed types the prior is worth.
+        prior_weight: how many rounds of revealed types the prior is worth. At 0 it is ignored.
         discount: the weight that an observation keeps with each later one, for a population that
             drifts. The learner remembers about `1 / (1 - discount)` rounds.
 
@@ -91,7 +91,8 @@ class Learner(Agent):
     def _build(self, built: Built) -> _core.Learner:
         prior = None
         if self._prior is not None:
-            prior = as_probabilities("prior", self._prior, built.types).tolist(), self._prior_weight
+            mix = as_probabilities("prior", self._prior, built.types)
+            prior = (mix.tolist(), self._prior_weight) if self._prior_weight > 0 else None
         bandit: object
         if self._bandit_is_native:
             bandit = self._bandit._spec if self._starts_afresh else self._bandit._native

@@ -12,11 +12,11 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import Floats
 from ._limits import MAX_LP_BASES, MAX_LP_PIVOT_WORK, MAX_LP_PROGRAMS
 from ._lp_regions import (
     INTERIOR,
     TIGHT,
-    Array,
     best_response_rows,
     deepest_points,
     distinct_actions,
@@ -27,7 +27,7 @@ from ._lp_regions import (
 _PROGRAMS_PER_CALL = 64
 
 
-def extreme_points(followers: Sequence[Array], *, ties: str, delta: float) -> Array:
+def extreme_points(followers: Sequence[Floats], *, ties: str, delta: float) -> Floats:
     """List the `(n, A)` extreme points of the regions of `followers`, one `(A, B)` table a type.
 
     With `ties="leader"` each point comes once. With `ties="unknown"` it comes once for each
@@ -37,8 +37,8 @@ def extreme_points(followers: Sequence[Array], *, ties: str, delta: float) -> Ar
     _check_size(losses)
     regions = _regions(losses)
     walk = _VertexWalk(len(regions))
-    distinct: dict[bytes, Array] = {}
-    inside: list[Array] = []
+    distinct: dict[bytes, Floats] = {}
+    inside: list[Floats] = []
     for rows, point in regions:
         vertices = walk.vertices(rows, point)
         strategies = vertices / units
@@ -53,7 +53,7 @@ def extreme_points(followers: Sequence[Array], *, ties: str, delta: float) -> Ar
     return np.array(list(distinct.values()) if ties == "leader" else inside)
 
 
-def _normalise(followers: Sequence[Array]) -> tuple[list[Array], Array]:
+def _normalise(followers: Sequence[Floats]) -> tuple[list[Floats], Floats]:
     """Give each type's losses, without repeated actions, and the unit of each leader action.
 
     Regions are cones, so measuring `x[a]` in its own unit keeps their shape, and a row of small
@@ -74,7 +74,7 @@ def _too_large(reason: str) -> ValueError:
     )
 
 
-def _check_size(losses: Sequence[Array]) -> None:
+def _check_size(losses: Sequence[Floats]) -> None:
     """Refuse a game from its shape: a vertex that mixes `j + 1` actions needs `j` ties."""
     actions = len(losses[0])
     if actions**4 > MAX_LP_PIVOT_WORK:
@@ -87,7 +87,7 @@ def _check_size(losses: Sequence[Array]) -> None:
             raise _too_large(f"it has over {MAX_LP_BASES:,} possible vertices")
 
 
-def _regions(losses: Sequence[Array]) -> list[tuple[Array, Array]]:
+def _regions(losses: Sequence[Floats]) -> list[tuple[Floats, Floats]]:
     """List the regions that have an interior, each with a point of it."""
     actions = len(losses[0])
     regions = [(np.eye(actions), np.full(actions, 1 / actions))]
@@ -121,7 +121,7 @@ class _VertexWalk:
         self._allowance = 0.05 * MAX_LP_PIVOT_WORK
         self._share = 0.95 * MAX_LP_PIVOT_WORK / regions
 
-    def vertices(self, rows: Array, point: Array) -> Array:
+    def vertices(self, rows: Floats, point: Floats) -> Floats:
         """List the vertices of the region that holds `point`."""
         self._allowance += self._share
         queue = [_first_vertex(rows, point)]
@@ -134,7 +134,7 @@ class _VertexWalk:
                     queue.append(_polish(rows, tight))
         return np.array(queue)
 
-    def _neighbours(self, rows: Array, vertex: Array) -> Iterator[Array]:
+    def _neighbours(self, rows: Floats, vertex: Floats) -> Iterator[Floats]:
         """Follow each edge: a line on which `A - 2` independent constraints stay tight."""
         actions = len(vertex)
         if actions == 1:
@@ -153,15 +153,15 @@ class _VertexWalk:
             yield _advance(rows, vertex, direction)
 
 
-def _advance(rows: Array, point: Array, direction: Array) -> Array:
+def _advance(rows: Floats, point: Floats, direction: Floats) -> Floats:
     """Move along `direction` until one more constraint is tight."""
     slack, rate = rows @ point, rows @ direction
     blocking = (slack > TIGHT) & (rate < 0)
-    moved: Array = point + direction * (slack[blocking] / -rate[blocking]).min()
+    moved: Floats = point + direction * (slack[blocking] / -rate[blocking]).min()
     return moved
 
 
-def _first_vertex(rows: Array, point: Array) -> Array:
+def _first_vertex(rows: Floats, point: Floats) -> Floats:
     for _ in range(len(point) - 1):
         system = np.vstack([rows[rows @ point <= TIGHT], np.ones(len(point))])
         _, singular, basis = np.linalg.svd(system)
@@ -171,7 +171,7 @@ def _first_vertex(rows: Array, point: Array) -> Array:
     return _polish(rows, rows @ point <= TIGHT)
 
 
-def _polish(rows: Array, tight: NDArray[np.bool_]) -> Array:
+def _polish(rows: Floats, tight: NDArray[np.bool_]) -> Floats:
     """Solve for the vertex from its tight constraints, so that errors do not add up on a walk."""
     actions = rows.shape[1]
     support = ~tight[:actions]
@@ -183,7 +183,7 @@ def _polish(rows: Array, tight: NDArray[np.bool_]) -> Array:
     return vertex
 
 
-def _name(vertex: Array, losses: Sequence[Array]) -> bytes:
+def _name(vertex: Floats, losses: Sequence[Floats]) -> bytes:
     """Identify a vertex by its support and its best responses, which rounding cannot blur."""
     marks = [vertex > 0]
     for loss in losses:

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from ._arrays import Floats
 
 # Both apply to constraints scaled to a largest coefficient of 1.
 TIGHT = 1e-10
@@ -19,17 +18,17 @@ _OPTIONS = {"primal_feasibility_tolerance": TIGHT, "dual_feasibility_tolerance":
 _INFEASIBLE = 2
 
 
-def losses_of(table: Array) -> Array:
+def losses_of(table: Floats) -> Floats:
     """How far each action falls short of the best in its row, as a share of the largest loss."""
     halved = np.asarray(table, dtype=np.float64) / 2  # so that a difference cannot overflow
     best = halved.max(axis=1, keepdims=True)
-    loss: Array = best - halved
+    loss: Floats = best - halved
     loss[loss <= 4 * np.finfo(float).eps * np.abs(best)] = 0.0
     loss /= loss.max() or 1.0
     return loss
 
 
-def distinct_actions(loss: Array) -> list[int]:
+def distinct_actions(loss: Floats) -> list[int]:
     """List the actions that differ from every earlier one by more than rounding."""
     kept = [0]
     for action, column in enumerate(loss.T[1:, :, None], start=1):
@@ -38,16 +37,16 @@ def distinct_actions(loss: Array) -> list[int]:
     return kept
 
 
-def best_response_rows(loss: Array, action: int) -> Array:
+def best_response_rows(loss: Floats, action: int) -> Floats:
     """Give the region where `action` is a best response."""
     rows = loss.T - loss[:, action]
     sizes = np.abs(rows).max(axis=1)
     rivals = (np.abs(rows) > TIGHT * loss[:, action]).any(axis=1)
-    scaled: Array = rows[rivals] / sizes[rivals, None]
+    scaled: Floats = rows[rivals] / sizes[rivals, None]
     return scaled
 
 
-def deepest_points(regions: Sequence[Array]) -> Array:
+def deepest_points(regions: Sequence[Floats]) -> Floats:
     """Maximise the least slack in each region, in one program since a call costs the most."""
     from scipy import optimize, sparse
 
@@ -67,7 +66,7 @@ def deepest_points(regions: Sequence[Array]) -> Array:
     return _solution(result).reshape(count, actions + 1)[:, :actions].clip(min=0.0)
 
 
-def best_vertex(rows: Array, payoffs: Array) -> Array | None:
+def best_vertex(rows: Floats, payoffs: Floats) -> Floats | None:
     """Find the vertex of a region that maximises `payoffs @ x`; None if the region is empty."""
     from scipy import optimize
 
@@ -89,14 +88,14 @@ def best_vertex(rows: Array, payoffs: Array) -> Array | None:
     return vertex
 
 
-def step_toward(vertices: Array, point: Array, delta: float) -> Array:
+def step_toward(vertices: Floats, point: Floats, delta: float) -> Floats:
     """Move each vertex toward `point`, by a little under `delta` and at most half the way."""
     distance = np.abs(point - vertices).sum(axis=-1, keepdims=True)
-    moved: Array = vertices + 0.999 * delta / np.maximum(distance, 2 * delta) * (point - vertices)
+    moved: Floats = vertices + 0.999 * delta / np.maximum(distance, 2 * delta) * (point - vertices)
     return moved
 
 
-def _solution(result: Any) -> Array:
+def _solution(result: Any) -> Floats:
     if result.status != 0:
         raise RuntimeError(f"HiGHS failed on a best-response region: {result.message}")
     return np.array(result.x, dtype=np.float64)

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
+from ._arrays import Floats
 from ._limits import MAX_MILP_ENTRIES
 from ._lp_regions import (
     INTERIOR,
-    Array,
     best_response_rows,
     best_vertex,
     deepest_points,
@@ -39,7 +39,7 @@ _START_RATE = 100_000
 class Outcome:
     """The best strategy found, if any, and a bound on what any strategy earns."""
 
-    strategy: Array | None
+    strategy: Floats | None
     bound: float
     tolerance: float
     """How far rounding and the step inside a region can leave the optimum below the bound."""
@@ -57,14 +57,14 @@ class Outcome:
 class _Type:
     """A type's losses `(A, B)`, and the leader's payoffs against it times its probability."""
 
-    loss: Array
-    reward: Array
+    loss: Floats
+    reward: Floats
 
 
 def solve(
-    leader: Sequence[Array],
-    followers: Sequence[Array],
-    type_probabilities: Array,
+    leader: Sequence[Floats],
+    followers: Sequence[Floats],
+    type_probabilities: Floats,
     *,
     ties: str,
     delta: float,
@@ -99,7 +99,9 @@ def solve(
     return Outcome(None, origin + unit * bound, tolerance)
 
 
-def _distinct_types(rewards: Sequence[Array], followers: Sequence[Array], ties: str) -> list[_Type]:
+def _distinct_types(
+    rewards: Sequence[Floats], followers: Sequence[Floats], ties: str
+) -> list[_Type]:
     """Under unknown ties, drop repeated actions and merge the types that always answer alike."""
     pairs = zip(map(losses_of, followers), rewards, strict=True)
     if ties == "leader":
@@ -112,21 +114,21 @@ def _distinct_types(rewards: Sequence[Array], followers: Sequence[Array], ties: 
     return list(merged.values())
 
 
-def _deepest(cuts: Sequence[Array]) -> tuple[Array, float]:
+def _deepest(cuts: Sequence[Floats]) -> tuple[Floats, float]:
     """Find the point where the responses are best by the widest margin, and that margin."""
     rows = np.vstack([np.ones(cuts[0].shape[1]), *cuts])
     point = deepest_points([rows])[0]
     return point, float((rows @ point).min())
 
 
-def _inside(cuts: Sequence[Array], vertex: Array, delta: float) -> Array | None:
+def _inside(cuts: Sequence[Floats], vertex: Floats, delta: float) -> Floats | None:
     if (np.vstack(cuts) @ vertex > INTERIOR).all():
         return vertex
     point, margin = _deepest(cuts)
     return step_toward(vertex, point, delta) if margin > INTERIOR else None
 
 
-def _culprits(cuts: Sequence[Array], ties: str) -> list[int]:
+def _culprits(cuts: Sequence[Floats], ties: str) -> list[int]:
     """Find few types whose responses clash, since the cut then removes many profiles at once."""
     culprits = list(range(len(cuts)))
     for k in range(len(cuts)):
@@ -188,7 +190,7 @@ class _Program:
             integrality=self._integrality,
             bounds=optimize.Bounds(0, 1),
             constraints=self._constraints,
-            # Presolve was measured to gain nothing on this program.
+            # Presolve gains nothing on this program.
             options={"time_limit": seconds, "mip_rel_gap": 0.0, "presolve": False},
         )
         # Status 1 is the time limit. Any other failure proves nothing, so it gives no bound.

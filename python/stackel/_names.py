@@ -3,9 +3,25 @@
 import difflib
 import unicodedata
 from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ._limits import MAX_FEATURES, check_limit
 
 _SHOWN_CHARACTERS = 40
 _SHOWN_NAMES = 12
+
+
+def as_feature_names(names: Any) -> tuple[str, ...]:
+    """The `features` argument of a problem or a reader."""
+    # A set's order changes from process to process.
+    ordered = isinstance(names, Iterable) and not isinstance(names, str | set | frozenset)
+    listed = tuple(names) if ordered else None
+    if listed is None or not all(isinstance(name, str) for name in listed):
+        raise TypeError("features must be a list of names, each a string, in order")
+    check_limit("features", len(listed), MAX_FEATURES)
+    if not listed or len(set(listed)) < len(listed):
+        raise ValueError(f"features must be one or more distinct names, not {list(listed)}")
+    return tuple(map(str, listed))
 
 
 def fold(name: object) -> str:

@@ -7,6 +7,8 @@ from typing import Any, Protocol
 from ._arrays import Floats, as_integer, check_instance
 from ._bandits import NativeBandit, ResponseUCB
 
+_STEPS = ("recommend", "observe")
+
 
 class Bandit(Protocol):
     """What an object needs to stand in for a bandit."""
@@ -39,17 +41,24 @@ class Checked:
 def is_native(bandit: Any) -> bool:
     """Whether the core can run the bandit. A subclass that overrides a step is the user's."""
     if isinstance(bandit, NativeBandit):
-        steps = ("recommend", "observe")
-        return all(
-            getattr(getattr(bandit, step), "__func__", None) is getattr(NativeBandit, step)
-            for step in steps
-        )
+        return _keeps_steps(bandit, NativeBandit)
     if isinstance(bandit, ResponseUCB):
+        if not _keeps_steps(bandit, ResponseUCB):
+            raise TypeError(
+                "bandit overrides recommend or observe of ResponseUCB, which a learner never "
+                "calls; subclass OFUL, or write a class of your own"
+            )
         return True
     check_instance("bandit", bandit)
-    if not all(callable(getattr(bandit, step, None)) for step in ("recommend", "observe")):
+    if not all(callable(getattr(bandit, step, None)) for step in _STEPS):
         raise TypeError(
             "bandit must have the methods recommend and observe, "
             f"which {type(bandit).__name__} lacks"
         )
     return False
+
+
+def _keeps_steps(bandit: object, base: type) -> bool:
+    return all(
+        getattr(getattr(bandit, step), "__func__", None) is getattr(base, step) for step in _STEPS
+    )

@@ -21,8 +21,8 @@ Shape: TypeAlias = "tuple[int, ...] | list[tuple[int, ...]]"
 class Linear(Storable):
     """A payoff table that is linear in the context: `weights @ context + bias`.
 
-    `weights` has the table's shape plus a last axis with one entry per feature. `bias` is anything
-    that broadcasts to the table's shape, and defaults to zero.
+    Each entry of the table has one weight per feature, along the last axis of `weights`. `bias` is
+    anything that broadcasts to the table's shape, and defaults to zero.
 
     >>> table = Linear([[[1, 0], [0, 2]]], bias=10)
     >>> table([3, 4])

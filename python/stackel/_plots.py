@@ -24,9 +24,7 @@ def require_matplotlib() -> None:
     try:
         import matplotlib  # noqa: F401
     except ImportError as error:
-        raise ImportError(
-            'plots need matplotlib: pip install "stackel[plot]", or pip install matplotlib'
-        ) from error
+        raise ImportError("plots need matplotlib: pip install matplotlib") from error
 
 
 def as_axes(ax: Any) -> Axes:
@@ -53,11 +51,6 @@ def as_labels(labels: Any, count: int, what: str) -> list[str]:
     if len(names) != count:
         raise ValueError(f"labels must have {count} names, one per {what}, but has {len(names)}")
     return names
-
-
-def check_quantity(quantity: Any, known: Sequence[str]) -> None:
-    if not isinstance(quantity, str) or quantity not in known:
-        raise ValueError(f"quantity must be one of {', '.join(map(repr, known))}, not {quantity!r}")
 
 
 def draw_totals(ax: Any, quantity: str, curves: Sequence[tuple[Any, Ints, Floats]]) -> Axes:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Floats, Ints, as_floats, as_number, as_probabilities, check_choice
-from ._candidates import FALLBACK_WARNING, CandidatesLike, as_candidates
+from ._candidates import CandidatesLike, as_candidates, warn_of_fallback
 from ._decision import Decision
 from ._features import Features
 from ._payoffs import Table
@@ -188,12 +187,11 @@ class Problem(Saveable, ABC):
         source = as_candidates(candidates)._source(self, self._resolve(context))
         menu, exact = self._menu(source, context, None)
         if candidates is None and not exact:
-            warnings.warn(FALLBACK_WARNING, stacklevel=2)
+            warn_of_fallback()
         return menu
 
     def solve(self, type_probabilities: ArrayLike | None = None, context: Any = None) -> Commitment:
         """The best commitment against a known type mix, which defaults to the uniform one."""
-        self._require_payoffs("solve")
         context = self._features.context(context)
         return self._best(
             _core.Source.automatic(), context, self._as_mix(type_probabilities, context)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from . import _plots
-from ._arrays import Floats, Ints
+from ._arrays import Floats, Ints, check_choice
 from ._csv import write_csv
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Run:
 
         `labels` is the curve's name in the legend; for `"type_probabilities"`, a name per type.
         """
-        _plots.check_quantity(quantity, ("regret", "utility", "type_probabilities"))
+        check_choice("quantity", quantity, ("regret", "utility", "type_probabilities"))
         if quantity == "type_probabilities":
             return _plots.draw_mix(ax, self.rounds, self.type_probabilities, labels)
         name = labels

@@ -68,9 +68,9 @@ class security_game(Game):
     def coverage(self, strategy: ArrayLike) -> Floats:
         """Each target's probability of being covered under a strategy: shape `(T,)`."""
         built = self._resolve(None)
-        mix = self._as_strategy(strategy, built)
-        built.native.check_strategies("strategy", mix)
-        return mix @ self._covered
+        flat = self._as_strategy(strategy, built)
+        built.native.check_strategies("strategy", flat)
+        return flat @ self._covered
 
     @property
     def _covered(self) -> NDArray[np.bool_]:

@@ -1,4 +1,4 @@
-"""The triangle of a leader's mixes over three actions, cut into best-response regions."""
+"""The triangle of mixed strategies over three actions, cut into best-response regions."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from ._arrays import Floats
 from ._candidates import ExtremePoints
 from ._game import Game
 from ._plots import AS_TEXT, as_axes, as_labels
+from ._problem import Commitment
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,14 +21,17 @@ _CHARACTER_WIDTH = 0.016
 """About how much of the triangle's side a character of a region's label takes."""
 
 
-def draw_simplex(game: Game, mix: Any, context: Any, ax: Any, labels: Any) -> Axes:
-    """See `Game.plot`."""
+def draw_simplex(
+    game: Game, mix: Any, context: Any, ax: Any, labels: Any, best: Commitment | None = None
+) -> Axes:
+    """See `Game.plot`. `best` is the commitment to mark, if the game is already solved."""
     context = game._features.context(context)
     (actions,) = game._resolve(context).strategy_shape
     if actions != 3:
         raise ValueError(f"plot needs a game with 3 leader actions, but this one has {actions}")
     names = as_labels(labels, 3, "action")
-    best = None if game._leader is None and mix is None else game.solve(mix, context)
+    if best is None and (game._leader is not None or mix is not None):
+        best = game.solve(mix, context)
     regions = _regions(game, context)
 
     axes = as_axes(ax)

@@ -43,10 +43,10 @@ def simulate(
     Args:
         learner: a `Learner` or a baseline.
         contexts: `None`, a `(T, d)` table, an iterable of rows, `Uniform` or `Resample`.
-        types: `Categorical`, a sequence of `T` ints, one of `adversaries`, or a callable that takes
-            the `adversaries.History` and returns the next type.
-        rounds: defaults to the length of the table, the sequence or the iterable.
-        world: the true problem, where it differs from the learner's.
+        types: `Categorical`, a sequence of `T` ints, one of `adversaries`, or a callable that picks
+            each round's type from the `adversaries.History`.
+        rounds: how many to play; by default, as many as `contexts` or `types` holds.
+        world: what really pays the leader and moves the followers, if not `learner.problem`.
         rng: a seed or a NumPy generator. It alone fixes the contexts and types that are drawn.
         progress: show a progress bar on standard error.
         checkpoint: a file in which the run is saved as it goes. The same call resumes it.

@@ -18,8 +18,9 @@ __all__ = ["ExploreThenCommit", "Optimal", "Random"]
 class Random(Agent):
     """Draws each round's strategy at random.
 
-    In a game it is uniform over all mixes. In an auction each bid is uniform over zero and the
-    item's distinct thresholds. In persuasion each row of the scheme is uniform over all mixes.
+    In a game it is uniform over all mixed strategies. In an auction each bid is uniform over zero
+    and the item's distinct thresholds. In persuasion each row of the scheme is uniform over all
+    distributions of signals.
 
     >>> from stackel import Game
     >>> Random(Game([[2, 4], [1, 3]], [[1, 0], [0, 1]]), rng=0).commit().strategy.shape
@@ -59,7 +60,7 @@ class Optimal(Agent):
 
 
 class ExploreThenCommit(Agent):
-    """Barycentric explore-then-commit (Harris, Wu and Balcan, 2024), whose regret is O(T^2/3).
+    """Barycentric explore-then-commit (Harris, Wu and Balcan, 2024), whose regret is O(T^(2/3)).
 
     For `explore_rounds` rounds in all, it plays a few fixed strategies in turn and counts the
     follower's responses, which `observe` must be given. Then it plays greedily for the type mix

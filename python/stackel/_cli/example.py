@@ -2,8 +2,7 @@
 
 import argparse
 
-from .._files.scenario import built_in
-from .._names import listing, quote, suggestion
+from .._files.scenario import built_in, unknown_built_in
 
 HELP = "print a built-in scenario, to copy and edit"
 
@@ -15,8 +14,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     name, known = arguments.name, built_in()
     if name not in known:
-        raise ValueError(
-            f"there is no built-in scenario {quote(name)}{suggestion(name, known)}; "
-            f"the built-in ones are {listing(list(known))}"
-        )
+        raise ValueError(f"there is no {unknown_built_in(name)}")
     print(known[name].read_text(encoding="utf-8"), end="")

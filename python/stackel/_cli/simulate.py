@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,11 +13,12 @@ import numpy as np
 from .. import _store_format, baselines
 from .._agent import Agent
 from .._bandits import OFUL, LogDetFTRL, ResponseUCB
-from .._contexts import Resample
-from .._files.contexts import read_contexts
+from .._contexts import Resample, Uniform
+from .._files.contexts import READER_OPTIONS, read_contexts
 from .._files.nfg import is_nfg
-from .._files.scenario import Scenario, load
+from .._files.scenario import Scenario, read_with_overrides
 from .._files.scenario.context_source import landmarks
+from .._game import Game
 from .._learner import Learner
 from .._names import listing
 from .._problem import Problem
@@ -34,7 +36,6 @@ _LEARNERS: dict[str, Callable[[Problem, np.random.Generator], Agent]] = {
     "ftrl": lambda problem, rng: Learner(problem, LogDetFTRL(), rng=rng),
     "random": lambda problem, rng: baselines.Random(problem, rng=rng),
 }
-_READER_OPTIONS = ("delimiter", "decimal", "encoding")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,6 +65,12 @@ def run(arguments: argparse.Namespace) -> None:
         # Deleting the learner's file starts both runs again. Reading refuses any other file.
         _store_format.read(beside, "checkpoint")
         beside.unlink()
+    if arguments.learner in ("oful", "ftrl") and _hides_a_base(scenario):
+        warnings.warn(
+            f"--learner {arguments.learner} cannot learn the base of the hidden payoffs, since no "
+            "feature is constant; add one that is always 1, or use --learner response",
+            stacklevel=1,
+        )
     start = time.perf_counter()
     learner, played = _play(scenario, arguments.learner, arguments.seed, checkpoint)
     seconds = None if resumes else time.perf_counter() - start
@@ -78,6 +85,21 @@ def run(arguments: argparse.Namespace) -> None:
         print_json(summary.as_object(result))
     else:
         print_lines(summary.as_lines(result, seconds))
+
+
+def _hides_a_base(scenario: Scenario) -> bool:
+    """Whether the unknown payoffs have a constant term, which the vectors `h` lack."""
+    world, contexts = scenario.world, scenario.contexts
+    if world is scenario.problem or not isinstance(world, Game) or not world.features:
+        return False
+    if isinstance(contexts, Uniform):
+        low, high = contexts._low, contexts._high
+    else:
+        table = contexts._table if isinstance(contexts, Resample) else contexts[: scenario.rounds]
+        low, high = table.min(axis=0), table.max(axis=0)
+    assert world._leader is not None
+    base = world._leader.at(np.zeros(len(world.features)))
+    return any(map(np.any, base)) and not np.any((low == high) & (low != 0))
 
 
 def _play(scenario: Scenario, name: str, seed: int, checkpoint: Path | None) -> tuple[Agent, Run]:
@@ -112,11 +134,11 @@ def _read(arguments: argparse.Namespace) -> Scenario:
             f"{arguments.scenario}: a Gambit game has one known type, so there is nothing to "
             "learn; use stackel solve"
         )
-    scenario = load(arguments.scenario, own_contexts=arguments.contexts is None)
+    scenario = read_with_overrides(arguments.scenario, own_contexts=arguments.contexts is None)
     features = scenario.world.features
     if arguments.contexts is not None:
         scenario = _with_table(scenario, arguments)
-    elif given := [name for name in ("resample", *_READER_OPTIONS) if getattr(arguments, name)]:
+    elif given := [name for name in ("resample", *READER_OPTIONS) if getattr(arguments, name)]:
         raise ValueError(f"--{given[0]} needs --contexts")
     elif features and scenario.contexts is None:
         raise ValueError(
@@ -140,7 +162,7 @@ def _read(arguments: argparse.Namespace) -> Scenario:
 def _with_table(scenario: Scenario, arguments: argparse.Namespace) -> Scenario:
     if not scenario.world.features:
         raise ValueError("--contexts: the scenario has no features to read from a table")
-    options = {name: getattr(arguments, name) for name in _READER_OPTIONS}
+    options = {name: getattr(arguments, name) for name in READER_OPTIONS}
     table = read_contexts(arguments.contexts, scenario.world.features, **options)
     return dataclasses.replace(
         scenario,

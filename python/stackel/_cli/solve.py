@@ -3,19 +3,19 @@
 import argparse
 import math
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Floats
 from .._files.nfg import is_nfg, read_bimatrix
-from .._files.scenario import KINDS, Scenario, load
-from .._files.scenario.words import describe_mix
+from .._files.scenario import KINDS, Scenario, read_with_overrides
+from .._files.scenario.words import describe_mixed_strategy
 from .._files.text import naming
 from .._game import Game
 from .._names import fold, listing, quote, suggestion
 from .._problem import Commitment, Problem
+from .._simplex_plot import draw_simplex
 from .._text_table import columns
 from . import figures
 from .options import picture_path
@@ -63,22 +63,21 @@ def _solve_nfg(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]
     title, (actions, responses), (leader, follower) = read_bimatrix(arguments.file)
     with naming(arguments.file):
         game = Game(leader, follower, ties=arguments.ties or "unknown")
-    _draw(arguments.plot, title or arguments.file, game, None, None, actions)
-    best = game.solve(time_limit=arguments.time_limit)
+    best = _solve(arguments, title or arguments.file, game, None, None, actions)
     assert best.responses is not None
     answers = {"follower": responses[best.responses[0]]}
-    words = describe_mix(best.strategy, actions, None)
+    words = describe_mixed_strategy(best.strategy, actions, None)
     return _report(title or arguments.file, best, actions, words, answers, {})
 
 
 def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
-    scenario = load(arguments.file, ties=arguments.ties)
+    scenario = read_with_overrides(arguments.file, ties=arguments.ties)
+    if arguments.ties and "ties" not in KINDS[scenario.kind].keys:
+        raise ValueError(f"--ties: a scenario of kind {quote(scenario.kind)} has no tie rule")
     features = tuple(scenario.world.features or ())
     context = _context(scenario, features, arguments.context)
     question = scenario.type_probabilities, context if features else None
-    options = {"time_limit": arguments.time_limit} if isinstance(scenario.world, Game) else {}
-    _draw(arguments.plot, scenario.title, scenario.world, *question, scenario.actions)
-    best = scenario.world.solve(*question, **options)
+    best = _solve(arguments, scenario.title, scenario.world, *question, scenario.actions)
     answers = {}
     if scenario.responses and best.responses is not None:
         played = zip(scenario.type_names, scenario.responses, best.responses, strict=True)
@@ -88,20 +87,24 @@ def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list
     return _report(scenario.title, best, scenario.actions, words, answers, setting)
 
 
-def _draw(
-    path: Path | None,
+def _solve(
+    arguments: argparse.Namespace,
     title: str,
     problem: Problem,
     mix: Floats | None,
     context: Floats | None,
     actions: tuple[str, ...],
-) -> None:
-    if path is None:
-        return
-    if not isinstance(problem, Game) or len(actions) != 3:
+) -> Commitment:
+    """The best commitment, which `--plot` also draws."""
+    if arguments.plot is not None and not (isinstance(problem, Game) and len(actions) == 3):
         raise ValueError("--plot draws only a game in which the leader has 3 actions")
-    with figures.drawing(path, title, 1) as (axes,):
-        problem.plot(mix, context, ax=axes, labels=actions)
+    if not isinstance(problem, Game):
+        return problem.solve(mix, context)
+    best = problem.solve(mix, context, time_limit=arguments.time_limit)
+    if arguments.plot is not None:
+        with figures.drawing(arguments.plot, title, 1) as (axes,):
+            draw_simplex(problem, mix, context, axes, actions, best)
+    return best
 
 
 def _report(

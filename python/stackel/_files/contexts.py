@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 
 from .._arrays import Floats
-from .._limits import MAX_CONTEXT_FILE_BYTES, MAX_FEATURES, check_limit
-from .._names import fold
+from .._limits import MAX_CONTEXT_FILE_BYTES
+from .._names import as_feature_names, fold
 from .body import Body
 from .header import SAMPLE_LINES, find_layout
 from .rows import Lines
 from .text import FilePath, open_text
+
+READER_OPTIONS = ("delimiter", "decimal", "encoding")
+"""The options of `read_contexts` that scenario files and the command line offer."""
 
 _DELIMITERS = (",", ";", "\t", "|", " ", ":")
 
@@ -47,7 +50,9 @@ def read_contexts(
     ...     sk.read_contexts(path, ["temp_max", "wind"]).tolist()
     [[12.8, 4.7], [-1.0, 2.3]]
     """
-    names = None if features is None else _check_features(features)
+    names = None if features is None else list(as_feature_names(features))
+    if names is not None and not all(map(fold, names)):
+        raise ValueError("features must be names of columns, but one is blank")
     if delimiter is not None and delimiter not in _DELIMITERS:
         raise ValueError(f"delimiter must be one of {_DELIMITERS}, not {delimiter!r}")
     if decimal not in (None, ".", ","):
@@ -62,16 +67,3 @@ def read_contexts(
         layout = find_layout(lines.peek(SAMPLE_LINES), names, delimiter, header)
         lines.skip(layout.skip)
         return Body(layout, decimal).read(lines)
-
-
-def _check_features(features: Iterable[str]) -> list[str]:
-    if isinstance(features, str | set | frozenset) or not isinstance(features, Iterable):
-        raise TypeError(f"features must be a list of column names, not {type(features).__name__}")
-    names = list(features)
-    check_limit("features", len(names), MAX_FEATURES)
-    for name in names:
-        if not isinstance(name, str):
-            raise TypeError(f"features must be column names, not {type(name).__name__}")
-    if not names or not all(map(fold, names)) or len(set(names)) < len(names):
-        raise ValueError("features must be one or more names, none of them blank or repeated")
-    return names

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._game import Game
-from .._limits import MAX_ACTIONS, MAX_NFG_BYTES, MAX_TABLE_ENTRIES, check_limit
+from .._limits import MAX_ACTIONS, MAX_MAGNITUDE, MAX_NFG_BYTES, MAX_TABLE_ENTRIES, check_limit
 from .._names import quote
 from .text import FilePath, line_of, open_text, recode
 
@@ -88,6 +88,8 @@ class _Tokens:
                 value = int(fraction[1]) / int(fraction[2])
         if not math.isfinite(value):
             self.unexpected("a finite payoff such as 2, -0.5, 1e3 or 3/4")
+        if abs(value) > MAX_MAGNITUDE:
+            self.unexpected(f"a payoff of size at most {MAX_MAGNITUDE:g}")
         self.take()
         return value
 

@@ -94,10 +94,12 @@ def read_scenario(path: FilePath) -> Scenario:
     >>> int(run.rounds[-1])
     2000
     """
-    return load(path)
+    return read_with_overrides(path)
 
 
-def load(path: FilePath, *, ties: str | None = None, own_contexts: bool = True) -> Scenario:
+def read_with_overrides(
+    path: FilePath, *, ties: str | None = None, own_contexts: bool = True
+) -> Scenario:
     """`read_scenario`, optionally with another tie rule or without the file's own contexts."""
     path = _locate(path)
     with open_text(path, MAX_SCENARIO_BYTES) as stream:
@@ -114,7 +116,7 @@ def load(path: FilePath, *, ties: str | None = None, own_contexts: bool = True) 
         types = [entries.section(key, _TYPE_KEYS + KINDS[kind].type_keys) for key in entries]
         names = top.distinct("types", [entry.text("name") for entry in types])
         features = top.names("features", MAX_FEATURES) if "features" in top else ()
-        built = KINDS[kind].build(Parts(top, types, features, ties))
+        declared = KINDS[kind].build(Parts(top, types, features, ties))
 
         probabilities = read_probabilities(top, types)
         type_source = read_type_source(top, names, probabilities)
@@ -124,15 +126,15 @@ def load(path: FilePath, *, ties: str | None = None, own_contexts: bool = True) 
         return Scenario(
             title=top.text("title", Path(path).stem),
             kind=kind,
-            problem=built.problem,
-            world=built.problem if built.world is None else built.world,
+            problem=declared.problem,
+            world=declared.problem if declared.world is None else declared.world,
             contexts=contexts,
             types=type_source,
             rounds=_read_rounds(top, contexts, type_source),
             type_names=names,
             type_probabilities=probabilities,
-            actions=built.actions,
-            responses=built.responses,
+            actions=declared.actions,
+            responses=declared.responses,
             _landmarks=landmarks,
         )
 
@@ -142,17 +144,22 @@ def built_in() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_BUILT_IN.glob("*.toml"))}
 
 
+def unknown_built_in(name: str) -> str:
+    """The end of a message that starts "there is no"."""
+    known = list(built_in())
+    return (
+        f"built-in scenario {quote(name)}{suggestion(name, known)}; "
+        f"the built-in ones are {listing(known)}"
+    )
+
+
 def _locate(path: FilePath) -> FilePath:
     """A bare name that is not a file here stands for a built-in scenario."""
     if not isinstance(path, str) or os.path.dirname(path) or "." in path or os.path.isfile(path):
         return path
     known = built_in()
     if path not in known:
-        raise FileNotFoundError(
-            errno.ENOENT,
-            f"there is no file or built-in scenario {quote(path)}{suggestion(path, known)}; "
-            f"the built-in ones are {listing(list(known))}",
-        )
+        raise FileNotFoundError(errno.ENOENT, f"there is no file or {unknown_built_in(path)}")
     return known[path]
 
 

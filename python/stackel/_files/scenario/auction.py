@@ -4,13 +4,13 @@ import numpy as np
 
 from ..._auction import Auction
 from ..._limits import MAX_BUNDLE_ITEMS, MAX_ITEMS
-from .kind import Built, Kind, Parts, payoffs
+from .kind import Declared, Kind, Parts, payoffs
 from .words import describe_bids
 
 _VALUE_KEYS = ("item_values", "bundle_values")
 
 
-def _build(parts: Parts) -> Built:
+def _build(parts: Parts) -> Declared:
     bidder = parts.top.section("bidder", ("items", *_VALUE_KEYS))
     given = [(s, key) for s in (bidder, *parts.types) for key in _VALUE_KEYS if key in s]
     if not given:
@@ -39,7 +39,7 @@ def _build(parts: Parts) -> Built:
     auction = Auction(
         payoffs(thresholds), features=parts.features or None, **{key: payoffs(values)}
     )
-    return Built(auction, items)
+    return Declared(auction, items)
 
 
 KIND = Kind(

@@ -7,11 +7,10 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._contexts import Resample, Uniform
-from ..contexts import read_contexts
+from ..contexts import READER_OPTIONS, read_contexts
 from ..text import naming
 from .document import Section
 
-_READER_KEYS = ("delimiter", "decimal", "encoding")
 _SAMPLED_ROWS = 100_000
 
 
@@ -19,7 +18,7 @@ def read_context_source(
     top: Section, features: tuple[str, ...], folder: Path
 ) -> tuple[Any, Floats]:
     """The `contexts` argument of `simulate`, and its `landmarks`."""
-    section = top.section("contexts", ("uniform", "file", "resample", *_READER_KEYS))
+    section = top.section("contexts", ("uniform", "file", "resample", *READER_OPTIONS))
     if not features:
         top.fail("contexts", "the scenario has no features; list them under the key features")
     if ("uniform" in section) == ("file" in section):
@@ -50,7 +49,7 @@ def _read_range(ranges: Section, feature: str) -> tuple[float, float]:
 
 def _read_file(section: Section, features: tuple[str, ...], folder: Path) -> Floats:
     path = folder / section.text("file")
-    options: dict[str, Any] = {key: section.text(key) for key in _READER_KEYS if key in section}
+    options: dict[str, Any] = {key: section.text(key) for key in READER_OPTIONS if key in section}
     try:
         with naming(section.path):
             return read_contexts(path, features, **options)

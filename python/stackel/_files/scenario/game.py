@@ -8,10 +8,10 @@ from ..._arrays import Floats
 from ..._game import Game
 from ..._limits import MAX_ACTIONS
 from .document import Section
-from .kind import TIE_KEYS, Built, Kind, Parts, payoffs
+from .kind import TIE_KEYS, Declared, Kind, Parts, payoffs
 
 
-def _build(parts: Parts) -> Built:
+def _build(parts: Parts) -> Declared:
     leader = parts.top.section("leader", ("actions", "payoffs", "knows_payoffs"))
     actions = leader.names("actions", MAX_ACTIONS)
     usual = _usual_responses(parts)
@@ -39,10 +39,10 @@ def _build(parts: Parts) -> Built:
     followers = _by_type(valued)
     world = Game(_by_type(earned) if any(own) else payoffs(common), followers, **options)
     if leader.flag("knows_payoffs", True):
-        return Built(world, actions, responses)
+        return Declared(world, actions, responses)
     # A leader who does not know its payoffs cannot tell which way a tie would go.
     options["ties"] = "unknown"
-    return Built(Game(None, followers, **options), actions, responses, world)
+    return Declared(Game(None, followers, **options), actions, responses, world)
 
 
 def _usual_responses(parts: Parts) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from ..._limits import MAX_TABLE_ENTRIES, check_limit
 from ..._payoffs import Linear
 from ..._problem import Problem
 from .document import Section
-from .words import describe_mix
+from .words import describe_mixed_strategy
 
 TIE_KEYS = ("ties", "delta")
 
@@ -64,7 +64,7 @@ def payoffs(table: Floats) -> Any:
     return Linear(weights, base) if weights.any() else base
 
 
-class Built(NamedTuple):
+class Declared(NamedTuple):
     """What a kind makes of a file. The fields are those of `Scenario`."""
 
     problem: Problem
@@ -81,6 +81,6 @@ class Kind:
     """Its own keys at the top of the file."""
     type_keys: tuple[str, ...]
     """Its own keys in each `[[types]]` entry."""
-    build: Callable[[Parts], Built]
-    describe: Callable[[Floats, Sequence[str], int | None], str] = describe_mix
-    """Puts a strategy into words, given `Built.actions` and the most entries to name."""
+    build: Callable[[Parts], Declared]
+    describe: Callable[[Floats, Sequence[str], int | None], str] = describe_mixed_strategy
+    """Puts a strategy into words, given `Declared.actions` and the most entries to name."""

@@ -4,12 +4,12 @@ import numpy as np
 
 from ..._limits import MAX_ACTIONS, MAX_STATES
 from ..._persuasion import Persuasion
-from .kind import TIE_KEYS, Built, Kind, Parts, payoffs
+from .kind import TIE_KEYS, Declared, Kind, Parts, payoffs
 from .type_source import as_distribution
 from .words import describe_scheme
 
 
-def _build(parts: Parts) -> Built:
+def _build(parts: Parts) -> Declared:
     sender = parts.top.section("sender", ("states", "state_prior", "payoffs"))
     states = sender.names("states", MAX_STATES)
     actions = parts.top.section("receiver", ("actions",)).names("actions", MAX_ACTIONS)
@@ -28,7 +28,7 @@ def _build(parts: Parts) -> Built:
         features=parts.features or None,
         **parts.tie_options(),
     )
-    return Built(problem, states, (actions,) * len(parts.types))
+    return Declared(problem, states, (actions,) * len(parts.types))
 
 
 KIND = Kind(

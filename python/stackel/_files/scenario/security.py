@@ -6,13 +6,13 @@ from ..._arrays import Floats
 from ..._limits import MAX_ACTIONS
 from ..._security import security_game
 from .document import Section
-from .kind import TIE_KEYS, Built, Kind, Parts, payoffs
+from .kind import TIE_KEYS, Declared, Kind, Parts, payoffs
 
 _OUTCOMES = ("covered", "uncovered")
 _DEFENDER_KEYS = tuple(f"defender_{outcome}" for outcome in _OUTCOMES)
 
 
-def _build(parts: Parts) -> Built:
+def _build(parts: Parts) -> Declared:
     targets = parts.top.names("targets", MAX_ACTIONS)
     parts.check_size(len(parts.types), len(targets), len(targets))
     defender = parts.top.section("defender", ("resources", *_OUTCOMES))
@@ -41,7 +41,7 @@ def _build(parts: Parts) -> Built:
         **parts.tie_options(),
     )
     actions = tuple(" + ".join(targets[target] for target in patrol) for patrol in game.patrols)
-    return Built(game, actions, (targets,) * len(parts.types))
+    return Declared(game, actions, (targets,) * len(parts.types))
 
 
 KIND = Kind(

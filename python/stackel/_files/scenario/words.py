@@ -9,8 +9,8 @@ from ..._arrays import Floats
 _LEAST_SHOWN = 0.0005
 
 
-def describe_mix(strategy: Floats, actions: Sequence[str], most: int | None) -> str:
-    """The actions that a mix plays, with their shares."""
+def describe_mixed_strategy(strategy: Floats, actions: Sequence[str], most: int | None) -> str:
+    """The actions that a mixed strategy plays, with their shares."""
     return _largest(strategy * (strategy >= _LEAST_SHOWN), actions, ".1%", most)
 
 
@@ -21,7 +21,7 @@ def describe_bids(bids: Floats, items: Sequence[str], most: int | None) -> str:
 
 def describe_scheme(scheme: Floats, states: Sequence[str], most: int | None) -> str:
     """For each signal, how often each state sends it."""
-    senders = [describe_mix(column, states, most) for column in scheme.T]
+    senders = [describe_mixed_strategy(column, states, most) for column in scheme.T]
     return "; ".join(f"signal {signal}: {words}" for signal, words in enumerate(senders) if words)
 
 
