@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -124,8 +125,52 @@ def test_the_size_limit_holds_for_a_pipe():
     os.close(reader)
 
 
-def test_the_manual_states_every_limit():
+# How each limit's row in the manual starts: what it is of, and what it counts.
+ROWS = {
+    "MAX_TYPES": ("Any problem", "Types"),
+    "MAX_ACTIONS": ("Any problem", "Actions"),
+    "MAX_FEATURES": ("Any problem", "Features"),
+    "MAX_TABLE_ENTRIES": ("Any problem", "Entries"),
+    "MAX_MAGNITUDE": ("Any problem", "Size"),
+    "MAX_SEARCH_BUDGET": ("`Search`", "Budget"),
+    "MAX_MILP_ENTRIES": ("`Game.solve`", "Coefficients"),
+    "MAX_LP_BASES": ('`ExtremePoints(method="lp")`', "Possible vertices"),
+    "MAX_LP_PROGRAMS": ('`ExtremePoints(method="lp")`', "Linear programs"),
+    "MAX_LP_PIVOT_WORK": ('`ExtremePoints(method="lp")`', "Edges"),
+    "MAX_SAVED_BYTES": ("Saved file", "Bytes"),
+    "MAX_REPEATS": ("`compare`", "Repeats"),
+    "MAX_ITEMS": ("Auction", "Items$"),
+    "MAX_BUNDLE_ITEMS": ("Auction", "Items, with"),
+    "MAX_STATES": ("Persuasion", "States"),
+    "MAX_GRID_POINTS": ("`PolicyGrid`", "Type mixes"),
+    "MAX_CONTEXT_FILE_BYTES": ("Context table", "Bytes"),
+    "MAX_COLUMNS": ("Context table", "Columns"),
+    "MAX_LINE_CHARACTERS": ("Context table", "Characters in a row"),
+    "MAX_TITLE_LINES": ("Context table", "Lines above"),
+    "MAX_SCENARIO_BYTES": ("Scenario", "Bytes"),
+    "MAX_NESTING": ("Scenario", "Levels"),
+    "MAX_SCENARIO_KEYS": ("Scenario", "Keys"),
+    "MAX_WORD_CHARACTERS": ("Scenario", "Digits"),
+    "MAX_SCENARIO_MIXES": ("Scenario", "An adversary's mixes"),
+    "MAX_NFG_BYTES": ("Gambit game", "Bytes"),
+}
+
+
+def stated_limits():
+    """The rows of the manual's table of limits. An empty first cell repeats the one above."""
     manual = (Path(__file__).parents[1] / "docs" / "formats.md").read_text(encoding="utf-8")
-    for name, limit in vars(_limits).items():
-        if name.startswith("MAX_"):
-            assert f"| {limit:,} |" in manual, name
+    subject = None
+    for line in manual.partition("## Limits")[2].splitlines():
+        if line.startswith("|"):
+            of, what, limit = (cell.strip() for cell in line.split("|")[1:-1])
+            subject = of or subject
+            yield subject, what, limit
+
+
+@pytest.mark.parametrize("name", [name for name in vars(_limits) if name.startswith("MAX_")])
+def test_the_manual_states_each_limit_in_its_own_row(name):
+    subject, start = ROWS[name]
+    found = [
+        limit for of, what, limit in stated_limits() if of == subject and re.match(start, what)
+    ]
+    assert found == [f"{getattr(_limits, name):,}"]
