@@ -310,3 +310,52 @@ def test_without_feature_names_labels_go_by_position_or_are_refused():
     for row in frame.to_dict("records")[0], frame.to_records(index=False)[0]:
         with pytest.raises(TypeError, match="give it features="):
             problem.menu(row)
+
+
+@every_kind
+def test_one_row_of_a_table_is_a_context(kind):
+    problem = kind.problem()
+    for row in np.array([CONTEXT]), [list(CONTEXT)]:
+        assert np.array_equal(problem.menu(row).strategies, problem.menu(CONTEXT).strategies)
+    with pytest.raises(ValueError, match="one row of features"):
+        problem.menu(np.array([CONTEXT, CONTEXT]))
+
+
+TWO_TYPES = [[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]]
+
+
+def earnings(contexts, types, rounds=None):
+    learner = sk.Learner(sk.Game(*TWO_TYPES), rng=0)
+    return sk.simulate(learner, contexts, types, rounds, rng=0).utility.tolist()
+
+
+def test_a_list_of_nones_is_so_many_rounds_without_a_context():
+    types = sk.Categorical([0.3, 0.7])
+    assert earnings([None] * 30, types) == earnings(None, types, 30)
+    with pytest.raises(ValueError, match="contexts has only 30"):
+        earnings([None] * 30, types, 31)
+    with pytest.raises(ValueError, match="context"):
+        sk.simulate(sk.Learner(KINDS["game"].problem()), [None] * 3, [0] * 3)
+
+
+@pytest.mark.parametrize("form", [bool, np.bool_])
+def test_an_adversary_may_answer_with_a_truth_value(form):
+    assert earnings(None, lambda past: form(len(past) % 2), 30) == earnings(None, [0, 1] * 15)
+
+
+def test_the_size_of_uniform_may_be_a_shape():
+    assert repr(sk.Uniform(0, 1, size=(3,))) == repr(sk.Uniform(0, 1, size=3))
+    with pytest.raises(TypeError, match="size"):
+        sk.Uniform(0, 1, size=(3, 2))
+
+
+def test_delta_may_be_zero_where_no_step_is_taken():
+    large = np.random.default_rng(0).uniform(-1, 1, (13, 12, 12))
+    for answer in [
+        lambda **ties: sk.Game(*TWO_TYPES, **ties).menu(None, sk.ExtremePoints("lp")).strategies,
+        lambda **ties: sk.Game(large[0], large[1:], **ties).solve(time_limit=0).strategy,
+        lambda **ties: sk.Persuasion([0.3, 0.7], *TWO_TYPES, **ties).solve().strategy,
+    ]:
+        assert np.array_equal(answer(ties="leader", delta=0), answer(ties="leader"))
+        with pytest.raises(ValueError, match="delta must be from 1e-12"):
+            answer(delta=0)

@@ -88,7 +88,7 @@ class ExtremePoints(Candidates, Storable):
         from ._lp_enumeration import extreme_points
 
         if not isinstance(problem, Game):
-            raise ValueError(f"method='lp' enumerates games, not a {type(problem).__name__}")
+            raise ValueError(f"method='lp' needs a Game, not {type(problem).__name__}")
 
         def compute(context: Floats | None) -> Floats:
             tables = problem._follower_tables(context)

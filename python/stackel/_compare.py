@@ -96,7 +96,9 @@ def compare(
 
 def _as_trials(trials: Any) -> dict[Any, Callable[[int], Run]]:
     if not isinstance(trials, Mapping):
-        raise TypeError(f"trials must map names to functions, not be a {type(trials).__name__}")
+        raise TypeError(
+            f"trials must map names to functions, not be of type {type(trials).__name__}"
+        )
     if not trials:
         raise ValueError("trials is empty; it must map at least one name to a function")
     for name, trial in trials.items():

@@ -29,8 +29,12 @@ class Uniform(Storable):
     Uniform(low=[0.0, -5.0], high=[1.0, 30.0], size=2)
     """
 
-    def __init__(self, low: ArrayLike, high: ArrayLike, size: int | None = None) -> None:
+    def __init__(
+        self, low: ArrayLike, high: ArrayLike, size: int | tuple[int] | None = None
+    ) -> None:
         bounds = as_floats("low", low), as_floats("high", high)
+        if isinstance(size, tuple) and len(size) == 1:
+            (size,) = size
         shape = () if size is None else (as_integer("size", size, 1, MAX_FEATURES),)
         shapes = {bounds[0].shape, bounds[1].shape, shape} - {()}
         if len(shapes) > 1 or any(len(shape) > 1 or shape == (0,) for shape in shapes):
@@ -85,6 +89,8 @@ def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
     if isinstance(contexts, str | bytes | os.PathLike):
         raise TypeError("contexts must be a table, not a path: read the file with read_contexts")
     check_instance("contexts", contexts)
+    if isinstance(contexts, list | tuple) and contexts and all(row is None for row in contexts):
+        return ContextSource(_core.Contexts.none(), None, len(contexts))
     description: Any
     if isinstance(contexts, Uniform):
         size = contexts._size or features.count or 1

@@ -50,7 +50,7 @@ class Features:
             return np.array(self.table(value, name)[0])
         value = self._by_name(name, value)
         array = as_floats(name, value)
-        if array.ndim > 1:
+        if array.shape[:-1] not in ((), (1,)):
             raise ValueError(f"{name} must be one row of features, but has shape {array.shape}")
         self.check_count(name, array.size)
         return array.reshape(-1)

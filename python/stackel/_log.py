@@ -26,7 +26,7 @@ class Logged(NamedTuple):
 def as_rounds(log: Any, problem: Problem) -> list[Logged]:
     """Check a log's shapes. Arrays are copied, since whatever yields them may reuse them."""
     if not isinstance(log, Iterable) or isinstance(log, Mapping) or hasattr(log, "columns"):
-        raise TypeError(f"log must list rounds, each {_ROUND}, not be a {type(log).__name__}")
+        raise TypeError(f"log must list rounds, each {_ROUND}, not be of type {type(log).__name__}")
     rounds = []
     for index, entry in enumerate(log):
         with _naming(index):

@@ -210,8 +210,9 @@ def as_delta(ties: str, delta: float) -> float | None:
     """How far strategies step inside their regions, or `None` where ties go the leader's way."""
     check_choice("ties", ties, ("unknown", "leader"))
     step = as_number("delta", delta)
-    if not 1e-12 <= step <= 2:
-        raise ValueError(f"delta must be from 1e-12 to 2, not {step}")
+    least = 1e-12 if ties == "unknown" else 0
+    if not least <= step <= 2:
+        raise ValueError(f"delta must be from {least} to 2 under ties={ties!r}, not {step}")
     return step if ties == "unknown" else None
 
 

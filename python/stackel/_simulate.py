@@ -7,6 +7,8 @@ import os
 from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
+import numpy as np
+
 from . import _core
 from ._agent import Agent
 from ._arrays import RngLike, as_integer, as_seed, check_choice, check_instance
@@ -161,4 +163,11 @@ def _native_types(types: Any, world: Built, journal: _core.Journal | None) -> _c
         return _core.Types.sequence(types)
     assert journal is not None
     history, name = History(journal, world.strategy_shape), "the type that the adversary returned"
-    return _core.Types.external(lambda: as_integer(name, types(history), 0, world.types - 1))
+
+    def next_type() -> int:
+        kind = types(history)
+        # Between two types, a comparison is a natural way to choose.
+        kind = int(kind) if isinstance(kind, bool | np.bool_) else kind
+        return as_integer(name, kind, 0, world.types - 1)
+
+    return _core.Types.external(next_type)

@@ -40,7 +40,7 @@ class Storable:
         kind.__init__(self, **arguments)
 
     def _restore(self, state: Any) -> None:
-        raise ValueError(f"a {self._kind} has no state to restore")
+        raise ValueError(f"{self._kind} has no state to restore")
 
     def __reduce__(self) -> tuple[Any, ...]:
         recipe = (VERSION, self._kind, self._arguments(), self._state())
@@ -118,7 +118,7 @@ def encode(value: Any) -> Any:
             "arguments": encode(value._arguments()),
             "state": encode(value._state()),
         }
-    what = getattr(value, "__qualname__", f"a {type(value).__name__}")
+    what = getattr(value, "__qualname__", f"this {type(value).__name__}")
     raise TypeError(
         f"cannot save {what}: a saved file holds no code, "
         "only arrays and stackel's own objects; use pickle"
