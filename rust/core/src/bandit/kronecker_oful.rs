@@ -21,6 +21,11 @@ use crate::{Result, ensure};
 /// times the residuals' deviation.
 const REGULARIZATION: f64 = 4.0;
 const WIDTH: f64 = 0.5;
+/// That width is nil where the strategies tried so far pay steadily, and the prior holds the others
+/// at zero. So about `BOLD_ROUNDS * √t` of the first `t` rounds measure the width in the largest
+/// utility instead.
+const BOLD_ROUNDS: f64 = 2.0;
+const BOLD_WIDTH: f64 = 1.5;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Posterior {
@@ -93,6 +98,8 @@ pub struct KroneckerOful {
     forgetting: Option<Forgetting>,
     sizes: FeatureSizes,
     noise: NoiseLevel,
+    /// A bold round is due when this reaches 1.
+    boldness: f64,
     #[serde(skip)]
     scratch: Scratch,
 }
@@ -113,12 +120,20 @@ impl KroneckerOful {
             "with unknown payoffs OFUL learns no type mix, so it takes no prior; use ResponseUCB()"
         );
         let forgetting = Forgetting::new(prior.discount);
-        let (posterior, sizes, noise, scratch) = Default::default();
-        Ok(Self { width, posterior, forgetting, sizes, noise, scratch })
+        let (posterior, sizes, noise, boldness, scratch) = Default::default();
+        Ok(Self { width, posterior, forgetting, sizes, noise, boldness, scratch })
     }
 
     fn regularization(&self) -> f64 {
         self.width.regularization().unwrap_or(REGULARIZATION)
+    }
+
+    fn practical_radius(&mut self) -> f64 {
+        let (noise, rounds) = (&self.noise, self.noise.count() + 1.0);
+        self.boldness += 0.5 * BOLD_ROUNDS / rounds.sqrt();
+        let bold = if self.boldness >= 1.0 { BOLD_WIDTH * noise.peak() } else { 0.0 };
+        self.boldness = self.boldness.fract();
+        noise.root_log() * larger(bold, WIDTH * noise.deviation(1.0 / rounds))
     }
 
     /// Checks the context, and writes it to the scratch in the regression's units.
@@ -187,9 +202,7 @@ impl Bandit for KroneckerOful {
             || self.contract(cells),
         );
         let radius = self.width.radius(factors.dimension(), || self.posterior.information);
-        let radius = radius.unwrap_or_else(|| {
-            WIDTH * self.noise.root_log() * self.noise.deviation(1.0 / (self.noise.count() + 1.0))
-        });
+        let radius = radius.unwrap_or_else(|| self.practical_radius());
 
         let Scratch { mean, covariance, row, .. } = &mut self.scratch;
         let (mut best, mut highest) = (0, f64::NEG_INFINITY);
