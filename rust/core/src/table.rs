@@ -36,13 +36,15 @@ pub struct Table {
     /// The first `len` are the table's.
     values: Vec<f64>,
     len: usize,
+    /// In a linear table, the sum of each entry's absolute terms.
+    sizes: Vec<f64>,
     half_range: f64,
 }
 
 impl Table {
     pub fn constant(name: &str, values: Vec<f64>) -> Self {
         let (len, half_range) = (values.len(), half_range(&values));
-        Self { name: name.into(), form: Form::Constant, values, len, half_range }
+        Self { name: name.into(), form: Form::Constant, values, len, sizes: Vec::new(), half_range }
     }
 
     /// `weights` holds one whole table per feature.
@@ -59,6 +61,7 @@ impl Table {
         let form = Form::Linear { terms: Arc::new(terms), reach };
         let mut table = Self { form, ..Self::constant(name, bias) };
         table.values.resize(len.next_multiple_of(LANES), 0.0);
+        table.sizes = table.values.clone();
         table
     }
 
@@ -80,13 +83,18 @@ impl Table {
         &self.values[..self.len]
     }
 
+    /// Numbers to whose absolute values the rounding errors of [`Table::values`] are in proportion.
+    pub fn sizes(&self) -> &[f64] {
+        if self.is_linear() { &self.sizes[..self.len] } else { self.values() }
+    }
+
     /// Half the distance from the least value to the greatest.
     pub fn half_range(&self) -> f64 {
         self.half_range
     }
 
     pub fn set_context(&mut self, context: Context) -> Result<()> {
-        let Self { name, form, values, len, .. } = self;
+        let Self { name, form, values, len, sizes, .. } = self;
         match form {
             Form::Constant => {}
             Form::Linear { terms, reach } => {
@@ -98,7 +106,7 @@ impl Table {
                 (self.half_range, bound) = with_size!(features, |d| {
                     let context = &context[..d.get()];
                     let size = context.iter().fold(1.0, |size, z| size + z.abs());
-                    (evaluate(terms, context, values), *reach * size)
+                    (evaluate(terms, context, values, sizes), *reach * size)
                 });
                 ensure!(
                     bound <= MAX_MAGNITUDE || check_numbers(name, values).is_ok(),
@@ -116,17 +124,22 @@ impl Table {
     }
 }
 
-/// Writes a linear table's values, and returns half their range.
+/// Writes a linear table's values and sizes, and returns half the values' range.
 #[inline(always)]
-fn evaluate(terms: &Vectors, context: &[f64], values: &mut [f64]) -> f64 {
+fn evaluate(terms: &Vectors, context: &[f64], values: &mut [f64], sizes: &mut [f64]) -> f64 {
     let (mut low, mut high) = (Lanes::splat(f64::INFINITY), Lanes::LOWEST);
-    for (terms, values) in terms.blocks(1 + context.len()).zip(values.as_chunks_mut().0) {
+    let (n, (values, _), (sizes, _)) =
+        (1 + context.len(), values.as_chunks_mut(), sizes.as_chunks_mut());
+    for block in 0..values.len() {
         one_at_a_time();
-        let mut total = terms[0];
-        for (&weights, &feature) in terms[1..].iter().zip(context) {
-            total = total + weights * feature;
+        let terms = &terms.columns()[block * n..][..n];
+        let (mut total, mut size) = (terms[0], terms[0].abs());
+        for j in 1..n {
+            let term = terms[j] * context[j - 1];
+            (total, size) = (total + term, size + term.abs());
         }
-        (*values, low, high) = (total.0, total.min(low), total.max(high));
+        (values[block], sizes[block]) = (total.0, size.0);
+        (low, high) = (total.min(low), total.max(high));
     }
     0.5 * (high.greatest() - low.least())
 }

@@ -1,8 +1,10 @@
 //! What each type wants, and how it answers a point of the simplex.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::linalg::{Size, dot, larger, one_at_a_time, smaller};
+use crate::table::Table;
 use crate::with_size;
 
 /// Two actions tie when their expected losses agree to this relative tolerance.
@@ -31,7 +33,7 @@ pub struct Preferences {
     offsets: Vec<usize>,
     losses: Vec<f64>,
     most_actions: usize,
-    best: Vec<f64>,
+    scratch: Vec<f64>,
 }
 
 impl Preferences {
@@ -46,30 +48,38 @@ impl Preferences {
             offsets,
             losses,
             most_actions: action_counts.iter().copied().max().unwrap_or(0),
-            best: vec![0.0; dimension],
+            scratch: vec![0.0; 2 * dimension],
         }
     }
 
     /// Takes the payoffs, column after column.
-    pub fn set(&mut self, payoffs: &[f64]) {
+    pub fn set(&mut self, table: &Table) {
+        let (payoffs, sizes, all) = (table.values(), table.sizes(), &mut self.losses[..]);
         with_size!(self.dimension, |size| {
             let n = size.get();
             // Scratch on the stack can live in registers.
-            let mut small = [0.0; 6];
-            let best = if n > small.len() { &mut self.best[..n] } else { &mut small[..n] };
+            let mut small = [0.0; 12];
+            let scratch = if 2 * n > small.len() { &mut self.scratch[..] } else { &mut small[..] };
+            let (best, best_size) = scratch[..2 * n].split_at_mut(n);
             for ends in self.offsets.windows(2) {
-                let table = &payoffs[ends[0] * n..ends[1] * n];
-                best.copy_from_slice(&table[..n]);
-                for column in table.chunks_exact(n) {
+                best.fill(f64::NEG_INFINITY);
+                for column in ends[0]..ends[1] {
                     one_at_a_time();
-                    best.iter_mut().zip(column).for_each(|(b, &u)| *b = larger(u, *b));
-                }
-                let losses = self.losses[ends[0] * n..].chunks_exact_mut(n);
-                for (losses, column) in losses.zip(table.chunks_exact(n)) {
-                    one_at_a_time();
+                    let (payoffs, sizes) = (&payoffs[column * n..][..n], &sizes[column * n..][..n]);
                     for a in 0..n {
-                        let loss = best[a] - column[a];
-                        losses[a] = if loss > ROUNDING * best[a].abs() { loss } else { 0.0 };
+                        best_size[a] =
+                            select_unpredictable(payoffs[a] > best[a], sizes[a], best_size[a]);
+                        best[a] = larger(payoffs[a], best[a]);
+                    }
+                }
+                for column in ends[0]..ends[1] {
+                    one_at_a_time();
+                    let (payoffs, sizes) = (&payoffs[column * n..][..n], &sizes[column * n..][..n]);
+                    let losses = &mut all[column * n..][..n];
+                    for a in 0..n {
+                        let (loss, size) =
+                            (best[a] - payoffs[a], larger(sizes[a].abs(), best_size[a].abs()));
+                        losses[a] = select_unpredictable(loss > ROUNDING * size, loss, 0.0);
                     }
                 }
             }
@@ -83,7 +93,7 @@ impl Preferences {
         self.losses.extend(columns.flat_map(|column| kept.iter().map(|&row| column[row])));
         self.offsets.clone_from(&whole.offsets);
         (self.dimension, self.most_actions) = (kept.len(), whole.most_actions);
-        self.best.resize(kept.len(), 0.0);
+        self.scratch.resize(2 * kept.len(), 0.0);
     }
 
     /// The number of coordinates of a point: leader actions, or states.
@@ -208,7 +218,7 @@ fn least_loss(losses: &[f64], point: &[f64]) -> usize {
     let (mut action, mut bar) = (0, f64::INFINITY);
     for (index, column) in losses.chunks_exact(point.len()).enumerate() {
         let loss = dot(column, point);
-        action = std::hint::select_unpredictable(loss < bar, index, action);
+        action = select_unpredictable(loss < bar, index, action);
         bar = smaller(loss * (1.0 - 2.0 * ROUNDING), bar);
     }
     action
@@ -245,7 +255,7 @@ impl<'a> Rewards<'a> {
         let (mut favourite, mut most) = (0, f64::NEG_INFINITY);
         for action in actions {
             let reward = dot(self.against(n, first_column, action), &point[..n.get()]);
-            favourite = std::hint::select_unpredictable(reward > most, action, favourite);
+            favourite = select_unpredictable(reward > most, action, favourite);
             most = larger(reward, most);
         }
         favourite

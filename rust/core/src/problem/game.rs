@@ -43,7 +43,7 @@ impl Game {
     ) -> Self {
         let mut preferences = Preferences::new(actions, responses);
         if followers.is_constant() {
-            preferences.set(followers.values());
+            preferences.set(&followers);
         }
         let (points, undominated, walk, guess) = Default::default();
         Self {
@@ -100,7 +100,7 @@ impl Problem for Game {
         if !self.followers.is_constant() {
             self.listed = None;
             self.followers.set_context(context)?;
-            self.preferences.set(self.followers.values());
+            self.preferences.set(&self.followers);
         }
         Ok(())
     }

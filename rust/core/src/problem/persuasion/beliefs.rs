@@ -8,6 +8,7 @@
 use super::splits::Part;
 use crate::geometry::{Preferences, Rewards, Ties};
 use crate::linalg::{dot, smaller};
+use crate::table::Table;
 
 #[derive(Clone)]
 pub struct Beliefs {
@@ -36,7 +37,7 @@ impl Beliefs {
     }
 
     /// Takes the prior, and the receivers' payoffs column after column.
-    pub fn set(&mut self, prior: &[f64], receivers: &[f64]) {
+    pub fn set(&mut self, prior: &[f64], receivers: &Table) {
         self.support.clear();
         self.support.extend((0..prior.len()).filter(|&state| prior[state] > 0.0));
         let total: f64 = self.support.iter().map(|&state| prior[state]).sum();

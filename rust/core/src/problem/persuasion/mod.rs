@@ -88,7 +88,7 @@ impl Persuasion {
             check_distribution("state_prior", problem.prior.values())?;
         }
         if problem.has_constant_beliefs() {
-            problem.beliefs.set(problem.prior.values(), problem.receivers.values());
+            problem.beliefs.set(problem.prior.values(), &problem.receivers);
         }
         if problem.is_constant() {
             problem.set_rewards();
@@ -150,7 +150,7 @@ impl Problem for Persuasion {
             self.prior.set_context(context)?;
             check_distribution("state_prior", self.prior.values())?;
             self.receivers.set_context(context)?;
-            self.beliefs.set(self.prior.values(), self.receivers.values());
+            self.beliefs.set(self.prior.values(), &self.receivers);
         }
         if !self.is_constant() {
             self.sender.set_context(context)?;
