@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PYO3_PYTHON := $(BIN)/python
+export PIP_QUIET := 1
 
 .PHONY: demo test lint bench peers figures build
 
@@ -26,7 +27,7 @@ bench: build $(VENV)/.dev
 	$(BIN)/pytest benches -q --benchmark-quiet
 
 peers: $(VENV)/.base
-	$(BIN)/python -m pip install --quiet --group peers
+	$(BIN)/python -m pip install --group peers
 
 figures: build $(VENV)/.dev
 	$(BIN)/python benches/regret.py
@@ -39,9 +40,9 @@ build: $(VENV)/.base
 
 $(VENV)/.base:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet "pip>=25.1" "maturin>=1.9.4,<2"
+	$(BIN)/python -m pip install "pip>=25.1" "maturin>=1.9.4,<2"
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.base pyproject.toml
-	$(BIN)/python -m pip install --quiet --group dev
+	$(BIN)/python -m pip install --group checks
 	touch $@
