@@ -91,3 +91,21 @@ def test_a_small_game_is_proven_whatever_the_time_limit():
 def test_a_bad_time_limit_is_refused(time_limit):
     with pytest.raises((ValueError, TypeError), match="time_limit"):
         sk.Game([[1]], [[1]]).solve(time_limit=time_limit)
+
+
+def test_a_large_game_with_penalties_is_solved_by_a_strict_strategy():
+    rng = np.random.default_rng(8)
+    followers, leader = rng.integers(-2, 3, (2, 20, 10)) * 1.0, rng.integers(-5, 6, (20, 10))
+    followers[rng.random(followers.shape) < 0.1] = -1e6
+    best = sk.Game(leader, followers).solve()
+    for table, response in zip(followers, best.responses, strict=True):
+        assert (best.strategy @ np.delete(table[:, [response]] - table, response, axis=1) > 0).all()
+
+
+def test_a_region_too_thin_for_the_solver_is_not_ruled_out():
+    # The middle action is strictly best where 1e-12 < x[1] / x[0] < 3e-12.
+    leader, follower = np.array([[0.0, 1, 0]] * 2), np.array([[1, 0, -3], [-1e12, 0, 1e12]])
+    assert sk.Game(leader, follower).utilities([1 - 2e-12, 2e-12]) == pytest.approx(1)
+    mix = np.ones(1)
+    outcome = _milp.solve([leader], [follower], mix, ties="unknown", delta=1e-6, deadline=math.inf)
+    assert outcome.bound == pytest.approx(1)

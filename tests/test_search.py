@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -13,6 +14,10 @@ import stackel as sk
 def best_found(game, mix, budget=None, context=None):
     """What a search for a known mix earns, even where the game is small enough to list."""
     return game._best(sk.Search(budget)._source(game, game._built), context, mix).value
+
+
+def exact_dot(left, right):
+    return sum(Fraction(a) * Fraction(b) for a, b in zip(left, right, strict=True))
 
 
 def assert_strict(menu, followers):
@@ -195,3 +200,24 @@ def test_a_search_that_runs_out_of_pivots_still_gives_a_strict_strategy():
     assert_strict(menu, followers)
     pure = leader[range(400), followers.argmax(axis=2)].mean(axis=0)
     assert menu.utilities.mean(axis=1).max() >= pure.max() - 1e-5
+
+
+def test_a_penalty_does_not_hide_a_tie():
+    followers = np.array(
+        [[[1, 1, -1e4], [2, -1e4, -1], [-1, -1e4, 0]], [[-1, -2, 2], [0, 1, -2], [1, -1, 2]]]
+    )
+    game = sk.Game([[1, 5, -3], [-5, 0, 5], [-4, -1, -3]], followers)
+    assert_strict(game.menu(candidates=sk.Search()), followers)
+
+
+@pytest.mark.parametrize("penalty", [1e4, 1e6, 1e9])
+def test_searched_strategies_are_strict_beside_penalties(penalty):
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        shape = rng.integers(2, 5, 3)
+        followers = np.where(rng.random(shape) < 0.2, -penalty, rng.integers(-2, 3, shape))
+        menu = sk.Game(rng.integers(-5, 6, shape), followers).menu(candidates=sk.Search())
+        for table, responses in zip(followers, menu.responses.T, strict=True):
+            for strategy, response in zip(menu.strategies, responses, strict=True):
+                leads = (table[:, [response]] - table).T
+                assert all(exact_dot(strategy, lead) > 0 for lead in leads if lead.any()), seed

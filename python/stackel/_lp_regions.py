@@ -13,9 +13,17 @@ from ._arrays import Floats
 # Both apply to constraints scaled to a largest coefficient of 1.
 TIGHT = 1e-10
 INTERIOR = 1e-9
+# A sum below this share of its terms is zero.
+CANCELLED = 1e-9
+# Two expected losses that agree to this share may differ by rounding alone.
+_ROUNDING = 8 * np.finfo(float).eps
 
 _OPTIONS = {"primal_feasibility_tolerance": TIGHT, "dual_feasibility_tolerance": TIGHT}
 _INFEASIBLE = 2
+
+
+class SolverError(RuntimeError):
+    """HiGHS gave up on a program, as it can on a badly scaled one."""
 
 
 def losses_of(table: Floats) -> Floats:
@@ -66,6 +74,28 @@ def deepest_points(regions: Sequence[Floats]) -> Floats:
     return _solution(result).reshape(count, actions + 1)[:, :actions].clip(min=0.0)
 
 
+def lacks_interior(rows: Floats) -> bool:
+    """Whether some mix of the constraints is nowhere positive, so that they cannot all be strict.
+
+    A small margin proves nothing, since two huge penalties can leave a real region thinner than
+    any tolerance. The mix is checked against its own terms.
+    """
+    if not len(rows):
+        return False
+    try:
+        weights = deepest_points([-rows.T])[0]
+    except SolverError:
+        return False
+    return bool((weights @ rows <= CANCELLED * (weights @ np.abs(rows))).all())
+
+
+def is_strict(strategies: Floats, loss: Floats) -> bool:
+    """Whether each strategy has just one best response among a type's distinct actions."""
+    expected = strategies @ loss
+    best = expected <= expected.min(axis=-1, keepdims=True) * (1 + _ROUNDING)
+    return bool((best.sum(axis=-1) == 1).all())
+
+
 def best_vertex(rows: Floats, payoffs: Floats) -> Floats | None:
     """Find the vertex of a region that maximises `payoffs @ x`; None if the region is empty."""
     from scipy import optimize
@@ -97,5 +127,5 @@ def step_toward(vertices: Floats, point: Floats, delta: float) -> Floats:
 
 def _solution(result: Any) -> Floats:
     if result.status != 0:
-        raise RuntimeError(f"HiGHS failed on a best-response region: {result.message}")
+        raise SolverError(f"HiGHS failed on a best-response region: {result.message}")
     return np.array(result.x, dtype=np.float64)

@@ -4,7 +4,8 @@ This is the linearisation of Paruchuri et al. (AAMAS 2008), which needs no big-M
 `q[k, b]` says that type `k` answers `b`, and `z[k, a, b]` stands for `x[a] * q[k, b]`.
 
 The program only proposes a response profile. A linear program then finds that region's best vertex
-at full precision, and a region that cannot be played is cut off.
+at full precision, and a region that cannot be played is cut off. Unless it is proven to have no
+interior, its value stays in the bound.
 """
 
 import time
@@ -22,6 +23,8 @@ from ._lp_regions import (
     best_vertex,
     deepest_points,
     distinct_actions,
+    is_strict,
+    lacks_interior,
     losses_of,
     step_toward,
 )
@@ -82,20 +85,27 @@ def solve(
         return Outcome(None, origin + unit * bound, tolerance)
 
     types = _distinct_types([reward / (unit or 1.0) for reward in rewards], followers, ties)
-    program = _Program(types)
+    program, doubted = _Program(types), -np.inf
     while (left := deadline - time.monotonic()) > 0:
         profile, latest = program.solve(left)
-        bound = min(bound, latest)
+        bound = min(bound, max(latest, doubted))
         if profile is None:
             break
         cuts = [best_response_rows(t.loss, b) for t, b in zip(types, profile, strict=True)]
         payoffs = np.sum([t.reward[:, b] for t, b in zip(types, profile, strict=True)], axis=0)
         vertex = best_vertex(np.vstack(cuts), payoffs)
         strategy = vertex if vertex is None or ties == "leader" else _inside(cuts, vertex, delta)
-        if vertex is not None and strategy is not None:
+        if (
+            vertex is not None
+            and strategy is not None
+            and (ties == "leader" or all(is_strict(strategy, t.loss) for t in types))
+        ):
             step = unit * abs(float(payoffs @ (vertex - strategy)))
             return Outcome(strategy, origin + unit * bound, tolerance + step)
-        program.forbid({k: profile[k] for k in _culprits(cuts, ties)})
+        culprits = _culprits(cuts, ties)
+        if vertex is not None and not _clash([cuts[k] for k in culprits], ties):
+            doubted = max(doubted, float(payoffs @ vertex))
+        program.forbid({k: profile[k] for k in culprits})
     return Outcome(None, origin + unit * bound, tolerance)
 
 
@@ -128,13 +138,17 @@ def _inside(cuts: Sequence[Floats], vertex: Floats, delta: float) -> Floats | No
     return step_toward(vertex, point, delta) if margin > INTERIOR else None
 
 
+def _clash(cuts: Sequence[Floats], ties: str) -> bool:
+    """Whether it is proven that no strategy gets all these responses."""
+    return _deepest(cuts)[1] <= -INTERIOR if ties == "leader" else lacks_interior(np.vstack(cuts))
+
+
 def _culprits(cuts: Sequence[Floats], ties: str) -> list[int]:
     """Find few types whose responses clash, since the cut then removes many profiles at once."""
     culprits = list(range(len(cuts)))
     for k in range(len(cuts)):
         others = [other for other in culprits if other != k]
-        least = -INTERIOR if ties == "leader" else INTERIOR
-        if others and _deepest([cuts[other] for other in others])[1] <= least:
+        if others and _clash([cuts[other] for other in others], ties):
             culprits = others
     return culprits
 

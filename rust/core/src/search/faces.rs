@@ -7,14 +7,16 @@
 use std::ops::Range;
 
 use super::simplex::{Place, Tableau, ZERO};
-use crate::geometry::Preferences;
-use crate::linalg::{add_scaled, magnitude, smaller};
+use crate::geometry::{Preferences, TIE};
+use crate::linalg::{add_scaled, dot, magnitude, smaller};
 use crate::{Result, ensure};
 
 /// The most numbers in a tableau.
 const MAX_CELLS: usize = 60_000_000;
 /// A region has an interior if its actions can all be best by this margin, as a share of a loss.
 const INTERIOR: f64 = 1e-9;
+/// Two expected losses that agree to this share may differ by rounding alone.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 #[derive(Clone, Copy)]
 struct Slack {
@@ -199,10 +201,28 @@ impl Faces {
         }
     }
 
+    /// Whether each response beats its rivals at `point` by over `share` of its loss. This reads
+    /// the losses themselves, as beside a huge penalty the tableau cannot tell a gap from a tie.
+    fn is_strict(&self, preferences: &Preferences, point: &[f64], share: f64) -> bool {
+        let loss = |variable| dot(preferences.losses(self.actions, self.column(variable)), point);
+        self.profile.iter().enumerate().all(|(kind, &response)| {
+            let bar = loss(response) * (1.0 + share);
+            self.variables(kind).all(|variable| variable == response || loss(variable) > bar)
+        })
+    }
+
     /// Writes a point within `delta` of `vertex` where the profile's actions are strictly best.
-    /// Returns false if the region has no interior.
-    pub fn step_inside(&mut self, vertex: &[f64], delta: f64, point: &mut [f64]) -> bool {
-        if (0..self.profile.len()).all(|kind| self.tied(kind).count() == 1) {
+    /// Returns false if it finds none.
+    pub fn step_inside(
+        &mut self,
+        preferences: &Preferences,
+        vertex: &[f64],
+        delta: f64,
+        point: &mut [f64],
+    ) -> bool {
+        if (0..self.profile.len()).all(|kind| self.tied(kind).count() == 1)
+            && self.is_strict(preferences, vertex, TIE)
+        {
             point.copy_from_slice(vertex);
             return true;
         }
@@ -231,7 +251,7 @@ impl Faces {
         // A little under delta, so that rounding cannot carry the point past it.
         let share = smaller(0.999 * delta / length, 1.0);
         point.iter_mut().zip(vertex).for_each(|(p, v)| *p = v + share * (*p - v));
-        true
+        self.is_strict(preferences, point, ROUNDING)
     }
 }
 

@@ -264,12 +264,15 @@ impl Walk {
 
     /// Writes the point to play for the vertex, and checks its responses against the payoffs.
     fn place(&mut self, game: Landscape) -> bool {
-        self.point.copy_from_slice(&self.vertex);
-        if let Ties::Unknown { delta } = game.ties
-            && !self.regions.step_inside(&self.vertex, delta, &mut self.point)
-        {
-            return false;
+        if let Ties::Unknown { delta } = game.ties {
+            return self.regions.step_inside(
+                game.preferences,
+                &self.vertex,
+                delta,
+                &mut self.point,
+            );
         }
+        self.point.copy_from_slice(&self.vertex);
         self.regions.profile.iter().enumerate().all(|(kind, &variable)| {
             let mut best = game.preferences.best_columns(self.point.len(), kind, &self.point, TIE);
             best.any(|column| column == self.regions.column(variable))
