@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+import stackel as sk
 from stackel._lp_enumeration import extreme_points
 
 
@@ -101,3 +102,36 @@ def test_large_games_are_refused(shape):
     followers = np.random.default_rng(0).random(shape)
     with pytest.raises(ValueError, match=r"Search\(\)"):
         extreme_points(followers, ties="leader", delta=1e-6)
+
+
+def test_a_huge_penalty_leaves_the_zeros_of_a_vertex_exact():
+    leader, follower = (
+        [[-5, 3, 5], [1, 1, 3], [-5, 4, 5]],
+        [[2, 2, 2], [-1e7, -2, 2], [2, -1, -1e7]],
+    )
+    menu = sk.Game(leader, follower, ties="leader").menu(None, sk.ExtremePoints("lp"))
+    assert menu.utilities.max() == 5
+
+
+@pytest.mark.parametrize("penalty", [10**4, 10**7, 10**9])
+def test_a_game_with_penalties_is_listed_in_full_or_refused(penalty):
+    listed = 0
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        followers = np.where(rng.random((2, 3, 3)) < 0.15, -penalty, rng.integers(-2, 3, (2, 3, 3)))
+        try:
+            points = extreme_points(followers, ties="leader", delta=1e-6)
+        except ValueError as error:
+            assert "cannot resolve" in str(error)  # noqa: PT017
+            continue
+        listed += 1
+        expected = exact_vertices(followers)[:, None]
+        assert np.isclose(points, expected, rtol=1e-6, atol=0).all(axis=2).any(axis=1).all(), seed
+    assert listed >= 10
+
+
+@pytest.mark.parametrize("ties", ["leader", "unknown"])
+def test_a_region_too_thin_for_the_solver_is_refused(ties):
+    followers = [np.array([[1, 0, -3], [-1e12, 0, 1e12]]), np.array([[1e12, 0], [1, 0]])]
+    with pytest.raises(ValueError, match=r"cannot resolve.*native"):
+        extreme_points(followers, ties=ties, delta=1e-6)

@@ -15,11 +15,13 @@ from numpy.typing import NDArray
 from ._arrays import Floats
 from ._limits import MAX_LP_BASES, MAX_LP_PIVOT_WORK, MAX_LP_PROGRAMS
 from ._lp_regions import (
-    INTERIOR,
+    CANCELLED,
     TIGHT,
+    SolverError,
     best_response_rows,
     deepest_points,
     distinct_actions,
+    is_strict,
     losses_of,
     step_toward,
 )
@@ -35,12 +37,16 @@ def extreme_points(followers: Sequence[Floats], *, ties: str, delta: float) -> F
     """
     losses, units = _normalise(followers)
     _check_size(losses)
-    regions = _regions(losses)
+    try:
+        regions = _regions(losses)
+    except SolverError as error:
+        raise _unresolved("HiGHS failed on a region") from error
     walk = _VertexWalk(len(regions))
     distinct: dict[bytes, Floats] = {}
     inside: list[Floats] = []
     for rows, point in regions:
         vertices = walk.vertices(rows, point)
+        _check_resolved(rows, vertices)
         strategies = vertices / units
         strategies /= strategies.sum(axis=1, keepdims=True)
         if ties == "leader":
@@ -50,7 +56,12 @@ def extreme_points(followers: Sequence[Floats], *, ties: str, delta: float) -> F
             tied = np.asarray((vertices @ rows[len(units) :].T <= TIGHT).any(axis=1))
             moved = step_toward(strategies, strategies.mean(axis=0), delta)
             inside.extend(np.where(tied[:, None], moved, strategies))
-    return np.array(list(distinct.values()) if ties == "leader" else inside)
+    if ties == "leader":
+        return np.array(list(distinct.values()))
+    points = np.array(inside)
+    if not all(is_strict(points, loss * units[:, None]) for loss in losses):
+        raise _unresolved(f"a step of delta={delta} leaves a follower tied to within rounding")
+    return points
 
 
 def _normalise(followers: Sequence[Floats]) -> tuple[list[Floats], Floats]:
@@ -71,6 +82,12 @@ def _too_large(reason: str) -> ValueError:
     return ValueError(
         f"this game is too large to enumerate by linear programs ({reason}); "
         "use candidates=Search(), or try ExtremePoints(method='native')"
+    )
+
+
+def _unresolved(reason: str) -> ValueError:
+    return ValueError(
+        f"linear programs cannot resolve this game ({reason}); use ExtremePoints(method='native')"
     )
 
 
@@ -106,7 +123,7 @@ def _regions(losses: Sequence[Floats]) -> list[tuple[Floats, Floats]]:
                 np.vstack([rows, c]) for rows, _ in parents[first : first + step] for c in cuts
             ]
             for rows, point in zip(batch, deepest_points(batch), strict=True):
-                if (rows @ point).min() > INTERIOR:
+                if (rows @ point).min() > TIGHT:
                     regions.append((rows, point))
     return regions
 
@@ -129,9 +146,14 @@ class _VertexWalk:
         for vertex in queue:
             for neighbour in self._neighbours(rows, vertex):
                 tight = rows @ neighbour <= TIGHT
-                if tight.tobytes() not in seen:
-                    seen.add(tight.tobytes())
-                    queue.append(_polish(rows, tight))
+                if tight.tobytes() in seen:
+                    continue
+                # At the end of a badly scaled edge, only polishing shows all that is tight.
+                polished = _polish(rows, tight)
+                name = (rows @ polished <= TIGHT).tobytes()
+                if name not in seen:
+                    queue.append(polished)
+                seen.update((name, tight.tobytes()))
         return np.array(queue)
 
     def _neighbours(self, rows: Floats, vertex: Floats) -> Iterator[Floats]:
@@ -180,7 +202,15 @@ def _polish(rows: Floats, tight: NDArray[np.bool_]) -> Floats:
     target[0] = 1.0
     vertex = np.zeros(actions)
     vertex[support] = np.linalg.lstsq(system, target, rcond=None)[0]
-    return vertex
+    tighter = tight | (rows @ vertex <= TIGHT)
+    return vertex if (tighter == tight).all() else _polish(rows, tighter)
+
+
+def _check_resolved(rows: Floats, vertices: Floats) -> None:
+    """Refuse a region in which a slack passes for zero only because its terms are all tiny."""
+    slack, terms = vertices @ rows.T, vertices @ np.abs(rows).T
+    if ((slack <= TIGHT) & (np.abs(slack) > CANCELLED * terms)).any():
+        raise _unresolved("the gaps between a follower's payoffs differ too much in size")
 
 
 def _name(vertex: Floats, losses: Sequence[Floats]) -> bytes:
