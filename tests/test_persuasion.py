@@ -244,3 +244,16 @@ def test_bad_arguments_are_refused(change, message):
 def test_a_bad_scheme_is_refused(scheme):
     with pytest.raises(ValueError, match="strategy must"):
         sk.Persuasion(*PROSECUTOR).utilities(scheme)
+
+
+@pytest.mark.parametrize("rare", [1e-7, 1e-8, 3e-9, 1e-10, 1e-12])
+def test_a_rare_state_does_not_move_the_other_posteriors_off_their_ties(rare):
+    sender = [[-2, 3], [1, 1], [1, 3], [3, 1]]
+    receivers = [
+        [[1, -2], [-1, -2], [-2, -1], [-1, -2]],
+        [[0, 0], [-1, 1], [0, -2], [1, -2]],
+        [[-2, -2], [0, 0], [-2, 1], [-2, 1]],
+    ]
+    weights, mix = np.array([rare, 3, 3, 1]), np.array([0.38, 0.28, 0.34])
+    best = sk.Persuasion(weights / weights.sum(), sender, receivers, ties="leader").solve(mix)
+    assert best.value == pytest.approx(mix @ [15, 15, 13] / 7, abs=1e-6)

@@ -153,11 +153,37 @@ impl Tableau {
             }
             let Some(column) = self.entering_column(stalled > STALL) else { break };
             let Some(row) = self.leaving_row(column, stalled > STALL) else { break };
+            // A value that rounding left below zero would step backwards.
+            let value = &mut self.column_mut(self.nonbasic.len())[row];
+            *value = larger(*value, 0.0);
             self.pivot(row, column);
             self.allowance = self.allowance.map(|pivots| pivots - 1);
             stalled = if self.objective() > before + ZERO { 0 } else { stalled + 1 };
         }
         self.objective()
+    }
+
+    /// Mends what entries too small to pivot on have left of an optimum, where the first basis was
+    /// the first variables, each at 1. Dual pivots lift the values that are truly below zero.
+    pub fn restore(&mut self) {
+        let (rows, values) = (self.basic.len(), self.nonbasic.len());
+        for row in 0..rows {
+            let value = (0..rows).fold(0.0, |sum, variable| match self.places[variable] {
+                Place::Row(own) => sum + f64::from(u8::from(own == row)),
+                Place::Column(column) => sum - self.column(column)[row],
+            });
+            if (value - self.column(values)[row]).abs() > ZERO {
+                self.column_mut(values)[row] = value;
+            }
+        }
+        for _ in 0..4 * rows {
+            let Some(row) = self.column(values).iter().position(|&v| v < -ZERO) else { break };
+            let rate = |column: usize| self.column(column)[row];
+            let cost = |column: usize| (larger(-self.gain(column), 0.0) + ZERO) / rate(column);
+            let lifting = (0..values).filter(|&column| rate(column) > PIVOT);
+            let Some(column) = lifting.min_by(|&c, &d| cost(c).total_cmp(&cost(d))) else { break };
+            self.pivot(row, column);
+        }
     }
 
     /// How fast the objective grows with a column's variable.
@@ -237,10 +263,7 @@ impl Tableau {
 
     fn pivot(&mut self, row: usize, column: usize) {
         let height = self.height();
-        let Self { cells, scratch: entering, nonbasic, .. } = self;
-        // A value that rounding left below zero would step backwards.
-        let value = &mut cells[nonbasic.len() * height + row];
-        *value = larger(*value, 0.0);
+        let Self { cells, scratch: entering, .. } = self;
         vectorised(
             #[inline(always)]
             || {

@@ -41,6 +41,8 @@ impl Program {
         let points = scores.iter().map(|score| score * self.unit);
         self.tableau.set_objective(corners.chain(points).enumerate());
         self.tableau.maximise(f64::INFINITY);
+        // Weights that miss the prior by 1e-8 would move the posteriors off their ties.
+        self.tableau.restore();
     }
 
     /// A coordinate's dual price. A new point gains only if its score is above its price.
