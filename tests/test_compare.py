@@ -113,6 +113,24 @@ stackel.compare({{"slow": trial}}, repeats=500, executor={pool})
     assert not list(tmp_path.glob("*.stop"))
 
 
+def test_ctrl_c_does_not_break_into_the_submission_of_a_job():
+    submitted = []
+
+    class Interrupted(ThreadPoolExecutor):
+        def submit(self, *job):
+            signal.raise_signal(signal.SIGINT)
+            submitted.append(job)
+            return super().submit(*job)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with Interrupted(1) as pool, pytest.raises(KeyboardInterrupt):
+            sk.compare(TRIALS, repeats=5, executor=pool)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert len(submitted) == 1
+
+
 def test_a_stopped_trial_saves_its_checkpoint_even_in_a_nested_comparison(tmp_path):
     path = tmp_path / "run.started"
 

@@ -1,4 +1,4 @@
-"""The flag by which `compare` stops the simulations in its workers.
+"""Stopping cleanly: Ctrl-C held back, and the flag by which `compare` stops its workers.
 
 A signal reaches only the main thread, and a flag in memory only one process. So a flag that is set
 is also an empty temporary file, which every worker on this machine can see.
@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import atexit
 import os
+import signal
 import tempfile
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -61,3 +63,23 @@ def check_cancelled() -> None:
     """Raise `Cancelled` if a comparison that this code runs under has stopped."""
     if any(flag.is_set() for flag in watched()):
         raise Cancelled
+
+
+@contextmanager
+def interrupts_deferred() -> Iterator[Callable[[], bool]]:
+    """Hold back a first Ctrl-C, so that the caller can stop at a safe point. A second acts now."""
+    caught: list[int] = []
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield lambda: False
+        return
+
+    def defer(number: int, frame: object) -> None:
+        caught.append(number)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, defer)
+    try:
+        yield lambda: bool(caught)
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -5,11 +5,8 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -18,7 +15,7 @@ from . import _core, _store_format
 from ._agent import Agent
 from ._arrays import Floats
 from ._atomic import as_path, remove_drafts
-from ._cancel import Cancelled
+from ._cancel import Cancelled, interrupts_deferred
 from ._contexts import ContextSource
 from ._problem import Problem
 from ._storage import Storable
@@ -110,7 +107,7 @@ class Checkpoint:
                 simulation.restore(self._found["simulation"])
                 learner.restore(self._found["learner"])
         remove_drafts(self._path)
-        with _interrupts_deferred() as interrupted:
+        with interrupts_deferred() as interrupted:
             # Saving at once shows a path that cannot be written before any work is lost.
             due = save()
             try:
@@ -124,26 +121,6 @@ class Checkpoint:
                 return cancelled
             save()
             return KeyboardInterrupt() if interrupted() else None
-
-
-@contextmanager
-def _interrupts_deferred() -> Iterator[Callable[[], bool]]:
-    """Hold back a first Ctrl-C, so that the run stops between rounds. A second acts now."""
-    caught: list[int] = []
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield lambda: False
-        return
-
-    def defer(number: int, frame: object) -> None:
-        caught.append(number)
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, defer)
-    try:
-        yield lambda: bool(caught)
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _digest(value: Any, context: Floats | None) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import queue
 from collections.abc import Callable, Iterator, Mapping
@@ -12,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ._arrays import RngLike, as_integer, as_seed
-from ._cancel import CancelFlag, Cancelled, check_cancelled, watched, watching
+from ._cancel import CancelFlag, Cancelled, check_cancelled, interrupts_deferred, watched, watching
 from ._comparison import Comparison, Repeats
 from ._limits import MAX_REPEATS
 from ._progress import progress_bar
@@ -67,13 +68,18 @@ def compare(
     flag = CancelFlag()
     with _executor(executor) as pool, progress_bar(progress, len(trials) * repeats, "runs") as show:
         try:
-            # Each trial's first repeat goes first, so that a broken one shows early.
-            for repeat, seed in enumerate(seeds):
-                for name, trial in trials.items():
+            # Ctrl-C inside `submit` can leave a pool waiting for good for a job that it never got.
+            with interrupts_deferred() as interrupted:
+                # Each trial's first repeat goes first, so that a broken one shows early.
+                for (repeat, seed), name in itertools.product(enumerate(seeds), trials):
+                    if interrupted():
+                        break
                     with _naming(name, repeat, seed):
-                        job = pool.submit(_attempt, trial, seed, (*watched(), flag))
+                        job = pool.submit(_attempt, trials[name], seed, (*watched(), flag))
                     jobs[job] = name, repeat
                     job.add_done_callback(finished.put)
+            if interrupted():
+                raise KeyboardInterrupt
             for done in range(len(jobs)):
                 job = _next(finished)
                 name, repeat = jobs.pop(job)
