@@ -2,8 +2,8 @@
 //!
 //! In a simple polyhedron two vertices are adjacent exactly when one has all but one of the other's
 //! tight constraints. With the sets as bits, that test takes three instructions per constraint for
-//! hundreds of vertices at once. Its cost is quadratic, with so small a constant that up to
-//! thousands of vertices it beats keeping the edges and finding new ones by hashing.
+//! hundreds of vertices at once. Its cost is quadratic, with so small a constant that it beats
+//! hashing the edges up to about 20,000 vertices.
 
 use super::bits;
 use crate::linalg::grow;
