@@ -3,7 +3,7 @@
 //! In a simple polyhedron two vertices are adjacent exactly when one has all but one of the other's
 //! tight constraints. With the sets as bits, that test takes three instructions per constraint for
 //! hundreds of vertices at once. Its cost is quadratic, with so small a constant that it beats
-//! hashing the edges up to about 20,000 vertices.
+//! hashing the edges even at 17,000 vertices.
 
 use super::bits;
 use crate::linalg::grow;
