@@ -4,13 +4,17 @@ BIN := $(abspath $(VENV))/bin
 export PYO3_PYTHON := $(BIN)/python
 export PIP_QUIET := 1
 
-.PHONY: demo test lint bench peers figures build
+.PHONY: demo test test-rust test-python lint bench peers figures build
 
 demo: build
 	$(BIN)/stackel simulate patrol --learner oful
 
-test: build $(VENV)/.dev
+test: test-rust test-python
+
+test-rust: build
 	cargo test --locked -p stackel-core
+
+test-python: build $(VENV)/.dev
 	$(BIN)/pytest -q
 
 lint: build $(VENV)/.dev
@@ -43,6 +47,7 @@ $(VENV)/.base:
 	$(BIN)/python -m pip install "pip>=25.1" "maturin>=1.9.4,<2"
 	touch $@
 
-$(VENV)/.dev: $(VENV)/.base pyproject.toml
+# After the build, so that `make -j` never runs two copies of pip at once.
+$(VENV)/.dev: pyproject.toml | build
 	$(BIN)/python -m pip install --group checks
 	touch $@
