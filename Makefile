@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PYO3_PYTHON := $(BIN)/python
 export PIP_QUIET := 1
+# Cargo would look there for a job server that make does not share with it.
+unexport MAKEFLAGS MFLAGS
 
 .PHONY: demo test test-rust test-python lint bench peers figures build
 
