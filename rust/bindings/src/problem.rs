@@ -72,7 +72,8 @@ impl Problem {
             candidates.strategy(&mut *problem, index, &mut strategy);
             rows.push(&*problem, &strategy);
         }
-        Ok((rows, candidates.is_exact() || (mix.is_some() && problem.search_is_exact())))
+        let is_best = mix.is_some() && problem.search_is_exact(&candidates.memory.search);
+        Ok((rows, candidates.is_exact() || is_best))
     }
 }
 

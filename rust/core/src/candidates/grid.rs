@@ -39,7 +39,7 @@ impl Grid {
     ) -> Result<()> {
         let listed = !problem.is_slow_to_list()?
             && match problem.list(true, menu) {
-                Err(Error::TooLarge(_)) if problem.search_is_exact() => false,
+                Err(Error::TooLarge(_)) if problem.search_is_exact(search) => false,
                 result => result.map(|()| true)?,
             };
         if listed {

@@ -170,7 +170,8 @@ impl Candidates {
         match &self.source {
             // One exact search serves a known mix, and nothing is given up.
             Source::Automatic
-                if matches!(belief, Belief::Known(_)) && problem.search_is_exact() =>
+                if matches!(belief, Belief::Known(_))
+                    && problem.search_is_exact(&self.memory.search) =>
             {
                 if !(constant && matches!(belief, Belief::Known(mix) if mix == self.mixes)) {
                     self.search(problem, belief).inspect_err(|_| self.mixes.clear())?;

@@ -134,7 +134,7 @@ pub trait Problem: Send + Sync {
 
     /// Whether [`Problem::search`] gives one strategy for each mix, and that the best. It turns
     /// false once a search has run past its budget.
-    fn search_is_exact(&self) -> bool {
+    fn search_is_exact(&self, _search: &Search) -> bool {
         false
     }
 

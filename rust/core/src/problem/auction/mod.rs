@@ -42,8 +42,6 @@ pub struct Auction {
     rows: Vec<f64>,
     branching: Branching,
     climbing: Climbing,
-    /// Whether the last search was inexact.
-    gave_up: bool,
 }
 
 impl Auction {
@@ -55,7 +53,7 @@ impl Auction {
         by_bundle: bool,
     ) -> Result<Self> {
         let (gains, scale, levels, undominated, sifted, pruned, rows) = Default::default();
-        let (branching, climbing, gave_up) = Default::default();
+        let (branching, climbing) = Default::default();
         let bundles = by_bundle.then(|| Bundles::new(types, items));
         let mut auction = Self {
             types,
@@ -72,7 +70,6 @@ impl Auction {
             rows,
             branching,
             climbing,
-            gave_up,
         };
         if auction.thresholds.is_constant() {
             auction.set_prices()?;
@@ -132,8 +129,7 @@ impl Auction {
 
 impl Problem for Auction {
     fn boxed_clone(&self) -> Box<dyn Problem> {
-        // A copy serves another search.
-        Box::new(Self { gave_up: false, ..self.clone() })
+        Box::new(self.clone())
     }
 
     fn types(&self) -> usize {
@@ -212,7 +208,6 @@ impl Problem for Auction {
                 search.give_up()?;
             }
         }
-        self.gave_up = search.gave_up;
         if search.gave_up {
             let market = Market { levels, thresholds: self.thresholds.values(), earnings };
             climbing.search(market, mixes, search, strategies);
@@ -220,8 +215,8 @@ impl Problem for Auction {
         Ok(())
     }
 
-    fn search_is_exact(&self) -> bool {
-        !self.gave_up
+    fn search_is_exact(&self, search: &Search) -> bool {
+        !search.gave_up
     }
 
     fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {

@@ -48,8 +48,6 @@ pub struct Persuasion {
     beliefs: Beliefs,
     posteriors: Posteriors,
     generation: Generation,
-    /// Whether the last search was inexact.
-    gave_up: bool,
     splits: Splits,
     /// Whether `splits` holds those of the current prior and receivers.
     listed: bool,
@@ -64,8 +62,7 @@ impl Persuasion {
         ties: Ties,
     ) -> Result<Self> {
         let beliefs = Beliefs::new(states, actions, types, ties);
-        let (scale, posteriors, generation, gave_up, splits, listed, parts, rows) =
-            Default::default();
+        let (scale, posteriors, generation, splits, listed, parts, rows) = Default::default();
         let mut problem = Self {
             states,
             actions,
@@ -78,7 +75,6 @@ impl Persuasion {
             beliefs,
             posteriors,
             generation,
-            gave_up,
             splits,
             listed,
             parts,
@@ -128,8 +124,7 @@ impl Persuasion {
 
 impl Problem for Persuasion {
     fn boxed_clone(&self) -> Box<dyn Problem> {
-        // A copy serves another search.
-        Box::new(Self { gave_up: false, ..self.clone() })
+        Box::new(self.clone())
     }
 
     fn types(&self) -> usize {
@@ -212,7 +207,6 @@ impl Problem for Persuasion {
         if !search.gave_up && !self.can_solve(search.hurried, mixes.len() / self.types) {
             search.give_up()?;
         }
-        self.gave_up = search.gave_up;
         if search.gave_up {
             return self.generation.search(&self.beliefs, mixes, search, schemes);
         }
@@ -224,8 +218,8 @@ impl Problem for Persuasion {
         Ok(())
     }
 
-    fn search_is_exact(&self) -> bool {
-        !self.gave_up
+    fn search_is_exact(&self, search: &Search) -> bool {
+        !search.gave_up
     }
 
     fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
