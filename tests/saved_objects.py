@@ -1,7 +1,9 @@
 """An object of every kind that can be saved, and how to exercise one."""
 
+import copy
 import hashlib
 import json
+import pickle
 from functools import partial
 
 import auctions
@@ -149,3 +151,15 @@ def seal(body, **header):
     usual = {"format": "stackel", "version": 1, "content": "object"}
     line = json.dumps(usual | header | {"sha256": hashlib.sha256(body).hexdigest()})
     return line.encode() + b"\n" + body
+
+
+def with_copies(learner, decision, folder):
+    """The pair as loaded, unpickled and deep-copied, and last the pair itself."""
+    decision.save(folder / "decision")
+    learner.save(folder / "learner")
+    return [
+        (sk.load(folder / "learner"), sk.load(folder / "decision")),
+        pickle.loads(pickle.dumps((learner, decision))),
+        copy.deepcopy((learner, decision)),
+        (learner, decision),
+    ]

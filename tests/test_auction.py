@@ -1,9 +1,7 @@
-import copy
-import pickle
-
 import numpy as np
 import pytest
 from auctions import all_bids, earnings, membership, standard
+from saved_objects import with_copies
 
 import stackel as sk
 
@@ -163,14 +161,7 @@ def test_bad_bids_are_refused():
 def test_a_saved_learner_and_decision_go_on_alike(tmp_path):
     learner = sk.Learner(standard(0)[0], candidates=sk.PolicyGrid(5), rng=0)
     decision = learner.commit([0.3, 0.1])
-    decision.save(tmp_path / "decision")
-    learner.save(tmp_path / "learner")
-    pairs = [
-        (sk.load(tmp_path / "learner"), sk.load(tmp_path / "decision")),
-        pickle.loads(pickle.dumps((learner, decision))),
-        copy.deepcopy((learner, decision)),
-        (learner, decision),
-    ]
+    pairs = with_copies(learner, decision, tmp_path)
     for each, own in pairs:
         each.observe(own, own.utilities[2], own.responses[2])
     assert np.ptp([each.type_probabilities for each, _ in pairs], axis=0).max() == 0

@@ -1,11 +1,10 @@
-import copy
 import itertools
 import json
-import pickle
 
 import numpy as np
 import pytest
 from persuasions import obedience_value, score, standard, standard_tables
+from saved_objects import with_copies
 from scipy.optimize import linprog
 
 import stackel as sk
@@ -180,14 +179,7 @@ def test_signals_follow_the_scheme_and_the_seed(tmp_path):
     assert [again.signal(1) for _ in range(50)] == draws[:50]
     assert len({again.signal(1, rng=7) for _ in range(20)}) == 1
 
-    decision.save(tmp_path / "decision")
-    learner.save(tmp_path / "learner")
-    pairs = [
-        (sk.load(tmp_path / "learner"), sk.load(tmp_path / "decision")),
-        pickle.loads(pickle.dumps((learner, decision))),
-        copy.deepcopy((learner, decision)),
-        (learner, decision),
-    ]
+    pairs = with_copies(learner, decision, tmp_path)
     assert len({tuple(own.signal(1) for _ in range(30)) for _, own in pairs}) == 1
     for each, own in pairs:
         each.observe(own, 1.0, (0, own.responses[0, 0]))
