@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from saved_mutations import CHECKPOINTED
 from saved_objects import play_bandit, response_to, run_with, world_of
-from write_saved_files import FOLDER, path_of, writers
+from support.saved_folder import FOLDER, path_of
+from support.writers import writers
 
 import stackel as sk
 from stackel._storage import encode

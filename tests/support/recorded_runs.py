@@ -1,0 +1,116 @@
+"""The seeded runs, menus and solutions that `tests/saved/*-recorded-runs.json` records."""
+
+from functools import partial
+
+import stackel as sk
+
+from . import portable
+from .portable import CONTEXTS, LARGE, PLAYERS, SMALL, SOURCES, TYPES, Draws, digest, setting
+
+_ON_LARGE = [
+    *("default", "OFUL, automatic", "FTRL, automatic", "ResponseUCB, short search"),
+    *("ResponseUCB, grid", "ResponseUCB, exact", "Random", "Optimal"),
+]
+_ON_HUGE = ["default", "Optimal"]
+_AGAINST_ADVERSARIES = {
+    "game": ["default", "FTRL, automatic", "OFUL, search", "Random", "Optimal"],
+    "tied game": ["default", "ExploreThenCommit"],
+    "unknown game": ["default"],
+    "bundles": ["default", "FTRL, grid"],
+    "constant bundles": ["Random"],
+    "persuasion": ["default", "FTRL, search"],
+    "tied persuasion": ["Random"],
+}
+
+
+def _run(name, player, rounds, types="categorical", contexts="uniform", **options):
+    place = setting(name)
+    playing = PLAYERS[player](place, 1)
+    options |= {"types": TYPES[types](place), "contexts": place.contexts and CONTEXTS[contexts]()}
+    run = place.simulate(playing, rounds, **options)
+    return portable.summary(run) | {"next": digest(portable.play(playing, place, 2))}
+
+
+def _wrong_world(name, player):
+    return _run(name, player, 40, world=SMALL[name](Draws("another")).problem)
+
+
+def _warm_start(name, player):
+    place = setting(name)
+    playing = PLAYERS[player](place, 1)
+    playing.warm_start(portable.logged_rounds(place))
+    return {"next": digest(portable.play(playing, place, 10))}
+
+
+def _menu(name, source):
+    place = setting(name)
+    menu = place.problem.menu(place.context(Draws(1)), SOURCES[source](place))
+    return {"menu": digest([menu.strategies, menu.utilities, menu.responses]), "size": len(menu)}
+
+
+def _solve(name, seed):
+    place, draws = setting(name), Draws(seed)
+    types, context = len(place.mix), place.context(draws)
+    mix = [place.mix, None, draws.mix(types, absent=range(1, types)), draws.mix(types, [0])][seed]
+    # What the mixed-integer program adds depends on SciPy's version and on the clock.
+    options = {"time_limit": 0} if isinstance(place.problem, sk.Game) else {}
+    best = place.problem.solve(mix, context, **options)
+    utilities = place.problem.utilities(best.strategy, context)
+    # NumPy sums the value, so its last bits are not portable.
+    value = f"{round(best.value, 9) + 0.0}" + " unproven" * (not best.optimal)
+    return {"best": digest([best.strategy, best.responses, utilities]), "value": value}
+
+
+def _alone(bandit):
+    return {"choices": digest(portable.play_alone(portable.BANDITS[bandit](), 100))}
+
+
+def _cases_of(name):
+    if name in SMALL:
+        players, sources, rounds, mixes = PLAYERS, SOURCES, 30, 4
+    elif name.startswith("huge"):
+        players, sources, rounds, mixes = _ON_HUGE, ["automatic"], 2, 1
+    else:
+        players, sources, rounds, mixes = _ON_LARGE, ["automatic", "short search"], 6, 2
+    if name in LARGE and name.endswith("game"):
+        # Each call that tries to list a large game takes half a second to give up.
+        players, mixes = [player for player in players if not player.endswith("exact")], 1
+    cases = {player: partial(_run, name, player, rounds) for player in players}
+    cases |= {f"menu, {source}": partial(_menu, name, source) for source in sources}
+    cases |= {f"solve, {seed}": partial(_solve, name, seed) for seed in range(mixes)}
+    for player in _AGAINST_ADVERSARIES.get(name, ()):
+        for types in TYPES:
+            for contexts, benchmark in [("resample", "context"), ("feed", "policy")]:
+                run = partial(_run, name, player, 30, types, contexts, benchmark=benchmark)
+                cases[f"{player}; {types}, {contexts}, by {benchmark}"] = run
+            cases[f"{player}; {types}, table"] = partial(_run, name, player, 30, types, "table")
+        cases[f"{player}; warm start"] = partial(_warm_start, name, player)
+    if name in ("large game", "large bundles", "large persuasion", "large constant persuasion"):
+        run = partial(_run, name, "default", 4, "worst case", "resample", benchmark="context")
+        cases["default; worst case, by context"] = run
+    if name in ("game", "bundles", "persuasion"):
+        cases |= {
+            f"{p}; wrong world": partial(_wrong_world, name, p) for p in ("default", "Optimal")
+        }
+        # A long run keeps only a sample of its rounds.
+        cases["default; long"] = partial(_run, name, "default", 12_000)
+        for bandit in ("OFUL", "FTRL"):
+            cases[f"{bandit}; long"] = partial(_run, name, f"{bandit}, automatic", 600)
+    return cases
+
+
+CASES = {name: _cases_of(name) for name in SMALL | LARGE}
+"""By problem, then by name."""
+CASES["bandit alone"] = {
+    bandit: partial(_alone, bandit) for bandit in ("OFUL", "LinUCB", "OFUL theory", "FTRL theory")
+}
+
+
+def outcome(case):
+    """One line on what a case gives. A call that is refused must stay so."""
+    with portable.fallbacks() as caught:
+        try:
+            parts = case()
+        except (ValueError, TypeError):
+            return "refused"
+    return ", ".join(f"{key} {part}" for key, part in parts.items()) + ", warns" * bool(caught)

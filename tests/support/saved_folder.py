@@ -1,0 +1,69 @@
+"""The names and the containers of the files in `tests/saved/`. A name starts with its version."""
+
+import json
+import pickle
+import re
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import stackel as sk
+
+FOLDER = Path(__file__).parents[1] / "saved"
+
+
+def text_of(value):
+    """The file that `value.save` writes."""
+    with tempfile.TemporaryDirectory() as folder:
+        value.save(path := Path(folder, "object"))
+        return path.read_text()
+
+
+@cache
+def current_version():
+    return json.loads(text_of(sk.OFUL()).splitlines()[0])["version"]
+
+
+def path_of(name, version=None, suffix=".json"):
+    return (
+        FOLDER / f"{version or current_version()}-{re.sub(r'[^a-z]+', '-', name.lower())}{suffix}"
+    )
+
+
+def paths(*kinds, version="[0-9]"):
+    return sorted(path for kind in kinds for path in FOLDER.glob(f"{version}-{kind}*"))
+
+
+def each(*kinds, version="[0-9]", but=None):
+    """Marks a test to run with the `path` of each file of these kinds."""
+    found = [path for path in paths(*kinds, version=version) if not (but and but in path.name)]
+    return pytest.mark.parametrize("path", found, ids=lambda path: path.name)
+
+
+def unpickled(path):
+    return pickle.loads(path.read_bytes())
+
+
+def bundle(note, texts):
+    """A line of JSON, then saved files as they were written, with an empty line before each."""
+    return "\n".join([json.dumps(note) + "\n", *texts]).encode()
+
+
+def unbundle(path, folder):
+    """A bundle's note, and the paths in `folder` of its files."""
+    note, *texts = path.read_text().split("\n\n")
+    files = [folder / f"part-{index}.json" for index in range(len(texts))]
+    for file, text in zip(files, texts, strict=True):
+        file.write_bytes(text.rstrip("\n").encode() + b"\n")
+    return json.loads(note), files
+
+
+def recorded_runs():
+    """What every version has recorded, by problem and then by case. The first record counts."""
+    merged = {}
+    for path in paths("recorded-runs"):
+        for problem, lines in json.loads(path.read_text()).items():
+            merged[problem] = lines | merged.get(problem, {})
+    return merged

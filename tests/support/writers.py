@@ -1,0 +1,113 @@
+"""How each file of `tests/saved/` is written, in the format version of the installed package."""
+
+import json
+import pickle
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from saved_mutations import CHECKPOINTED, checkpoints
+from saved_objects import APPLICATIONS, PLAYERS, every_object, seal
+
+from . import continuations, pickles, recorded_runs, saved_folder
+from .saved_folder import bundle, current_version, path_of, text_of
+
+_PICKLED_WHILE_WAITING = [
+    *("game; ResponseUCB, automatic", "game; FTRL, search", "game; Random", "game; Optimal"),
+    *("steady game; ExploreThenCommit", "bundles; FTRL, grid", "persuasion; default"),
+]
+
+
+def _dumps(value):
+    return pickle.dumps(value, protocol=4)
+
+
+def _saved(value):
+    return text_of(value).encode()
+
+
+def _unseeded_checkpoint(example):
+    body = json.dumps(checkpoints(example)[-6]).encode()
+    return seal(body, content="checkpoint", version=current_version())
+
+
+def _single_objects():
+    # The other players' state is the same in every kind of problem.
+    kept = {"default", "Search", "PolicyGrid"}
+    alike = {f"learner, {kind}, {name}" for kind in APPLICATIONS for name in PLAYERS.keys() - kept}
+    objects = every_object()
+    pickled = {name: objects.pop(name) for name in list(objects) if name.startswith("source")}
+    pickled["pair"] = objects["learner, default"], objects["decision, default"]
+    return {
+        **{path_of(n): partial(_saved, value) for n, value in objects.items() if n not in alike},
+        **{path_of(n, suffix=".pickle"): partial(_dumps, value) for n, value in pickled.items()},
+        **{
+            path_of(f"checkpoint, {name}"): partial(_unseeded_checkpoint, example)
+            for example, (name, *_) in enumerate(CHECKPOINTED)
+        },
+    }
+
+
+def _stopped(name):
+    call = continuations.CALLS[name]
+    with tempfile.TemporaryDirectory() as folder:
+        learner = call.interrupt(path := Path(folder, "run"))
+        texts = [path.read_text()]
+    if call.problem != "callable game":
+        texts.append(text_of(learner))
+    return bundle({"name": name, "expected": call.finish(call.learner())}, texts)
+
+
+def _waiting(name):
+    objects = continuations.with_open_decisions(name)
+    texts = [text_of(value) for value in objects]
+    return bundle({"name": name, "expected": continuations.go_on(name, *objects)}, texts)
+
+
+def _waiting_pickle(name):
+    expected = continuations.go_on(name, *continuations.with_open_decisions(name))
+    return _dumps((name, expected, continuations.with_open_decisions(name)))
+
+
+def _pickled(name):
+    make = pickles.OBJECTS[name]
+    return _dumps((make(), pickles.content(make())))
+
+
+def _names():
+    return _dumps({name: pickles.named(name) for name in pickles.public_names()})
+
+
+def _unrecorded():
+    """Only cases that no version has recorded, so that a new version cannot hide a change."""
+    known = saved_folder.recorded_runs()
+    missing = {
+        problem: {name: case for name, case in cases.items() if name not in known.get(problem, ())}
+        for problem, cases in recorded_runs.CASES.items()
+    }
+    return {problem: cases for problem, cases in missing.items() if cases}
+
+
+def _record():
+    lines = {
+        problem: {name: recorded_runs.outcome(case) for name, case in cases.items()}
+        for problem, cases in _unrecorded().items()
+    }
+    return json.dumps(lines, indent=0).encode() + b"\n"
+
+
+def writers():
+    """For each file, a function that returns its bytes."""
+    found = _single_objects()
+    for kind, suffix, write, names in [
+        ("stopped", ".txt", _stopped, continuations.CALLS),
+        ("waiting", ".txt", _waiting, continuations.WAITING),
+        ("waiting", ".pickle", _waiting_pickle, _PICKLED_WHILE_WAITING),
+        ("pickled", ".pickle", _pickled, pickles.OBJECTS),
+    ]:
+        found |= {path_of(f"{kind}, {n}", suffix=suffix): partial(write, n) for n in names}
+    found[path_of("names", suffix=".pickle")] = _names
+    if _unrecorded():
+        batch = "-more" * len(saved_folder.paths("recorded-runs", version=current_version()))
+        found[path_of(f"recorded runs{batch}")] = _record
+    return found
