@@ -4,15 +4,14 @@ import os
 from collections import defaultdict
 
 import pytest
+from support.internals import DEBUG_BUILD
 from threadpoolctl import threadpool_limits
-
-from stackel import _core
 
 ROWS = defaultdict(dict)
 
 
 def pytest_configure(config):
-    if _core.DEBUG_BUILD:
+    if DEBUG_BUILD:
         raise pytest.UsageError("benchmarks need a release build: run `make bench`")
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})

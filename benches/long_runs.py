@@ -11,15 +11,14 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from unittest import mock
 
 from report import in_new_process, peak_megabytes, print_table
 
 import stackel as sk
-from stackel import _checkpoint, _simulate
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from families import standard
+from support import internals
+from support.families import standard
 
 
 def play(case, rounds, types=None, seed=0, **options):
@@ -63,7 +62,7 @@ def cores():
 
 def checkpoint():
     """Times all that a run spends outside the core's loop: two runs differ by more than that."""
-    case, slices, inside = standard(0), _simulate._slices, []
+    case, slices, inside = standard(0), internals.slices, []
 
     def timed_slices(*arguments):
         start = time.perf_counter()
@@ -72,10 +71,10 @@ def checkpoint():
             yield
             start = time.perf_counter()
 
-    rounds = int(5 * _checkpoint._INTERVAL / timed(play, case, 50_000) * 50_000)
+    rounds = int(5 * internals.SAVE_INTERVAL / timed(play, case, 50_000) * 50_000)
     with (
         tempfile.TemporaryDirectory() as folder,
-        mock.patch.object(_simulate, "_slices", timed_slices),
+        internals.patched("slices", timed_slices),
     ):
         path = Path(folder, "run.json")
         total = timed(play, case, rounds, checkpoint=path)

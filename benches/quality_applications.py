@@ -22,9 +22,7 @@ import stackel as sk
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-import auctions
-import families
-import persuasions
+from support import auctions, families, persuasions
 
 OPTIMA = Path(__file__).with_name("optima.json")
 # No test uses these seeds.

@@ -18,8 +18,8 @@ import stackel as sk
 from stackel.adversaries import Switching
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from by_hand import STUBBORN, STUBBORN_LEADER, Script, slope, worst_types_for_oful
-from families import standard
+from support.by_hand import STUBBORN, STUBBORN_LEADER, Script, slope, worst_types_for_oful
+from support.families import standard
 
 WEATHER = Path(__file__).resolve().parents[2] / "shared" / "data" / "seattle-weather.csv"
 BANDITS = {"OFUL": sk.OFUL, "ResponseUCB": sk.ResponseUCB, "LogDetFTRL": sk.LogDetFTRL}

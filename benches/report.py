@@ -1,16 +1,18 @@
 """What the scripts that print figures share."""
 
 import re
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-from stackel import _core
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from support.internals import DEBUG_BUILD
 
 
 def print_table(rows):
     """Print Markdown. A row is a figure, its value, and optionally a target and if that is met."""
-    if _core.DEBUG_BUILD:
+    if DEBUG_BUILD:
         raise SystemExit("benchmarks need a release build: run `make build`")
     print("| Figure | Measured | Target |\n| --- | --- | --- |", flush=True)
     for figure, measured, *goal in rows:

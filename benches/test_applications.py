@@ -2,12 +2,11 @@
 
 import itertools
 
-import auctions
 import numpy as np
-import persuasions
 import pytest
 from peers import LinUCB
 from scipy.optimize import linprog
+from support import auctions, persuasions
 
 import stackel as sk
 

@@ -5,9 +5,9 @@ import sys
 
 import numpy as np
 import pytest
-from families import standard
 from libraries import ContextualBandits, MabWiser, VowpalWabbit
 from peers import LinUCB
+from support.families import standard
 
 import stackel as sk
 

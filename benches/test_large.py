@@ -3,14 +3,12 @@
 import math
 from functools import partial
 
-import auctions
-import families
 import numpy as np
-import persuasions
 import pytest
+from support import auctions, families, persuasions
+from support.internals import solve_milp
 
 import stackel as sk
-from stackel import _milp
 
 SEEDS = range(6)
 SECURITY = "security game, 5 types, 20 targets"
@@ -61,7 +59,7 @@ def solve(instance, context):
 
 def solve_by_program(instance, context):
     tables = instance.leader(context), instance.followers(context), instance.types.probabilities
-    return _milp.solve(*tables, ties="unknown", delta=1e-6, deadline=math.inf).strategy
+    return solve_milp(*tables, ties="unknown", delta=1e-6, deadline=math.inf).strategy
 
 
 # At this size `solve` often gets by with enumeration, which is quicker than the program.

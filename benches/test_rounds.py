@@ -4,9 +4,9 @@ import copy
 
 import numpy as np
 import pytest
-from families import standard
 from peers import LinUCB, as_mixes, halfspaces, qhull, solve_by_programs
 from scipy.spatial import KDTree
+from support.families import standard
 
 import stackel as sk
 

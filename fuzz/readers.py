@@ -16,19 +16,20 @@ import tomllib
 import warnings
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
-from unittest import mock
 
 import atheris
 import numpy as np
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
-with atheris.instrument_imports(include=["stackel._files", "stackel._names"]):
-    from saved_mutations import changed
+from support.internals import READERS, patched
+
+with atheris.instrument_imports(include=READERS):
+    from support.internals import built_in, read_bimatrix
+    from support.internals import main as run_command
+    from support.saved_mutations import changed
 
     import stackel as sk
-    from stackel import _cli
-    from stackel._files import body, contexts, nfg, rows, scenario
 
 CELLS = ["", " ", "\n", "x", "nan", "Total", "\0", "\x1c1", "1\xa0", "1_0", "-0", "1e-2", "1."]
 CELLS += ["1.5", "1,5", "1.0", "1.000", "1,000", "1.000,5", '"', '""', '"1"', '"1"2', '1"', ' "1"']
@@ -45,7 +46,7 @@ SEEDS = {
         b'NFG 1 D "" { "A" "B" } { { "x" "y" } { "z" } } { { "" 1, 2 } { "o" 3 4 } } 0 2',
     ],
     "scenario": [
-        *(path.read_bytes() for path in scenario.built_in().values()),
+        *(path.read_bytes() for path in built_in().values()),
         b'features=["x"]\ncontexts.uniform.x=[0,1]\nleader.actions=["a"]\n'
         b'adversary={kind="drifting",period=2,mixes=["t",{t=1}]}\n[[types]]\nname="t"\n'
         b'actions=["b"]\npayoffs=[[1]]\nleader_payoffs={base=[[1]],per.x=[[2]]}\n',
@@ -95,14 +96,14 @@ def fuzz_contexts(path, data):
         return table.tolist()
 
     fast = read()
-    with mock.patch.object(body.Body, "_read_plain", decline):
+    with patched("read_plain_rows", decline):
         careful = read()
     assert fast == careful, (fast, careful)
 
 
 def fuzz_nfg(path, data):
     path.write_bytes(data)
-    _, (first, second), payoffs = nfg.read_bimatrix(path)
+    _, (first, second), payoffs = read_bimatrix(path)
     assert payoffs.shape == (2, len(first), len(second))
     assert np.isfinite(payoffs).all()
 
@@ -110,10 +111,10 @@ def fuzz_nfg(path, data):
 def fuzz_scenario(path, data):
     path.write_bytes(data)
     # The fuzzer is to read no file but its own, whatever path it invents.
-    with mock.patch.object(scenario.context_source, "read_contexts", refuse):
+    with patched("read_scenario_contexts", refuse):
         assert np.isclose(sk.read_scenario(path).type_probabilities.sum(), 1)
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            _cli.main(["simulate", str(path), "--rounds", "2"])
+            run_command(["simulate", str(path), "--rounds", "2"])
 
 
 def spell_toml(value):
@@ -140,7 +141,8 @@ def main():
     target = {"contexts": fuzz_contexts, "nfg": fuzz_nfg, "scenario": fuzz_scenario}[name]
     warnings.simplefilter("error")
     # Short inputs then cross many blocks.
-    rows.BLOCK_CHARACTERS, contexts.SAMPLE_LINES = 16, 4
+    patched("BLOCK_CHARACTERS", 16).start()
+    patched("SAMPLE_LINES", 4).start()
 
     with tempfile.TemporaryDirectory() as folder:
         seeds = Path(folder, "seeds")

@@ -21,7 +21,7 @@ import atheris
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
 with atheris.instrument_imports(include=["stackel"]):
-    from saved_mutations import examples, load_and_use, mutate
+    from support.saved_mutations import examples, load_and_use, mutate
 
 
 def mutator(body, max_size, seed):

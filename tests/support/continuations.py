@@ -1,11 +1,8 @@
 """Runs stopped midway and learners with open decisions, and how each must go on."""
 
-import signal
-from contextlib import suppress
 from typing import NamedTuple
 
 from . import portable
-from .internals import saving_every_round
 from .portable import CONTEXTS, PLAYERS, TYPES, Draws, digest, setting
 
 
@@ -42,27 +39,6 @@ class Call(NamedTuple):
         options["types"] = TYPES[self.types](place)
         run = place.simulate(learner, self.rounds, benchmark=self.benchmark, **options)
         return portable.summary(run) | {"next": digest(portable.play(learner, place, 3))}
-
-    def interrupt(self, path):
-        """Leaves a checkpoint that Ctrl-C has stopped, and returns its learner."""
-        saves = []
-        with saving_every_round(lambda: saves.append(None)):
-            self.finish(self.learner(), checkpoint=path)
-        path.unlink()
-        stops = {round(share * len(saves)) for share in self.stops}
-        saves.clear()
-
-        def count():
-            saves.append(None)
-            if len(saves) in stops:
-                signal.raise_signal(signal.SIGINT)
-
-        learner = self.learner()
-        for _ in stops:
-            with saving_every_round(count), suppress(KeyboardInterrupt):
-                self.finish(learner, checkpoint=path)
-                raise AssertionError("Ctrl-C did not stop the run")
-        return learner
 
 
 CALLS = {

@@ -1,25 +1,82 @@
-"""Every private name of stackel that the tests, the benchmarks and the fuzzers use."""
+"""Every private name of stackel that the tests, the benchmarks and the fuzzers use.
+
+`internals.main` gives what `NAMES["main"]` points at. A name is looked up at its first use, so a
+benchmark loads only what it measures, and a name that has moved fails only the tests that need it.
+"""
 
 import math
+import pkgutil
 from contextlib import contextmanager
 from unittest import mock
 
-from stackel import _checkpoint, _simulate, _store_format
+NAMES = {
+    "DEBUG_BUILD": "stackel._core.DEBUG_BUILD",
+    "optimal_design": "stackel._core.optimal_design",
+    "limits": "stackel._limits",
+    "match_columns": "stackel._names.match_columns",
+    "lp_extreme_points": "stackel._lp_enumeration.extreme_points",
+    "solve_milp": "stackel._milp.solve",
+    "SIMPLEX_CORNERS": "stackel._simplex_plot.CORNERS",
+    "open_text": "stackel._files.text.open_text",
+    "read_bimatrix": "stackel._files.nfg.read_bimatrix",
+    "built_in": "stackel._files.scenario.built_in",
+    "main": "stackel._cli.main",
+    "EXPERIMENTS": "stackel._paper.EXPERIMENTS",
+    "Claim": "stackel._paper.Claim",
+    # These are patched, so each path is the one through which stackel itself reads the name.
+    "MilpProgram": "stackel._milp._Program",
+    "write_file": "stackel._store_format.write",
+    "slices": "stackel._simulate._slices",
+    "check_before_slice": "stackel._simulate.check_cancelled",
+    "SLICE_SECONDS": "stackel._simulate._SLICE",
+    "SAVE_INTERVAL": "stackel._checkpoint._INTERVAL",
+    "SAVE_COST": "stackel._checkpoint._MAX_COST",
+    "COMMAND_EXPERIMENTS": "stackel._cli.paper.EXPERIMENTS",
+    "BLOCK_CHARACTERS": "stackel._files.rows.BLOCK_CHARACTERS",
+    "SAMPLE_LINES": "stackel._files.contexts.SAMPLE_LINES",
+    "read_plain_rows": "stackel._files.body.Body._read_plain",
+    "read_scenario_contexts": "stackel._files.scenario.context_source.read_contexts",
+}
+READERS = ["stackel._files", "stackel._names"]
+"""The modules whose coverage guides the fuzzer of file readers."""
+
+
+def searched_value(game, search, mix):
+    """What a `Search` for a known mix earns, even where the game is small enough to list."""
+    return game._best(search._source(game, game._built), None, mix).value
+
+
+def __getattr__(name):
+    if name not in NAMES:
+        raise AttributeError(name)
+    return pkgutil.resolve_name(NAMES[name])
+
+
+def patched(name, value):
+    """Replaces one of `NAMES`, within a `with` block or from `.start()` on."""
+    return mock.patch(NAMES[name], value)
 
 
 @contextmanager
-def saving_every_round(after_each_save):
+def after_each_save(callback):
+    """Calls back whenever a checkpoint has been written. No write waits for the disk."""
+    write = __getattr__("write_file")
+
+    def write_then_call(*arguments, **options):
+        write(*arguments, **options)
+        callback()
+
+    with patched("write_file", write_then_call), mock.patch("os.fsync"):
+        yield
+
+
+@contextmanager
+def saving_every_round(callback):
     """Makes a checkpointed run save after each round of each pass, and then call back."""
-    write = _store_format.write
-
-    def write_then_call(*arguments):
-        write(*arguments)
-        after_each_save()
-
     with (
-        mock.patch.object(_simulate, "_SLICE", 0),
-        mock.patch.multiple(_checkpoint, _INTERVAL=0, _MAX_COST=math.inf),
-        mock.patch.object(_store_format, "write", write_then_call),
-        mock.patch("os.fsync"),
+        patched("SLICE_SECONDS", 0),
+        patched("SAVE_INTERVAL", 0),
+        patched("SAVE_COST", math.inf),
+        after_each_save(callback),
     ):
         yield

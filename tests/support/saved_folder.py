@@ -3,27 +3,14 @@
 import json
 import pickle
 import re
-import tempfile
-from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-import stackel as sk
+from .stored import current_version
 
 FOLDER = Path(__file__).parents[1] / "saved"
-
-
-def text_of(value):
-    """The file that `value.save` writes."""
-    with tempfile.TemporaryDirectory() as folder:
-        value.save(path := Path(folder, "object"))
-        return path.read_text()
-
-
-@cache
-def current_version():
-    return json.loads(text_of(sk.OFUL()).splitlines()[0])["version"]
 
 
 def path_of(name, version=None, suffix=".json"):
@@ -43,7 +30,10 @@ def each(*kinds, version="[0-9]", but=None):
 
 
 def unpickled(path):
-    return pickle.loads(path.read_bytes())
+    content = path.read_bytes()
+    if np.__version__ == "1.26.0" and b"numpy._core" in content:
+        pytest.skip("NumPy reads the pickles of NumPy 2 only from 1.26.1 on")
+    return pickle.loads(content)
 
 
 def bundle(note, texts):

@@ -2,15 +2,18 @@
 
 import json
 import pickle
+import signal
 import tempfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from saved_mutations import CHECKPOINTED, checkpoints
-from saved_objects import APPLICATIONS, PLAYERS, every_object, seal
-
 from . import continuations, pickles, recorded_runs, saved_folder
-from .saved_folder import bundle, current_version, path_of, text_of
+from .internals import saving_every_round
+from .saved_folder import bundle, path_of
+from .saved_mutations import checkpoints
+from .saved_objects import APPLICATIONS, CHECKPOINTED, PLAYERS, every_object
+from .stored import current_version, seal, text_of
 
 _PICKLED_WHILE_WAITING = [
     *("game; ResponseUCB, automatic", "game; FTRL, search", "game; Random", "game; Optimal"),
@@ -28,7 +31,7 @@ def _saved(value):
 
 def _unseeded_checkpoint(example):
     body = json.dumps(checkpoints(example)[-6]).encode()
-    return seal(body, content="checkpoint", version=current_version())
+    return seal(body, content="checkpoint")
 
 
 def _single_objects():
@@ -48,10 +51,32 @@ def _single_objects():
     }
 
 
+def _interrupt(call, path):
+    """Leaves a checkpoint that Ctrl-C has stopped, and returns its learner."""
+    saves = []
+    with saving_every_round(lambda: saves.append(None)):
+        call.finish(call.learner(), checkpoint=path)
+    path.unlink()
+    stops = {round(share * len(saves)) for share in call.stops}
+    saves.clear()
+
+    def count():
+        saves.append(None)
+        if len(saves) in stops:
+            signal.raise_signal(signal.SIGINT)
+
+    learner = call.learner()
+    for _ in stops:
+        with saving_every_round(count), suppress(KeyboardInterrupt):
+            call.finish(learner, checkpoint=path)
+            raise AssertionError("Ctrl-C did not stop the run")
+    return learner
+
+
 def _stopped(name):
     call = continuations.CALLS[name]
     with tempfile.TemporaryDirectory() as folder:
-        learner = call.interrupt(path := Path(folder, "run"))
+        learner = _interrupt(call, path := Path(folder, "run"))
         texts = [path.read_text()]
     if call.problem != "callable game":
         texts.append(text_of(learner))

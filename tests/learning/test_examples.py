@@ -1,0 +1,34 @@
+"""The programs in `examples/` run, and their learners learn."""
+
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def example(monkeypatch, capsys):
+    """Runs an example, and gives the last number on the line that starts with some words."""
+
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        runpy.run_path(str(Path(__file__).parents[2] / "examples" / name), run_name="__main__")
+        lines = [line.strip() for line in capsys.readouterr().out.splitlines()]
+        return lambda start: next(float(x.split()[-1]) for x in lines if x.startswith(start))
+
+    return run
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_the_bidding_example_learns(example, request, real):
+    table = [request.getfixturevalue("shared") / "data/eBayAuctions.csv"] if real else []
+    regret = example("bidding.py", *table)
+    # Without any regret, one bid would be best in every market, and there is nothing to learn.
+    assert 0 < regret("ResponseUCB") < 0.02 * regret("random")
+    assert 0 < regret("OFUL") < 0.02 * regret("random")
+
+
+def test_the_recommending_example_learns(example):
+    earned = example("recommending.py")
+    assert earned("revealing") < 0.99 * earned("knowing") < earned("learning")
