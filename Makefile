@@ -26,6 +26,7 @@ lint: build $(VENV)/.dev
 	cargo clippy --manifest-path benches/lp_crate/Cargo.toml --target-dir target -- -D warnings
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest stackel._core
 

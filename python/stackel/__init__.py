@@ -1,26 +1,27 @@
 """Learn what to commit to in Stackelberg games, auctions and persuasion."""
 
 from . import _core, adversaries, baselines
-from ._auction import Auction
-from ._bandits import OFUL, LogDetFTRL, ResponseUCB
-from ._candidates import ExtremePoints, PolicyGrid, Search
-from ._compare import compare
-from ._comparison import Comparison
-from ._contexts import Resample, Uniform
-from ._decision import Decision
 from ._files.contexts import read_contexts
 from ._files.nfg import read_nfg
 from ._files.scenario import Scenario, read_scenario
-from ._game import Game
-from ._learner import Learner
-from ._payoffs import Linear
-from ._persuasion import Persuasion
-from ._problem import Commitment, Menu
-from ._run import Run
-from ._security import security_game
-from ._simulate import simulate
-from ._storage import load
-from ._types import Categorical
+from ._learning.bandits import OFUL, LogDetFTRL, ResponseUCB
+from ._learning.learner import Learner
+from ._problems.auction import Auction
+from ._problems.candidates import ExtremePoints, PolicyGrid, Search
+from ._problems.decision import Decision
+from ._problems.game import Game
+from ._problems.payoffs import Linear
+from ._problems.persuasion import Persuasion
+from ._problems.problem import Commitment, Menu
+from ._problems.security import security_game
+from ._simulation.compare import compare
+from ._simulation.comparison import Comparison, Repeats
+from ._simulation.contexts import Resample, Uniform
+from ._simulation.run import Run
+from ._simulation.simulate import simulate
+from ._simulation.types import Categorical
+from ._storage import pickle_names as _pickle_names
+from ._storage.objects import load
 
 __version__ = _core.VERSION
 
@@ -39,6 +40,7 @@ __all__ = [
     "Menu",
     "Persuasion",
     "PolicyGrid",
+    "Repeats",
     "Resample",
     "ResponseUCB",
     "Run",
@@ -55,3 +57,6 @@ __all__ = [
     "security_game",
     "simulate",
 ]
+
+_pickle_names.publish(__name__, map(globals().get, __all__))
+_pickle_names.keep_old_modules()

@@ -6,13 +6,15 @@ An adversary of your own is a callable that takes the `History` and returns the 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, overload
+from typing import Any
 
 import numpy as np
 
 from . import _core
-from ._arrays import Floats, as_integer, as_number, as_probabilities
-from ._types import TypeSource
+from ._input.arrays import as_integer, as_number, as_probabilities
+from ._simulation.history import History, Round
+from ._simulation.types import TypeSource
+from ._storage.pickle_names import publish
 
 __all__ = ["Drifting", "History", "Round", "Switching", "WorstCase"]
 
@@ -87,51 +89,4 @@ class WorstCase(TypeSource):
         return {"memory": self._memory}
 
 
-class Round(NamedTuple):
-    """A past round.
-
-    Attributes:
-        context: its context, or `None`.
-        strategy: the strategy played.
-        utilities: that strategy's expected utility against each type.
-        type: the type that came.
-        utility: the utility earned.
-    """
-
-    context: Floats | None
-    strategy: Floats
-    utilities: Floats
-    type: int
-    utility: float
-
-
-class History(Sequence[Round]):
-    """Every round played so far, oldest first. A long history lives in a temporary file."""
-
-    def __init__(self, journal: _core.Journal, strategy_shape: tuple[int, ...]) -> None:
-        self._journal, self._shape = journal, strategy_shape
-
-    def __len__(self) -> int:
-        return len(self._journal)
-
-    def __repr__(self) -> str:
-        return f"<History of {len(self)} rounds>"
-
-    @overload
-    def __getitem__(self, index: int) -> Round: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Round]: ...
-    def __getitem__(self, index: int | slice) -> Round | list[Round]:
-        rounds = range(len(self))
-        if isinstance(index, slice):
-            return [self[round] for round in rounds[index]]
-        if not -len(rounds) <= index < len(rounds):
-            raise IndexError(f"history has {len(rounds)} rounds, and so no round {index}")
-        kind, utility, context, strategy, utilities = self._journal.read(rounds[index])
-        return Round(
-            context if context.size else None,
-            strategy.reshape(self._shape),
-            utilities,
-            kind,
-            utility,
-        )
+publish(__name__, [History, Round])

@@ -7,10 +7,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._agent import Agent
-from ._arrays import Floats, RngLike, as_integer, as_probabilities
-from ._game import Game
-from ._problem import Built, Problem, as_problem
+from ._input.arrays import Floats, RngLike, as_integer, as_probabilities
+from ._learning.agent import Agent
+from ._problems.definition import Built
+from ._problems.game import Game
+from ._problems.problem import Problem, as_problem
 
 __all__ = ["ExploreThenCommit", "Optimal", "Random"]
 

@@ -7,7 +7,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from support.families import security, standard
-from support.internals import searched_value
 from support.known_values import GAMES
 from support.stored import state_of
 
@@ -15,7 +14,9 @@ import stackel as sk
 
 
 def best_found(game, mix, budget=None):
-    return searched_value(game, sk.Search(budget), mix)
+    """What a search earns for a learner that is sure of the mix."""
+    sure = sk.Learner(game, candidates=sk.Search(budget), prior=mix, prior_weight=1e15, rng=0)
+    return sure.commit().utilities @ mix
 
 
 def exact_dot(left, right):

@@ -47,7 +47,7 @@ def test_the_examples_cover_every_class_that_can_be_saved():
     covered = {*re.findall(r'"kind": "(\w+)"', text), *(type(value).__name__ for value in objects)}
     modules = sk, sk.baselines, sk.adversaries
     classes = {n for m in modules for n in m.__all__ if isinstance(getattr(m, n), type)}
-    results = {"Commitment", "Comparison", "History", "Menu", "Round", "Run", "Scenario"}
+    results = {"Commitment", "Comparison", "History", "Menu", "Repeats", "Round", "Run", "Scenario"}
     assert classes - covered == results
 
 

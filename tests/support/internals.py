@@ -12,38 +12,34 @@ from unittest import mock
 NAMES = {
     "DEBUG_BUILD": "stackel._core.DEBUG_BUILD",
     "optimal_design": "stackel._core.optimal_design",
-    "limits": "stackel._limits",
-    "match_columns": "stackel._names.match_columns",
-    "lp_extreme_points": "stackel._lp_enumeration.extreme_points",
-    "solve_milp": "stackel._milp.solve",
-    "SIMPLEX_CORNERS": "stackel._simplex_plot.CORNERS",
+    "limits": "stackel._input.limits",
+    "match_columns": "stackel._input.names.match_columns",
+    "lp_extreme_points": "stackel._reference.lp_enumeration.extreme_points",
+    "solve_milp": "stackel._reference.milp.solve",
+    "SIMPLEX_CORNERS": "stackel._report.simplex_plot.CORNERS",
     "open_text": "stackel._files.text.open_text",
     "read_bimatrix": "stackel._files.nfg.read_bimatrix",
     "built_in": "stackel._files.scenario.built_in",
     "main": "stackel._cli.main",
-    "EXPERIMENTS": "stackel._paper.EXPERIMENTS",
-    "Claim": "stackel._paper.Claim",
+    "EXPERIMENTS": "stackel._cli.experiments.EXPERIMENTS",
+    "Claim": "stackel._cli.experiments.Claim",
     # These are patched, so each path is the one through which stackel itself reads the name.
-    "MilpProgram": "stackel._milp._Program",
-    "write_file": "stackel._store_format.write",
-    "slices": "stackel._simulate._slices",
-    "check_before_slice": "stackel._simulate.check_cancelled",
-    "SLICE_SECONDS": "stackel._simulate._SLICE",
-    "SAVE_INTERVAL": "stackel._checkpoint._INTERVAL",
-    "SAVE_COST": "stackel._checkpoint._MAX_COST",
+    "MilpProgram": "stackel._reference.milp._Program",
+    "write_file": "stackel._storage.file_format.write",
+    "state_digest": "stackel._storage.digests.of_state",
+    "slices": "stackel._simulation.simulate._slices",
+    "check_before_slice": "stackel._simulation.simulate.check_cancelled",
+    "SLICE_SECONDS": "stackel._simulation.simulate._SLICE",
+    "SAVE_INTERVAL": "stackel._simulation.checkpoint._INTERVAL",
+    "SAVE_COST": "stackel._simulation.checkpoint._MAX_COST",
     "COMMAND_EXPERIMENTS": "stackel._cli.paper.EXPERIMENTS",
     "BLOCK_CHARACTERS": "stackel._files.rows.BLOCK_CHARACTERS",
     "SAMPLE_LINES": "stackel._files.contexts.SAMPLE_LINES",
     "read_plain_rows": "stackel._files.body.Body._read_plain",
     "read_scenario_contexts": "stackel._files.scenario.context_source.read_contexts",
 }
-READERS = ["stackel._files", "stackel._names"]
+READERS = ["stackel._files", "stackel._input.names"]
 """The modules whose coverage guides the fuzzer of file readers."""
-
-
-def searched_value(game, search, mix):
-    """What a `Search` for a known mix earns, even where the game is small enough to list."""
-    return game._best(search._source(game, game._built), None, mix).value
 
 
 def __getattr__(name):

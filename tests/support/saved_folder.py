@@ -5,7 +5,6 @@ import pickle
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from .stored import current_version
@@ -30,10 +29,7 @@ def each(*kinds, version="[0-9]", but=None):
 
 
 def unpickled(path):
-    content = path.read_bytes()
-    if np.__version__ == "1.26.0" and b"numpy._core" in content:
-        pytest.skip("NumPy reads the pickles of NumPy 2 only from 1.26.1 on")
-    return pickle.loads(content)
+    return pickle.loads(path.read_bytes())
 
 
 def bundle(note, texts):

@@ -12,9 +12,9 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .._candidates import FALLBACK_WARNING
 from .._core import VERSION
-from .._text_table import printable
+from .._problems.candidates import FALLBACK_WARNING
+from .._report.text_table import printable
 from . import example, paper, simulate, solve
 
 _COMMANDS = {

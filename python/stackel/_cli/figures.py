@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._atomic import write_atomically
-from .._plots import AS_TEXT
-from .._text_table import printable
+from .._report.plots import AS_TEXT
+from .._report.text_table import printable
+from .._storage.atomic import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 
-from .._names import quote
-from .._plots import require_matplotlib
+from .._input.names import quote
+from .._report.plots import require_matplotlib
 
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
 

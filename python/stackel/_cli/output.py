@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 
-from .._text_table import printable
+from .._report.text_table import printable
 
 
 def print_lines(lines: Iterable[str]) -> None:

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._comparison import Comparison
-from .._csv import text_cell, write_csv
-from .._intervals import describe, mean_and_margin
-from .._paper import EXPERIMENTS, EXPLORER, Outcome
-from .._plots import require_matplotlib
-from .._text_table import columns
+from .._report.csv import text_cell, write_csv
+from .._report.intervals import describe, mean_and_margin
+from .._report.plots import require_matplotlib
+from .._report.text_table import columns
+from .._simulation.comparison import Comparison
 from . import figures
+from .experiments import EXPERIMENTS, EXPLORER, Outcome
 from .options import whole
 from .output import print_lines
 

@@ -10,20 +10,21 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _store_format, baselines
-from .._agent import Agent
-from .._bandits import OFUL, LogDetFTRL, ResponseUCB
-from .._contexts import Resample, Uniform
+from .. import baselines
 from .._files.contexts import READER_OPTIONS, read_contexts
 from .._files.nfg import is_nfg
 from .._files.scenario import Scenario, read_with_overrides
 from .._files.scenario.context_source import landmarks
-from .._game import Game
-from .._learner import Learner
-from .._names import listing
-from .._problem import Problem
-from .._run import Run
-from .._simulate import simulate
+from .._input.names import listing
+from .._learning.agent import Agent
+from .._learning.bandits import OFUL, LogDetFTRL, ResponseUCB
+from .._learning.learner import Learner
+from .._problems.game import Game
+from .._problems.problem import Problem
+from .._simulation.contexts import Resample, Uniform
+from .._simulation.run import Run
+from .._simulation.simulate import simulate
+from .._storage import file_format
 from . import figures, summary
 from .options import picture_path, whole
 from .output import print_json, print_lines
@@ -63,7 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
     beside = None if checkpoint is None else Path(f"{checkpoint}.random")
     if beside is not None and not resumes and beside.exists():
         # Deleting the learner's file starts both runs again. Reading refuses any other file.
-        _store_format.read(beside, "checkpoint")
+        file_format.read(beside, "checkpoint")
         beside.unlink()
     if arguments.learner in ("oful", "ftrl") and _hides_a_base(scenario):
         warnings.warn(

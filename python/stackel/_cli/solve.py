@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
 from .._files.nfg import is_nfg, read_bimatrix
 from .._files.scenario import KINDS, Scenario, read_with_overrides
 from .._files.scenario.words import describe_mixed_strategy
 from .._files.text import naming
-from .._game import Game
-from .._names import fold, listing, quote, suggestion
-from .._problem import Commitment, Problem
-from .._simplex_plot import draw_simplex
-from .._text_table import columns
+from .._input.arrays import Floats
+from .._input.names import fold, listing, quote, suggestion
+from .._problems.game import Game
+from .._problems.problem import Commitment, Problem
+from .._report.text_table import columns
 from . import figures
 from .options import picture_path
 from .output import amount, print_json, print_lines
@@ -103,7 +102,7 @@ def _solve(
     best = problem.solve(mix, context, time_limit=arguments.time_limit)
     if arguments.plot is not None:
         with figures.drawing(arguments.plot, title, 1) as (axes,):
-            draw_simplex(problem, mix, context, axes, actions, best)
+            problem._draw(mix, context, axes, actions, best)
     return best
 
 

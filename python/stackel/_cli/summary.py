@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._agent import Agent
 from .._files.scenario import Scenario
-from .._run import Run
-from .._text_table import columns
-from .._types import Categorical
+from .._learning.agent import Agent
+from .._report.text_table import columns
+from .._simulation.run import Run
+from .._simulation.types import Categorical
 from .output import amount
 
 _SHOWN_TYPES = 12

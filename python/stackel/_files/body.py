@@ -9,8 +9,8 @@ from itertools import islice
 
 import numpy as np
 
-from .._arrays import Floats
-from .._names import fold, quote
+from .._input.arrays import Floats
+from .._input.names import fold, quote
 from .header import Layout
 from .numbers import Numbers, is_number
 from .rows import Lines, Row, split_rows

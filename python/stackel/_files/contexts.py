@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from .._arrays import Floats
-from .._limits import MAX_CONTEXT_FILE_BYTES
-from .._names import as_feature_names, fold
+from .._input.arrays import Floats
+from .._input.limits import MAX_CONTEXT_FILE_BYTES
+from .._input.names import as_feature_names, fold
 from .body import Body
 from .header import SAMPLE_LINES, find_layout
 from .rows import Lines

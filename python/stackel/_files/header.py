@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from .._limits import MAX_COLUMNS, MAX_FEATURES, MAX_TITLE_LINES, check_limit
-from .._names import fold, listing, match_columns, quote
+from .._input.limits import MAX_COLUMNS, MAX_FEATURES, MAX_TITLE_LINES, check_limit
+from .._input.names import fold, listing, match_columns, quote
 from .numbers import is_number
 from .rows import Row, split_rows
 from .text import is_decoded, naming, recode

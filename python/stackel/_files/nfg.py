@@ -9,10 +9,16 @@ from typing import Literal, NamedTuple, NoReturn
 
 import numpy as np
 
-from .._arrays import Floats
-from .._game import Game
-from .._limits import MAX_ACTIONS, MAX_MAGNITUDE, MAX_NFG_BYTES, MAX_TABLE_ENTRIES, check_limit
-from .._names import quote
+from .._input.arrays import Floats
+from .._input.limits import (
+    MAX_ACTIONS,
+    MAX_MAGNITUDE,
+    MAX_NFG_BYTES,
+    MAX_TABLE_ENTRIES,
+    check_limit,
+)
+from .._input.names import quote
+from .._problems.game import Game
 from .text import FilePath, line_of, open_text, recode
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}"]|[^\s,{}"]+', re.DOTALL)

@@ -6,8 +6,8 @@ from array import array
 
 import numpy as np
 
-from .._arrays import Floats
-from .._names import quote
+from .._input.arrays import Floats
+from .._input.names import quote
 
 # Not NFKC, which would turn a squared ten into 102.
 _PLAIN = {0xFF01 + offset: 0x21 + offset for offset in range(94)} | {0x2212: ord("-")}

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TextIO
 
-from .._limits import MAX_LINE_CHARACTERS
+from .._input.limits import MAX_LINE_CHARACTERS
 
 # No longer than the longest line allowed, so only a line that spans blocks can be too long.
 BLOCK_CHARACTERS = 1 << 18

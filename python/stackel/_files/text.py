@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TextIO
 
-from .._limits import check_limit
-from .._names import quote
+from .._input.limits import check_limit
+from .._input.names import quote
 
 FilePath = str | os.PathLike[str]
 

@@ -64,12 +64,12 @@ impl Bandit {
         Ok(exclusive("bandit", &self.0)?.is_used())
     }
 
-    fn save(&self) -> PyResult<String> {
-        convert::to_json(&**exclusive("bandit", &self.0)?)
+    fn save(&self, version: u32) -> PyResult<String> {
+        convert::save(&**exclusive("bandit", &self.0)?, version)
     }
 
-    fn restore(&self, state: &str) -> PyResult<()> {
-        exclusive("bandit", &self.0)?.restore(convert::from_json(state)?).or_raise()
+    fn restore(&self, version: u32, state: &str) -> PyResult<()> {
+        convert::restore(&mut **exclusive("bandit", &self.0)?, version, state)
     }
 }
 

@@ -5,9 +5,8 @@
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use stackel_core::bandit::UserBandit;
-use stackel_core::linalg::assign;
+use stackel_core::numeric::{Function, assign};
 use stackel_core::simulation::{Adversary, Feed};
-use stackel_core::table::Function;
 use stackel_core::{Context, Error, Result};
 
 use crate::convert::Floats;

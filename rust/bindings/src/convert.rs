@@ -5,17 +5,10 @@ use std::sync::{Mutex, MutexGuard};
 use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyFloat;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyFloat, PyInt};
 use stackel_core::Error;
-
-pyo3::create_exception!(
-    stackel._core,
-    TooLargeError,
-    PyValueError,
-    "An exact menu is past its budget."
-);
+use stackel_core::store::{Stored, Version};
 
 pub type Array<'py, T = f64> = Bound<'py, PyArray1<T>>;
 
@@ -26,8 +19,7 @@ pub trait OrRaise<T> {
 impl<T> OrRaise<T> for stackel_core::Result<T> {
     fn or_raise(self) -> PyResult<T> {
         self.map_err(|error| match error {
-            Error::Invalid(message) => PyValueError::new_err(message),
-            Error::TooLarge(_) => TooLargeError::new_err(error.to_string()),
+            Error::Invalid(_) | Error::TooLarge(_) => PyValueError::new_err(error.to_string()),
             Error::Io(_) => PyOSError::new_err(error.to_string()),
             Error::External(error) => match error.downcast::<PyErr>() {
                 Ok(error) => *error,
@@ -37,11 +29,24 @@ impl<T> OrRaise<T> for stackel_core::Result<T> {
     }
 }
 
+static CONVERTER: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+
+/// Hands over the function `(name, value, ndim)` that makes a plain array of anything, or refuses it.
+#[pyfunction]
+pub fn set_converter(py: Python, function: Py<PyAny>) {
+    CONVERTER.get_or_init(py, || function);
+}
+
+fn converter(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
+    let missing = || PyRuntimeError::new_err("import stackel before using its core");
+    Ok(CONVERTER.get(py).ok_or_else(missing)?.bind(py))
+}
+
 /// A float64 array in C order.
 pub struct Floats<'py>(PyReadonlyArrayDyn<'py, f64>);
 
 impl<'py> Floats<'py> {
-    /// Takes a plain array as it is, and has `stackel._arrays` convert or refuse anything else.
+    /// Takes a plain array as it is, and has Python convert or refuse anything else.
     pub fn new(name: &str, value: &Bound<'py, PyAny>, ndim: usize) -> PyResult<Self> {
         if let Ok(array) = value.cast_exact::<PyArrayDyn<f64>>()
             && array.ndim() == ndim
@@ -50,8 +55,7 @@ impl<'py> Floats<'py> {
         {
             return Ok(Self(array.try_readonly()?));
         }
-        let converted =
-            value.py().import("stackel._arrays")?.call_method1("as_floats", (name, value, ndim))?;
+        let converted = converter(value.py())?.call1((name, value, ndim))?;
         Ok(Self(converted.cast::<PyArrayDyn<f64>>()?.try_readonly()?))
     }
 
@@ -74,13 +78,12 @@ pub fn context(value: Option<&Bound<PyAny>>) -> PyResult<Option<Vec<f64>>> {
 }
 
 pub fn number(name: &str, value: &Bound<PyAny>) -> PyResult<f64> {
-    match value.cast::<PyFloat>() {
-        Ok(value) => Ok(value.value()),
-        Err(_) => value
-            .py()
-            .import("stackel._arrays")?
-            .call_method1("as_number", (name, value))?
-            .extract(),
+    if let Ok(value) = value.cast::<PyFloat>() {
+        return Ok(value.value());
+    }
+    match value.cast::<PyInt>().ok().and_then(|whole| whole.extract::<i64>().ok()) {
+        Some(whole) => Ok(whole as f64),
+        None => Ok(Floats::new(name, value, 0)?.values()[0]),
     }
 }
 
@@ -88,14 +91,12 @@ pub fn indices<'py>(py: Python<'py>, values: &[u32]) -> Array<'py, i64> {
     PyArray1::from_iter(py, values.iter().map(|&value| i64::from(value)))
 }
 
-pub fn to_json(state: &impl Serialize) -> PyResult<String> {
-    serde_json::to_string(state)
-        .map_err(|error| PyValueError::new_err(format!("cannot save the state: {error}")))
+pub fn save(state: &impl Stored, version: u32) -> PyResult<String> {
+    Version::new(version).and_then(|version| state.save(version)).or_raise()
 }
 
-pub fn from_json<T: DeserializeOwned>(text: &str) -> PyResult<T> {
-    serde_json::from_str(text)
-        .map_err(|error| PyValueError::new_err(format!("the saved state is damaged: {error}")))
+pub fn restore(state: &mut impl Stored, version: u32, text: &str) -> PyResult<()> {
+    Version::new(version).and_then(|version| state.restore(version, text)).or_raise()
 }
 
 /// Waiting could deadlock with the GIL, or with a callback that calls back in, so this refuses.

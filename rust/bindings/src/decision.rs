@@ -4,16 +4,15 @@ use std::sync::{Arc, Mutex, Weak};
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use stackel_core::decision;
-use stackel_core::error::check_numbers;
-use stackel_core::ledger::{Ledger, ticket};
-use stackel_core::lock;
+use stackel_core::error::lock;
+use stackel_core::round::{self, Ledger};
+use stackel_core::store::ticket;
 
-use crate::convert::{self, Array, OrRaise};
+use crate::convert::{self, Array};
 
 #[pyclass(module = "stackel._core")]
 pub struct Decision {
-    pub inner: decision::Decision,
+    pub inner: round::Decision,
     pub ticket: u64,
     serial: u64,
     /// Dangling once the decision is saved: a copy may come back after this one is dropped.
@@ -21,7 +20,7 @@ pub struct Decision {
 }
 
 impl Decision {
-    pub fn issue(inner: decision::Decision, serial: u64, ledger: &Arc<Mutex<Ledger>>) -> Self {
+    pub fn issue(inner: round::Decision, serial: u64, ledger: &Arc<Mutex<Ledger>>) -> Self {
         let ticket = ticket(serial, &inner);
         lock(ledger).open(ticket);
         Self { inner, ticket, serial, ledger: Arc::downgrade(ledger) }
@@ -71,15 +70,16 @@ impl Decision {
         self.serial
     }
 
-    fn save(&mut self) -> PyResult<String> {
+    fn save(&mut self, version: u32) -> PyResult<String> {
         self.ledger = Weak::new();
-        convert::to_json(&(self.serial, &self.inner))
+        convert::save(&(self.serial, self.inner.clone()), version)
     }
 
     #[staticmethod]
-    fn load(state: &str) -> PyResult<Self> {
-        let (serial, inner): (u64, decision::Decision) = convert::from_json(state)?;
-        check_numbers("the saved strategy", &inner.strategy).or_raise()?;
+    fn load(version: u32, state: &str) -> PyResult<Self> {
+        let mut loaded = (0, round::Decision::default());
+        convert::restore(&mut loaded, version, state)?;
+        let (serial, inner) = loaded;
         Ok(Self { ticket: ticket(serial, &inner), inner, serial, ledger: Weak::new() })
     }
 }

@@ -4,13 +4,13 @@ use std::sync::{Arc, Mutex};
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use stackel_core::bandit::{AnyBandit, External};
-use stackel_core::explore_then_commit::ExploreThenCommit;
-use stackel_core::ledger::Ledger;
-use stackel_core::mix::Prior;
-use stackel_core::policy::Policy;
-use stackel_core::random::Rng;
-use stackel_core::{candidates, decision, learner, lock};
+use stackel_core::bandit::{External, Setting};
+use stackel_core::beliefs::{self, Prior};
+use stackel_core::error::lock;
+use stackel_core::learner;
+use stackel_core::numeric::Rng;
+use stackel_core::policy::{ExploreThenCommit, MenuPolicy, Optimal, Policy, Random};
+use stackel_core::round::{self, Ledger};
 
 use crate::bandit::{Bandit, Spec};
 use crate::callbacks::Callback;
@@ -19,8 +19,10 @@ use crate::decision::Decision;
 use crate::problem::Problem;
 use crate::source::Source;
 
-/// Keeps a learner's draws apart from those of a simulation that has the same seed.
-const SALT: u64 = u64::from_le_bytes(*b"learner ");
+/// A learner's draws, apart from those of a simulation that has the same seed.
+fn stream(seed: u64) -> Rng {
+    Rng::new(seed ^ u64::from_le_bytes(*b"learner "))
+}
 
 #[pyclass(frozen, module = "stackel._core")]
 pub struct Learner {
@@ -29,25 +31,9 @@ pub struct Learner {
 }
 
 impl Learner {
-    fn build(
-        problem: &Problem,
-        source: candidates::Source,
-        policy: Policy,
-        prior: &Prior,
-        rng: Rng,
-    ) -> Self {
-        let inner = learner::Learner::new(problem.0.clone(), source, policy, prior, rng);
+    fn build(problem: &Problem, policy: impl Policy, rng: Rng) -> Self {
+        let inner = learner::Learner::new(problem.0.clone(), Box::new(policy), rng);
         Self { inner: Mutex::new(Box::new(inner)), ledger: Arc::default() }
-    }
-
-    fn baseline(problem: &Problem, policy: Policy, seed: u64) -> Self {
-        Self::build(
-            problem,
-            candidates::Source::Automatic,
-            policy,
-            &Prior::NONE,
-            Rng::new(seed ^ SALT),
-        )
     }
 }
 
@@ -57,44 +43,50 @@ impl Learner {
     #[new]
     fn new(
         problem: &Problem,
-        source: &Source,
+        source: Option<&Source>,
         bandit: &Bound<PyAny>,
         prior: Option<(Vec<f64>, f64)>,
         discount: f64,
         seed: u64,
     ) -> PyResult<Self> {
-        let (prior, mut rng) = (Prior { mix: prior, discount }, Rng::new(seed ^ SALT));
-        let (setting, stream) = (learner::setting(&*problem.0), rng.split());
+        let (prior, mut rng) = (Prior { mix: prior, discount }, stream(seed));
+        let (setting, own) = (Setting::from(problem.0.shape()), rng.split());
         let bandit = if let Ok(spec) = bandit.cast::<Spec>() {
-            spec.get().0.build(&setting, &prior, stream).or_raise()?
+            spec.get().0.build(&setting, &prior, own).or_raise()?
         } else if let Ok(used) = bandit.cast::<Bandit>() {
             exclusive("bandit", &used.get().0)?.carry_over(&setting).or_raise()?
         } else {
-            AnyBandit::External(External::new(Arc::new(Callback(bandit.clone().unbind()))))
+            Box::new(External(Arc::new(Callback(bandit.clone().unbind()))))
         };
-        Ok(Self::build(problem, source.0.clone(), Policy::Bandit(bandit), &prior, rng))
+        let candidates = source.map(|source| source.0.clone());
+        Ok(Self::build(
+            problem,
+            MenuPolicy::new(problem.0.shape(), candidates, bandit, &prior),
+            rng,
+        ))
     }
 
     #[staticmethod]
     fn random(problem: &Problem, seed: u64) -> Self {
-        Self::baseline(problem, Policy::Random, seed)
+        let belief = beliefs::initial(problem.0.shape().types, &Prior::NONE);
+        Self::build(problem, Random(belief), stream(seed))
     }
 
     #[staticmethod]
     fn optimal(problem: &Problem, mix: Vec<f64>, seed: u64) -> Self {
-        Self::baseline(problem, Policy::Optimal(mix), seed)
+        Self::build(problem, Optimal::new(mix), stream(seed))
     }
 
     #[staticmethod]
     fn explore_then_commit(problem: &Problem, explore_rounds: u64, seed: u64) -> PyResult<Self> {
-        let baseline = ExploreThenCommit::new(&*problem.0, explore_rounds).or_raise()?;
-        Ok(Self::baseline(problem, Policy::ExploreThenCommit(baseline), seed))
+        let baseline = ExploreThenCommit::new(problem.0.shape(), explore_rounds).or_raise()?;
+        Ok(Self::build(problem, baseline, stream(seed)))
     }
 
     fn commit(&self, py: Python, context: Option<&Bound<PyAny>>) -> PyResult<Decision> {
-        let (context, mut decision) = (convert::context(context)?, decision::Decision::default());
+        let (context, mut decision) = (convert::context(context)?, round::Decision::default());
         let mut learner = exclusive("learner", &self.inner)?;
-        let (is_slow, inner) = (learner.candidates.is_slow(), &mut **learner);
+        let (is_slow, inner) = (learner.is_slow(), &mut **learner);
         let mut commit = || inner.commit(context.as_deref(), &mut decision);
         // Taking the GIL back can cost milliseconds, so a quick round keeps it.
         if is_slow { py.detach(commit) } else { commit() }.or_raise()?;
@@ -142,24 +134,23 @@ impl Learner {
 
     #[getter]
     fn fell_back(&self) -> PyResult<bool> {
-        Ok(exclusive("learner", &self.inner)?.candidates.memory.fell_back)
+        Ok(exclusive("learner", &self.inner)?.fell_back())
     }
 
     /// The learner's state, less its ledger.
-    fn save(&self) -> PyResult<String> {
-        convert::to_json(&exclusive("learner", &self.inner)?.save())
+    fn save(&self, version: u32) -> PyResult<String> {
+        convert::save(&**exclusive("learner", &self.inner)?, version)
     }
 
-    fn restore(&self, state: &str) -> PyResult<()> {
-        exclusive("learner", &self.inner)?.restore(convert::from_json(state)?).or_raise()
+    fn restore(&self, version: u32, state: &str) -> PyResult<()> {
+        convert::restore(&mut **exclusive("learner", &self.inner)?, version, state)
     }
 
-    fn save_ledger(&self) -> PyResult<String> {
-        convert::to_json(&*lock(&self.ledger))
+    fn save_ledger(&self, version: u32) -> PyResult<String> {
+        convert::save(&*lock(&self.ledger), version)
     }
 
-    fn restore_ledger(&self, state: &str) -> PyResult<()> {
-        *lock(&self.ledger) = convert::from_json(state)?;
-        Ok(())
+    fn restore_ledger(&self, version: u32, state: &str) -> PyResult<()> {
+        convert::restore(&mut *lock(&self.ledger), version, state)
     }
 }

@@ -26,7 +26,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<source::Source>()?;
     module.add_class::<table::Table>()?;
     module.add_function(wrap_pyfunction!(bandit::optimal_design, module)?)?;
-    module.add("TooLargeError", module.py().get_type::<convert::TooLargeError>())?;
+    module.add_function(wrap_pyfunction!(convert::set_converter, module)?)?;
+    module.add("FORMAT_VERSION", stackel_core::store::Version::LATEST as u32)?;
     module.add("DEBUG_BUILD", cfg!(debug_assertions))?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))
 }

@@ -2,12 +2,13 @@
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use stackel_core::candidates::{Belief, Candidates};
-use stackel_core::error::check_numbers;
-use stackel_core::geometry::Ties;
-use stackel_core::mix::{MixEstimate, Prior};
-use stackel_core::problem::{self, Auction, Game, Outlook, Persuasion};
-use stackel_core::{Context, Result};
+use stackel_core::Result;
+use stackel_core::beliefs::{self, Prior};
+use stackel_core::candidates::{Automatic, Request};
+use stackel_core::problem::{self, Effort, Listing, Query, Situation, Solution, Status, WarmStart};
+use stackel_core::problems::{Auction, Game, Persuasion};
+use stackel_core::regions::Ties;
+use stackel_core::round::{Menu, Outlook};
 
 use crate::convert::{self, Array, OrRaise};
 use crate::source::Source;
@@ -45,35 +46,17 @@ impl Rows {
 }
 
 impl Problem {
-    fn at(&self, context: Context) -> Result<Box<dyn problem::Problem>> {
-        check_numbers("context", context.unwrap_or_default())?;
-        let mut problem = self.0.clone();
-        problem.set_context(context)?;
-        Ok(problem)
-    }
-
-    /// The whole menu, or with `mix` only its best strategy; and whether that menu is exact.
-    fn rows(&self, source: &Source, context: Context, mix: Option<&[f64]>) -> Result<(Rows, bool)> {
-        let mut problem = self.at(context)?;
-        let mut candidates = Candidates::new(source.0.clone(), &*problem, 0);
-        candidates.lasting = false;
-        let chosen = if let Some(mix) = mix {
-            candidates.fill(&mut *problem, context, Belief::Known(mix))?;
-            let best = candidates.menu.best_for(mix)?;
-            best..best + 1
-        } else {
-            let ignorant = MixEstimate::new(problem.types(), &Prior::NONE);
-            candidates.fill(&mut *problem, context, Belief::Estimated(&ignorant))?;
-            candidates.menu.prune();
-            0..candidates.menu.len()
-        };
-        let (mut rows, mut strategy) = (Rows::default(), Vec::new());
-        for index in chosen {
-            candidates.strategy(&mut *problem, index, &mut strategy);
-            rows.push(&*problem, &strategy);
-        }
-        let is_best = mix.is_some() && problem.search_is_exact(&candidates.memory.search);
-        Ok((rows, candidates.is_exact() || is_best))
+    /// Works on a copy of the problem in a context, without the GIL.
+    fn within<'py, T: Send>(
+        &self,
+        py: Python<'py>,
+        context: Option<&Bound<PyAny>>,
+        work: impl Send + FnOnce(Situation, &mut Rows) -> Result<T>,
+    ) -> PyResult<(Arrays<'py>, T)> {
+        let (context, mut rows) = (convert::context(context)?, Rows::default());
+        let result = py
+            .detach(|| work(Situation::new(&mut *self.0.clone(), context.as_deref())?, &mut rows));
+        result.or_raise().map(|result| (rows.into_arrays(py), result))
     }
 }
 
@@ -132,7 +115,7 @@ impl Problem {
     fn check_strategies(&self, name: &str, strategies: &Bound<PyAny>) -> PyResult<()> {
         let strategies = convert::vector(name, strategies)?;
         strategies
-            .chunks(self.0.strategy_len())
+            .chunks(self.0.shape().strategy_len)
             .try_for_each(|strategy| self.0.check_strategy(name, strategy))
             .or_raise()
     }
@@ -143,24 +126,57 @@ impl Problem {
         strategy: &Bound<PyAny>,
         context: Option<&Bound<PyAny>>,
     ) -> PyResult<Arrays<'py>> {
-        let problem = self.at(convert::context(context)?.as_deref()).or_raise()?;
+        let (context, mut problem) = (convert::context(context)?, self.0.clone());
+        Situation::new(&mut *problem, context.as_deref()).or_raise()?;
         let (strategy, mut rows) = (convert::vector("strategy", strategy)?, Rows::default());
         problem.check_strategy("strategy", &strategy).or_raise()?;
         rows.push(&*problem, &strategy);
         Ok(rows.into_arrays(py))
     }
 
+    /// A new learner's menu, and whether it fell back on a search.
     fn menu<'py>(
         &self,
         py: Python<'py>,
-        source: &Source,
+        source: Option<&Source>,
         context: Option<&Bound<PyAny>>,
-        mix: Option<&Bound<PyAny>>,
     ) -> PyResult<(Arrays<'py>, bool)> {
-        let (context, mix) =
-            (convert::context(context)?, mix.map(|mix| convert::vector("mix", mix)).transpose()?);
-        let (rows, exact) =
-            py.detach(|| self.rows(source, context.as_deref(), mix.as_deref())).or_raise()?;
-        Ok((rows.into_arrays(py), exact))
+        let mut candidates =
+            source.map_or_else(|| Box::new(Automatic::default()) as _, |source| source.0.clone());
+        self.within(py, context, |mut situation, rows| {
+            let (shape, mut warm) = (situation.problem.shape(), WarmStart::new(0));
+            let (mut menu, belief) =
+                (Menu::new(shape.factors()), beliefs::initial(shape.types, &Prior::NONE));
+            situation.carry_over(&mut menu);
+            let (belief, warm) = (Some(&*belief), &mut warm);
+            candidates.fill(
+                Request { situation: situation.lend(), belief, payoffs: &[], warm },
+                &mut menu,
+            )?;
+            menu.prune();
+            let mut strategy = Vec::new();
+            for index in 0..menu.len() {
+                situation.strategy(&menu, index, &mut strategy);
+                rows.push(situation.problem, &strategy);
+            }
+            Ok(warm.listing == Listing::TooLarge)
+        })
+    }
+
+    /// The best strategy found for a mix, and whether it is proven best.
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        mix: &Bound<PyAny>,
+        context: Option<&Bound<PyAny>>,
+    ) -> PyResult<(Arrays<'py>, bool)> {
+        let mixes = &convert::vector("mix", mix)?;
+        self.within(py, context, |mut situation, rows| {
+            let (query, mut solution) =
+                (Query { mixes, effort: Effort::Once, payoffs: &[] }, Solution::default());
+            let status = situation.solve(query, &mut WarmStart::new(0), &mut solution)?;
+            rows.push(situation.problem, &solution.strategies);
+            Ok(status == Status::Optimal)
+        })
     }
 }

@@ -6,8 +6,8 @@ use std::time::Duration;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
-use stackel_core::lock;
-use stackel_core::simulation::{self, Entry, Plan};
+use stackel_core::error::lock;
+use stackel_core::simulation::{self, Entry, Plan, Pooling, Script};
 
 use crate::callbacks::Callback;
 use crate::convert::{self, Array, Floats, OrRaise, exclusive};
@@ -139,16 +139,11 @@ impl Simulation {
         journal: Option<&Journal>,
         seed: u64,
     ) -> PyResult<Self> {
-        let (world, journal) =
-            (world.map(|world| world.0.clone()), journal.map(|journal| journal.0.clone()));
         let plan = Plan {
-            contexts: contexts.0.clone(),
-            types: types.0.clone(),
-            rounds,
-            world,
-            per_context,
-            journal,
-            seed,
+            script: Script { contexts: contexts.0.clone(), types: types.0.clone(), rounds, seed },
+            truth: world.map(|world| world.0.clone()),
+            pooling: if per_context { Pooling::PerContext } else { Pooling::WholeRun },
+            journal: journal.map(|journal| journal.0.clone()),
         };
         let inner =
             simulation::Simulation::new(plan, &**exclusive("learner", &learner.get().inner)?)
@@ -189,12 +184,11 @@ impl Simulation {
         )
     }
 
-    fn save(&self) -> PyResult<String> {
-        convert::to_json(&self.inner.save())
+    fn save(&self, version: u32) -> PyResult<String> {
+        convert::save(&*self.inner, version)
     }
 
-    fn restore(&mut self, state: &str) -> PyResult<()> {
-        let learner = exclusive("learner", &self.learner.get().inner)?;
-        self.inner.restore(convert::from_json(state)?, &learner).or_raise()
+    fn restore(&mut self, version: u32, state: &str) -> PyResult<()> {
+        convert::restore(&mut *self.inner, version, state)
     }
 }

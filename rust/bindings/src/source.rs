@@ -3,48 +3,41 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use stackel_core::candidates;
+use stackel_core::candidates::{Candidates, Computed, Exact, Given, Grid, Sampled, Scope};
+use stackel_core::problem::{Actions, Budget, ListOptions};
 
 use crate::callbacks::Callback;
 use crate::convert::vector;
 
 #[pyclass(frozen, module = "stackel._core")]
-pub struct Source(pub candidates::Source);
+pub struct Source(pub Box<dyn Candidates>);
 
 #[pymethods]
 impl Source {
     #[staticmethod]
-    fn automatic() -> Self {
-        Self(candidates::Source::Automatic)
-    }
-
-    #[staticmethod]
-    fn exact(prune: bool) -> Self {
-        Self(candidates::Source::Exact { prune })
-    }
-
-    #[staticmethod]
-    fn undominated(prune: bool) -> Self {
-        Self(candidates::Source::Undominated { prune })
+    fn exact(prune: bool, drop_dominated: bool) -> Self {
+        let actions = if drop_dominated { Actions::Undominated } else { Actions::All };
+        Self(Box::new(Exact(ListOptions { prune, actions, budget: Budget::Full })))
     }
 
     #[staticmethod]
     fn search(budget: Option<usize>) -> Self {
-        Self(candidates::Source::Search { budget })
+        Self(Box::new(Sampled::new(budget)))
     }
 
     #[staticmethod]
     fn grid(resolution: u64) -> Self {
-        Self(candidates::Source::Grid { resolution })
+        Self(Box::new(Grid::new(resolution)))
     }
 
     #[staticmethod]
     fn given(strategies: &Bound<PyAny>) -> PyResult<Self> {
-        Ok(Self(candidates::Source::Given(vector("candidates", strategies)?.into())))
+        Ok(Self(Box::new(Given(vector("candidates", strategies)?.into()))))
     }
 
     #[staticmethod]
-    fn computed(function: Py<PyAny>, prune: bool, exact: bool) -> Self {
-        Self(candidates::Source::Computed { function: Arc::new(Callback(function)), prune, exact })
+    fn computed(function: Py<PyAny>, prune: bool, complete: bool) -> Self {
+        let scope = if complete { Scope::Complete } else { Scope::Round };
+        Self(Box::new(Computed { function: Arc::new(Callback(function)), prune, scope }))
     }
 }

@@ -3,28 +3,28 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use stackel_core::table;
+use stackel_core::numeric;
 
 use crate::callbacks::Callback;
 use crate::convert::vector;
 
 #[pyclass(frozen, module = "stackel._core")]
-pub struct Table(pub table::Table);
+pub struct Table(pub numeric::Table);
 
 #[pymethods]
 impl Table {
     #[staticmethod]
     fn constant(name: &str, values: &Bound<PyAny>) -> PyResult<Self> {
-        Ok(Self(table::Table::constant(name, vector(name, values)?)))
+        Ok(Self(numeric::Table::constant(name, vector(name, values)?)))
     }
 
     #[staticmethod]
     fn linear(name: &str, weights: &Bound<PyAny>, bias: &Bound<PyAny>) -> PyResult<Self> {
-        Ok(Self(table::Table::linear(name, vector(name, weights)?, vector(name, bias)?)))
+        Ok(Self(numeric::Table::linear(name, vector(name, weights)?, vector(name, bias)?)))
     }
 
     #[staticmethod]
     fn function(name: &str, function: Py<PyAny>) -> Self {
-        Self(table::Table::function(name, Arc::new(Callback(function))))
+        Self(numeric::Table::function(name, Arc::new(Callback(function))))
     }
 }

@@ -56,8 +56,17 @@ pub fn check_distribution(name: &str, values: &[f64]) -> Result<()> {
     Ok(())
 }
 
-/// Refuses saved state whose parts do not fit together.
-pub fn check_state(fits: bool) -> Result<()> {
-    ensure!(fits, "the saved state is damaged, or belongs to another object");
+/// Refuses a vector or a context whose length is not that of the first.
+pub fn check_length(name: &str, length: usize, first: usize) -> Result<()> {
+    ensure!(
+        length == first,
+        "{name} has length {length}, but the first one seen had length {first}"
+    );
     Ok(())
+}
+
+/// Locks a journal or a ledger. Each change to them is a single step, so a panic elsewhere leaves
+/// them whole.
+pub fn lock<T>(value: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    value.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use stackel_core::bandit::{Spec, Width};
-use stackel_core::candidates::Source;
-use stackel_core::geometry::Ties;
-use stackel_core::learner::{Learner, setting};
-use stackel_core::mix::Prior;
-use stackel_core::policy::Policy;
-use stackel_core::problem::{Auction, Game, Persuasion, Problem};
-use stackel_core::random::Rng;
-use stackel_core::simulation::{Contexts, Plan, Simulation, Types};
-use stackel_core::table::Table;
+use stackel_core::beliefs::Prior;
+use stackel_core::candidates::{Automatic, Candidates, Exact, Grid, Sampled};
+use stackel_core::learner::Learner;
+use stackel_core::numeric::{Rng, Table};
+use stackel_core::policy::{MenuPolicy, Optimal, Policy};
+use stackel_core::problem::{Budget, ListOptions, Problem};
+use stackel_core::problems::{Auction, Game, Persuasion};
+use stackel_core::regions::Ties;
+use stackel_core::simulation::{Contexts, Plan, Pooling, Script, Simulation, Types};
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -64,34 +64,38 @@ fn game(is_known: bool, ties: Ties) -> Box<dyn Problem> {
     ))
 }
 
-/// The allocations in the first rounds of a run, and in as many after them.
-fn count(problem: Box<dyn Problem>, spec: &Spec, source: Source, types: Types) -> [usize; 2] {
-    let world = problem.factors().map(|_| game(true, UNKNOWN));
-    let bandit = spec.build(&setting(&*problem), &Prior::NONE, Rng::new(0)).unwrap();
-    let mut learner =
-        Learner::new(problem, source, Policy::Bandit(bandit), &Prior::NONE, Rng::new(1));
+/// Counts the allocations in the first rounds of a run, and in as many after them.
+fn check_policy(problem: Box<dyn Problem>, policy: impl Policy, types: Types) {
+    let truth = problem.shape().factors().map(|_| game(true, UNKNOWN));
+    let mut learner = Learner::new(problem, Box::new(policy), Rng::new(1));
     // Scratch follows the largest menu so far, so the contexts repeat.
     let rows = Arc::new(numbers(10 * FEATURES, 2));
     let contexts = Contexts::Resample { rows, features: FEATURES };
-    let rounds = Some(3 * ROUNDS);
-    let plan = Plan { contexts, types, rounds, world, per_context: false, journal: None, seed: 3 };
+    let script = Script { contexts, types, rounds: Some(3 * ROUNDS), seed: 3 };
+    let plan = Plan { script, truth, pooling: Pooling::WholeRun, journal: None };
     let mut simulation = Simulation::new(plan, &learner).unwrap();
-    [ROUNDS, 2 * ROUNDS].map(|until| {
+    let [first, later] = [ROUNDS, 2 * ROUNDS].map(|until| {
         let before = ALLOCATIONS.get();
         while simulation.record().rounds.last() < Some(&until) {
             simulation.advance(&mut learner, Duration::ZERO).unwrap();
         }
         ALLOCATIONS.get() - before
-    })
+    });
+    assert!(first > 0, "the counter missed the growth of the scratch");
+    assert_eq!(later, 0);
 }
 
-fn check(problem: impl Fn() -> Box<dyn Problem>, source: &Source, types: &Types) {
-    let ftrl = Spec::Ftrl { horizon: None, seed: None };
+fn check(problem: Box<dyn Problem>, candidates: impl Candidates + Clone, types: Types) {
+    let (shape, ftrl) = (problem.shape(), Spec::Ftrl { horizon: None, seed: None });
     let fixed = Spec::Oful(Width::Fixed { width: 1.0, regularization: 1.0 });
     for spec in [Spec::ResponseUcb, Spec::Oful(Width::Practical), fixed, ftrl] {
-        let [first, later] = count(problem(), &spec, source.clone(), types.clone());
-        assert!(first > 0, "the counter missed the growth of the scratch");
-        assert_eq!(later, 0, "{spec:?}");
+        let bandit = spec.build(&shape.into(), &Prior::NONE, Rng::new(0)).unwrap();
+        let policy =
+            MenuPolicy::new(shape, Some(Box::new(candidates.clone())), bandit, &Prior::NONE);
+        check_policy(problem.clone(), policy, types.clone());
+    }
+    if shape.unknown_columns.is_none() {
+        check_policy(problem, Optimal::new(vec![0.2, 0.3, 0.5]), types);
     }
 }
 
@@ -101,23 +105,28 @@ fn drawn() -> Types {
 
 #[test]
 fn games() {
-    check(|| game(true, UNKNOWN), &Source::Automatic, &drawn());
-    check(|| game(true, Ties::Leader), &Source::Exact { prune: false }, &drawn());
+    check(game(true, UNKNOWN), Automatic::default(), drawn());
+    check(
+        game(true, Ties::Leader),
+        Exact(ListOptions { prune: false, ..ListOptions::pruned(Budget::Full) }),
+        drawn(),
+    );
 }
 
 #[test]
 fn unknown_payoffs() {
-    check(|| game(false, UNKNOWN), &Source::Automatic, &drawn());
+    check(game(false, UNKNOWN), Automatic::default(), drawn());
 }
 
 #[test]
 fn searched_menus() {
-    check(|| game(true, UNKNOWN), &Source::Search { budget: Some(4) }, &drawn());
+    check(game(true, UNKNOWN), Sampled::new(Some(4)), drawn());
+    check(game(true, UNKNOWN), Grid::new(3), drawn());
 }
 
 #[test]
 fn an_adversary() {
-    check(|| game(true, UNKNOWN), &Source::Automatic, &Types::WorstCase { retention: 0.5 });
+    check(game(true, UNKNOWN), Automatic::default(), Types::WorstCase { retention: 0.5 });
 }
 
 #[test]
@@ -125,7 +134,7 @@ fn auctions() {
     for (values, by_bundle) in [(2, false), (4, true)] {
         let auction =
             || Auction::new(TYPES, 2, table(TYPES * 2), table(values), by_bundle).unwrap();
-        check(|| Box::new(auction()), &Source::Automatic, &drawn());
+        check(Box::new(auction()), Automatic::default(), drawn());
     }
 }
 
@@ -136,5 +145,5 @@ fn persuasion() {
         let tables = [prior, table(3 * ACTIONS), table(TYPES * 3 * ACTIONS)];
         Persuasion::new([3, ACTIONS, TYPES, 3], tables, UNKNOWN).unwrap()
     };
-    check(|| Box::new(persuasion()), &Source::Automatic, &drawn());
+    check(Box::new(persuasion()), Automatic::default(), drawn());
 }

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import Floats, as_floats
-from ..._limits import MAX_FEATURES, MAX_SCENARIO_BYTES, MAX_TYPES
-from ..._names import listing, quote, suggestion
-from ..._problem import Problem
+from ..._input.arrays import Floats, as_floats
+from ..._input.limits import MAX_FEATURES, MAX_SCENARIO_BYTES, MAX_TYPES
+from ..._input.names import listing, quote, suggestion
+from ..._problems.problem import Problem
+from ..._storage.objects import Result
 from ..text import FilePath, open_text
 from . import auction, document, game, persuasion, security
 from .context_source import read_context_source
@@ -38,7 +39,7 @@ _BUILT_IN = Path(__file__).parents[2] / "scenarios"
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
+class Scenario(Result):
     """What a scenario file declares, in the forms that `Learner` and `simulate` take.
 
     Attributes:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._auction import Auction
-from ..._limits import MAX_BUNDLE_ITEMS, MAX_ITEMS
+from ..._input.limits import MAX_BUNDLE_ITEMS, MAX_ITEMS
+from ..._problems.auction import Auction
 from .kind import Declared, Kind, Parts, payoffs
 from .words import describe_bids
 

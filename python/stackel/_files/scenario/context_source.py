@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._contexts import Resample, Uniform
+from ..._input.arrays import Floats
+from ..._simulation.contexts import Resample, Uniform
 from ..contexts import READER_OPTIONS, read_contexts
 from ..text import naming
 from .document import Section

@@ -8,9 +8,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._limits import MAX_NESTING, MAX_SCENARIO_KEYS, MAX_WORD_CHARACTERS, check_limit
-from ..._names import fold, listing, quote, suggestion
+from ..._input.arrays import Floats
+from ..._input.limits import MAX_NESTING, MAX_SCENARIO_KEYS, MAX_WORD_CHARACTERS, check_limit
+from ..._input.names import fold, listing, quote, suggestion
 from ..text import is_decoded, require_decoded
 
 # An unclosed string matches too, or the search would start again at every quote inside it.

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._game import Game
-from ..._limits import MAX_ACTIONS
+from ..._input.arrays import Floats
+from ..._input.limits import MAX_ACTIONS
+from ..._problems.game import Game
 from .document import Section
 from .kind import TIE_KEYS, Declared, Kind, Parts, payoffs
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._limits import MAX_TABLE_ENTRIES, check_limit
-from ..._payoffs import Linear
-from ..._problem import Problem
+from ..._input.arrays import Floats
+from ..._input.limits import MAX_TABLE_ENTRIES, check_limit
+from ..._problems.payoffs import Linear
+from ..._problems.problem import Problem
 from .document import Section
 from .words import describe_mixed_strategy
 

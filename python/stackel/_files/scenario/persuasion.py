@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._limits import MAX_ACTIONS, MAX_STATES
-from ..._persuasion import Persuasion
+from ..._input.limits import MAX_ACTIONS, MAX_STATES
+from ..._problems.persuasion import Persuasion
 from .kind import TIE_KEYS, Declared, Kind, Parts, payoffs
 from .type_source import as_distribution
 from .words import describe_scheme

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._limits import MAX_ACTIONS
-from ..._security import security_game
+from ..._input.arrays import Floats
+from ..._input.limits import MAX_ACTIONS
+from ..._problems.security import security_game
 from .document import Section
 from .kind import TIE_KEYS, Declared, Kind, Parts, payoffs
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ... import adversaries
-from ..._arrays import Floats
-from ..._limits import MAX_SCENARIO_KEYS, MAX_SCENARIO_MIXES
-from ..._types import Categorical
+from ..._input.arrays import Floats
+from ..._input.limits import MAX_SCENARIO_KEYS, MAX_SCENARIO_MIXES
+from ..._simulation.types import Categorical
 from ..text import naming
 from .document import Section
 

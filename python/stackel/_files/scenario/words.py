@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._input.arrays import Floats
 
 _LEAST_SHOWN = 0.0005
 

@@ -1,42 +1,28 @@
 //! A bandit used on its own, on the user's vectors.
 
-use serde::{Deserialize, Serialize};
-
-use super::{AnyBandit, Feedback, Setting, Spec, check_length};
-use crate::decision::Decision;
-use crate::error::{MAX_MAGNITUDE, check_numbers, check_state};
-use crate::linalg::assign;
-use crate::menu::Menu;
-use crate::mix::Prior;
-use crate::random::Rng;
+use super::{Bandit, MAX_DIMENSION, Setting, Spec};
+use crate::beliefs::Prior;
+use crate::error::{MAX_MAGNITUDE, check_length, check_numbers};
+use crate::numeric::{Rng, assign};
+use crate::round::{Decision, Feedback, Menu};
 use crate::{Result, ensure};
 
-/// A bandit keeps a square matrix of this side.
-pub const MAX_DIMENSION: usize = 4096;
-
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Alone {
-    bandit: AnyBandit,
+    pub(crate) bandit: Box<dyn Bandit>,
     /// The length of the first vector seen.
-    dimension: Option<usize>,
+    pub(crate) dimension: Option<usize>,
     /// Carries the memo of the last recommendation.
-    decision: Decision,
-    #[serde(skip)]
-    menu: Menu,
-    #[serde(skip)]
-    memo: Vec<f64>,
+    pub(crate) decision: Decision,
+    pub(crate) menu: Menu,
+    pub(crate) memo: Vec<f64>,
 }
 
 impl Alone {
     pub fn new(spec: &Spec, seed: u64) -> Result<Self> {
         let bandit = spec.build(&Setting::Alone, &Prior::NONE, Rng::new(seed))?;
-        Ok(Self {
-            bandit,
-            dimension: None,
-            decision: Decision::default(),
-            menu: Menu::default(),
-            memo: Vec::new(),
-        })
+        let (dimension, decision, menu, memo) = Default::default();
+        Ok(Self { bandit, dimension, decision, menu, memo })
     }
 
     pub fn is_used(&self) -> bool {
@@ -44,7 +30,7 @@ impl Alone {
     }
 
     /// A copy of the bandit, to go on learning inside a learner.
-    pub fn carry_over(&self, setting: &Setting) -> Result<AnyBandit> {
+    pub fn carry_over(&self, setting: &Setting) -> Result<Box<dyn Bandit>> {
         ensure!(
             matches!(*setting, Setting::Types(types) if self.dimension == Some(types)),
             "bandit was used on vectors of length {}, which are not this problem's utility vectors; pass a new one",
@@ -72,7 +58,7 @@ impl Alone {
         }
         self.menu.refresh(false);
         self.memo.clear();
-        let choice = self.bandit.get_mut().recommend(&mut self.menu, &mut self.memo)?;
+        let choice = self.bandit.recommend(&mut self.menu, &mut self.memo)?;
         std::mem::swap(&mut self.decision.memo, &mut self.memo);
         self.dimension = Some(dimension);
         Ok(self.menu.origin(choice.index))
@@ -83,20 +69,9 @@ impl Alone {
         check_numbers("vector", vector)?;
         check_numbers("utility", &[utility])?;
         assign(&mut self.decision.outlook.utilities, vector);
-        let result = self.bandit.get_mut().observe(&Feedback {
-            decision: &self.decision,
-            utility,
-            response: None,
-        });
+        let result =
+            self.bandit.observe(&Feedback { decision: &self.decision, utility, response: None });
         self.decision.outlook.utilities.clear();
         result.map(|()| self.dimension = Some(vector.len()))
-    }
-
-    /// Takes the place of loaded state.
-    pub fn restore(&mut self, mut saved: Self) -> Result<()> {
-        saved.bandit.succeed(&self.bandit, &Setting::Alone)?;
-        check_state(saved.decision.factors.is_none())?;
-        *self = saved;
-        Ok(())
     }
 }

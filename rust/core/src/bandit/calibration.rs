@@ -1,9 +1,6 @@
 //! What a bandit that knows no payoffs learns about its units, so that none of them matters.
 
-use serde::{Deserialize, Serialize};
-
-use crate::error::check_state;
-use crate::linalg::{larger, per_scale, root_log};
+use crate::numeric::{larger, per_scale, root_log};
 use crate::{Result, ensure};
 
 /// How much larger than its first non-zero value a feature may grow.
@@ -11,12 +8,12 @@ const MAX_GROWTH: f64 = 1e60;
 
 /// The size of each feature. Features are divided by a unit that is fixed by their first non-zero
 /// value, and their regularization follows the square of the largest value since.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct FeatureSizes {
     /// One over each unit; zero until the feature is seen.
-    per_unit: Vec<f64>,
+    pub(crate) per_unit: Vec<f64>,
     /// An upper bound on each feature so far, in its unit.
-    reach: Vec<f64>,
+    pub(crate) reach: Vec<f64>,
 }
 
 impl FeatureSizes {
@@ -58,21 +55,16 @@ impl FeatureSizes {
         }
         Ok(())
     }
-
-    /// Checks loaded state.
-    pub fn check(&self, features: usize) -> Result<()> {
-        check_state(self.per_unit.len() == features && self.reach.len() == features)
-    }
 }
 
 /// The size of the utilities, and of a regression's residuals.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct NoiseLevel {
     /// The discounted number of observations.
-    count: f64,
+    pub(crate) count: f64,
     /// The largest absolute utility: the unit of `squares`.
-    peak: f64,
-    squares: f64,
+    pub(crate) peak: f64,
+    pub(crate) squares: f64,
 }
 
 impl NoiseLevel {

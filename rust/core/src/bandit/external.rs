@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::{Bandit, Choice, Feedback, Setting};
-use crate::menu::Menu;
+use super::{Bandit, Choice};
+use crate::round::{Feedback, Menu};
 use crate::{Result, ensure};
 
 /// The most numbers handed over in one round.
@@ -18,22 +16,9 @@ pub trait UserBandit: Send + Sync {
     fn observe(&self, vector: Vec<f64>, utility: f64) -> Result<()>;
 }
 
-/// Its state is the user's to save, so loaded state gets the object from the learner it replaces.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct External {
-    #[serde(skip)]
-    user: Option<Arc<dyn UserBandit>>,
-}
-
-impl External {
-    pub fn new(user: Arc<dyn UserBandit>) -> Self {
-        Self { user: Some(user) }
-    }
-
-    fn user(&self) -> &dyn UserBandit {
-        self.user.as_deref().expect("loaded state takes over the user's object")
-    }
-}
+/// Its state is the user's to save.
+#[derive(Clone)]
+pub struct External(pub Arc<dyn UserBandit>);
 
 impl Bandit for External {
     fn recommend(&mut self, menu: &mut Menu, _memo: &mut Vec<f64>) -> Result<Choice> {
@@ -48,7 +33,7 @@ impl Bandit for External {
             (0..factors.len()).for_each(|index| factors.append_dense(index, &mut rows));
         }
         let dimension = rows.len() / menu.len();
-        Ok(Choice { index: self.user().recommend(rows, dimension)?, probability: None })
+        Ok(Choice { index: self.0.recommend(rows, dimension)?, probability: None })
     }
 
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {
@@ -56,10 +41,6 @@ impl Bandit for External {
         if let Some(factors) = &feedback.decision.factors {
             factors.append_dense(0, &mut vector);
         }
-        self.user().observe(vector, feedback.utility)
-    }
-
-    fn check(&self, _setting: &Setting) -> Result<()> {
-        Ok(())
+        self.0.observe(vector, feedback.utility)
     }
 }

@@ -7,16 +7,15 @@
 //! Rounds without a response go to OFUL on the vectors `h`, which chooses while they are the vast
 //! majority.
 
-use serde::{Deserialize, Serialize};
-
-use super::alone::MAX_DIMENSION;
+use super::MAX_DIMENSION;
 use super::calibration::{FeatureSizes, NoiseLevel};
+use super::kronecker_oful::KroneckerOful;
 use super::mix_ucb::Sweep;
-use super::{Bandit, Choice, Feedback, KroneckerOful, Setting, Width, check_length};
-use crate::error::check_state;
-use crate::linalg::{LANES, Lanes, Ridge, dot, vectorised};
-use crate::menu::{Factors, Menu};
-use crate::mix::{MixEstimate, Prior};
+use super::{Bandit, Choice, PayoffGuide, Width};
+use crate::beliefs::{self, Belief, Prior};
+use crate::error::check_length;
+use crate::numeric::{LANES, Lanes, Ridge, dot, vectorised};
+use crate::round::{Factors, Feedback, Menu};
 use crate::{Result, ensure};
 
 /// The regularization for features scaled to [-1, 1]. It is also the least noise variance assumed,
@@ -29,24 +28,23 @@ const RESPONSE_WORTH: f64 = 20.0;
 /// The most numbers in the regressions together.
 const MAX_NUMBERS: usize = 1 << 24;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct FactoredUcb {
-    estimate: MixEstimate,
-    sweep: Sweep,
+    pub(crate) belief: Box<dyn Belief>,
+    pub(crate) sweep: Sweep,
     /// One per follower action; none until the first context gives the number of features.
-    payoffs: Vec<Ridge>,
+    pub(crate) payoffs: Vec<Ridge>,
     /// The first utility, from which payoffs are measured.
-    origin: Option<f64>,
-    sizes: FeatureSizes,
-    noise: NoiseLevel,
-    fallback: KroneckerOful,
-    fallback_rounds: f64,
-    #[serde(skip)]
-    scratch: Scratch,
+    pub(crate) origin: Option<f64>,
+    pub(crate) sizes: FeatureSizes,
+    pub(crate) noise: NoiseLevel,
+    pub(crate) fallback: KroneckerOful,
+    pub(crate) fallback_rounds: f64,
+    pub(crate) scratch: Scratch,
 }
 
 #[derive(Clone, Default)]
-struct Scratch {
+pub(crate) struct Scratch {
     features: Vec<f64>,
     row: Vec<f64>,
     rows: Vec<Lanes>,
@@ -60,17 +58,17 @@ impl FactoredUcb {
     pub fn new(shape: &Factors, prior: &Prior) -> Result<Self> {
         let fallback =
             KroneckerOful::new(Width::Practical, &Prior { mix: None, discount: prior.discount })?;
-        let (payoffs, origin, sizes, noise, scratch) = Default::default();
-        let estimate = MixEstimate::new(shape.types, prior);
+        let (sweep, payoffs, origin, sizes, noise, fallback_rounds, scratch) = Default::default();
+        let belief = beliefs::initial(shape.types, prior);
         Ok(Self {
-            estimate,
-            sweep: Sweep::default(),
+            belief,
+            sweep,
             payoffs,
             origin,
             sizes,
             noise,
             fallback,
-            fallback_rounds: 0.0,
+            fallback_rounds,
             scratch,
         })
     }
@@ -155,7 +153,7 @@ impl Bandit for FactoredUcb {
         }
         optimistic.vectors.seal();
         optimistic.refresh(true);
-        self.sweep.choose(&self.estimate, optimistic)
+        self.sweep.choose(&*self.belief, optimistic)
     }
 
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {
@@ -167,12 +165,12 @@ impl Bandit for FactoredUcb {
             factors.dimension()
         );
         self.admit(factors)?;
-        let Some((response, evidence)) = feedback.response else {
+        let Some((response, _)) = feedback.response else {
             self.fallback.observe(feedback)?;
             self.fallback_rounds += 1.0;
             return Ok(());
         };
-        self.estimate.observe(&decision.outlook, feedback.utility, Some(evidence));
+        self.belief.observe(feedback);
 
         // A logged round may lack the action. Its row is then the strategy, and its weight allows
         // for the variance of the draw.
@@ -191,24 +189,19 @@ impl Bandit for FactoredUcb {
         Ok(())
     }
 
-    fn optimistic_payoffs(&mut self, factors: &Factors, out: &mut Vec<f64>) -> Result<()> {
+    fn belief(&self) -> Option<&dyn Belief> {
+        Some(&*self.belief)
+    }
+
+    fn payoff_guide(&mut self) -> Option<&mut dyn PayoffGuide> {
+        Some(self)
+    }
+}
+
+impl PayoffGuide for FactoredUcb {
+    fn optimistic_payoffs(&mut self, factors: &Factors) -> Result<&[f64]> {
         self.admit(factors)?;
         self.bound_payoffs(factors.actions);
-        out.clone_from(&self.scratch.table);
-        Ok(())
-    }
-
-    fn estimate(&self) -> Option<&MixEstimate> {
-        Some(&self.estimate)
-    }
-
-    fn check(&self, setting: &Setting) -> Result<()> {
-        let Setting::Unknown(shape) = setting else { return check_state(false) };
-        let features = self.sizes.per_unit().len();
-        check_state(self.payoffs.is_empty() || self.payoffs.len() == shape.responses)?;
-        self.payoffs.iter().try_for_each(|ridge| ridge.check(shape.actions * (features + 1)))?;
-        self.sizes.check(features)?;
-        self.estimate.check(shape.types)?;
-        self.fallback.check(setting)
+        Ok(&self.scratch.table)
     }
 }

@@ -6,15 +6,13 @@
 //!
 //! Coordinates are stored feature by feature: `j * cells + cell`.
 
-use serde::{Deserialize, Serialize};
-
-use super::alone::MAX_DIMENSION;
+use super::MAX_DIMENSION;
 use super::calibration::{FeatureSizes, NoiseLevel};
-use super::{Bandit, Choice, Feedback, Setting, Width, check_length};
-use crate::error::check_state;
-use crate::linalg::{Forgetting, add_scaled, dot, larger, magnitude, vectorised};
-use crate::menu::{Factors, Menu};
-use crate::mix::Prior;
+use super::{Bandit, Choice, Width};
+use crate::beliefs::Prior;
+use crate::error::check_length;
+use crate::numeric::{Forgetting, add_scaled, dot, larger, magnitude, vectorised};
+use crate::round::{Factors, Feedback, Menu};
 use crate::{Result, ensure};
 
 /// The practical regularization for features scaled to [-1, 1], and width in units of `√log t`
@@ -27,15 +25,14 @@ const WIDTH: f64 = 0.5;
 const BOLD_ROUNDS: f64 = 2.0;
 const BOLD_WIDTH: f64 = 1.5;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-struct Posterior {
+#[derive(Clone, Debug, Default)]
+pub struct Posterior {
     /// `θ` and `V⁻¹`
-    mean: Vec<f64>,
-    covariance: Vec<f64>,
+    pub(crate) mean: Vec<f64>,
+    pub(crate) covariance: Vec<f64>,
     /// `log det V`, less its value at the start.
-    information: f64,
-    #[serde(skip)]
-    gain: Vec<f64>,
+    pub(crate) information: f64,
+    pub(crate) gain: Vec<f64>,
 }
 
 impl Posterior {
@@ -90,22 +87,21 @@ impl Posterior {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct KroneckerOful {
-    width: Width,
+    pub(crate) width: Width,
     /// Empty until the first context gives the number of features.
-    posterior: Posterior,
-    forgetting: Option<Forgetting>,
-    sizes: FeatureSizes,
-    noise: NoiseLevel,
+    pub(crate) posterior: Posterior,
+    pub(crate) forgetting: Option<Forgetting>,
+    pub(crate) sizes: FeatureSizes,
+    pub(crate) noise: NoiseLevel,
     /// A bold round is due when this reaches 1.
-    boldness: f64,
-    #[serde(skip)]
-    scratch: Scratch,
+    pub(crate) boldness: f64,
+    pub(crate) scratch: Scratch,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Scratch {
+pub(crate) struct Scratch {
     context: Vec<f64>,
     /// `θ` and `V⁻¹` with the context contracted out.
     mean: Vec<f64>,
@@ -119,9 +115,7 @@ impl KroneckerOful {
             prior.mix.is_none(),
             "with unknown payoffs OFUL learns no type mix, so it takes no prior; use ResponseUCB()"
         );
-        let forgetting = Forgetting::new(prior.discount);
-        let (posterior, sizes, noise, boldness, scratch) = Default::default();
-        Ok(Self { width, posterior, forgetting, sizes, noise, boldness, scratch })
+        Ok(Self { width, forgetting: Forgetting::new(prior.discount), ..Self::default() })
     }
 
     fn regularization(&self) -> f64 {
@@ -249,15 +243,5 @@ impl Bandit for KroneckerOful {
         let residual = self.posterior.add(row, feedback.utility, 1.0);
         self.noise.add(feedback.utility, residual, discount);
         Ok(())
-    }
-
-    fn check(&self, setting: &Setting) -> Result<()> {
-        let (n, features) = (self.posterior.mean.len(), self.sizes.per_unit().len());
-        let fits = matches!(setting, Setting::Unknown(shape) if n == shape.cell_count() * features);
-        check_state(
-            fits && self.posterior.covariance.len() == n * n && self.regularization() > 0.0,
-        )?;
-        Forgetting::check(&self.forgetting)?;
-        self.sizes.check(features)
     }
 }

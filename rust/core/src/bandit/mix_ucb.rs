@@ -3,13 +3,11 @@
 //! Both play the utility vector with the highest upper confidence bound. `ResponseUCB` also learns
 //! from the follower's action, which the paper's leader sees and Algorithm 1 ignores.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Bandit, Choice, Feedback, Setting};
+use super::{Bandit, Choice};
 use crate::Result;
-use crate::error::check_state;
-use crate::menu::Menu;
-use crate::mix::{MixEstimate, Prior};
+use crate::beliefs::{self, Belief, Prior};
+use crate::numeric::root_log;
+use crate::round::{Feedback, Menu};
 
 /// OFUL's width, in units of `√log t`. A narrower one gains a little where contexts vary, and now
 /// and then locks onto a bad strategy where they do not.
@@ -23,65 +21,58 @@ const MEAN_SQUARE: f64 = 2.0;
 /// worse gets a share `exp(-z² / MEAN_SQUARE)` of them. One radius for all rounds either gives up on
 /// a strategy that was unlucky at first, or spends long on near ties. Multiples of the golden ratio
 /// stand in for random numbers: they are as even on every seventh round as on all.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Sweep(u64);
+#[derive(Clone, Debug, Default)]
+pub struct Sweep(pub(crate) u64);
 
 impl Sweep {
     const STEP: u64 = 0x9E37_79B9_7F4A_7C15;
 
     /// The vector with the highest bound under this round's radius.
-    pub fn choose(&mut self, estimate: &MixEstimate, menu: &mut Menu) -> Result<Choice> {
+    pub fn choose(&mut self, belief: &dyn Belief, menu: &mut Menu) -> Result<Choice> {
         let phase = self.0.wrapping_add(Self::STEP);
         let tail = ((phase >> 11) + 1) as f64 / (1u64 << 53) as f64;
         let radius = (MEAN_SQUARE * -libm::log(tail)).sqrt();
-        let index = estimate.most_promising(menu, radius)?;
+        let index = belief.most_promising(menu, radius)?;
         self.0 = phase;
         Ok(Choice::certain(index))
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct MixUcb {
-    estimate: MixEstimate,
+    pub(crate) belief: Box<dyn Belief>,
     /// Present in `ResponseUCB` alone.
-    sweep: Option<Sweep>,
+    pub(crate) sweep: Option<Sweep>,
 }
 
 impl MixUcb {
     pub fn on_utilities(types: usize, prior: &Prior) -> Self {
-        Self { estimate: MixEstimate::new(types, prior), sweep: None }
+        Self { belief: beliefs::initial(types, prior), sweep: None }
     }
 
     pub fn on_responses(types: usize, prior: &Prior) -> Self {
-        Self { estimate: MixEstimate::new(types, prior), sweep: Some(Sweep::default()) }
+        Self { belief: beliefs::initial(types, prior), sweep: Some(Sweep::default()) }
     }
 }
 
 impl Bandit for MixUcb {
     fn recommend(&mut self, menu: &mut Menu, _memo: &mut Vec<f64>) -> Result<Choice> {
-        let estimate = &self.estimate;
+        let belief = &*self.belief;
         match &mut self.sweep {
-            Some(sweep) => sweep.choose(estimate, menu),
-            None => {
-                estimate.most_promising(menu, OFUL_WIDTH * estimate.root_log()).map(Choice::certain)
-            }
+            Some(sweep) => sweep.choose(belief, menu),
+            None => belief
+                .most_promising(menu, OFUL_WIDTH * root_log(belief.count()))
+                .map(Choice::certain),
         }
     }
 
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {
-        let evidence = feedback.evidence().filter(|_| self.sweep.is_some());
-        self.estimate.observe(&feedback.decision.outlook, feedback.utility, evidence);
+        let response = feedback.response.filter(|_| self.sweep.is_some());
+        self.belief.observe(&Feedback { response, ..*feedback });
         Ok(())
     }
 
-    fn estimate(&self) -> Option<&MixEstimate> {
-        Some(&self.estimate)
-    }
-
-    fn check(&self, setting: &Setting) -> Result<()> {
-        match *setting {
-            Setting::Types(types) => self.estimate.check(types),
-            _ => check_state(false),
-        }
+    fn belief(&self) -> Option<&dyn Belief> {
+        Some(&*self.belief)
     }
 }

@@ -3,19 +3,20 @@
 //! Ridge regression on the vectors played, then the vector with the highest `<v, θ> + β ‖v‖`, the
 //! norm being that of the inverse Gram matrix. [`Width`] sets `β`.
 
-use serde::{Deserialize, Serialize};
-
 use super::calibration::{FeatureSizes, NoiseLevel};
-use super::{Bandit, Choice, Feedback, Setting, check_length};
-use crate::error::check_state;
-use crate::linalg::{Forgetting, Lanes, Ridge, Size, add_scaled, assign, magnitude, one_at_a_time};
-use crate::menu::Menu;
-use crate::mix::Prior;
+use super::{Bandit, Choice};
+use crate::beliefs::Prior;
+use crate::error::check_length;
+use crate::numeric::{
+    Forgetting, Lanes, Ridge, Size, add_scaled, assign, magnitude, one_at_a_time,
+};
+use crate::round::{Feedback, Menu};
 use crate::{Result, ensure, with_size};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Width {
     /// Follows the residuals, in any units and from any origin.
+    #[default]
     Practical,
     /// Plain LinUCB.
     Fixed { width: f64, regularization: f64 },
@@ -84,40 +85,28 @@ pub(super) fn check_unit_range(name: &str, size: f64) -> Result<()> {
     Ok(())
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Oful {
-    width: Width,
+    pub(crate) width: Width,
     /// Has dimension zero until the first vector is seen.
-    ridge: Ridge,
+    pub(crate) ridge: Ridge,
     /// Where the regularization pulls `θ`; empty for zero.
-    centre: Vec<f64>,
+    pub(crate) centre: Vec<f64>,
     /// The mean vector and utility so far, from which the practical width measures both. That fits
     /// an intercept without a feature for it. They stay zero under the other widths.
-    mean_vector: Vec<f64>,
-    mean_utility: f64,
-    forgetting: Option<Forgetting>,
-    sizes: FeatureSizes,
-    noise: NoiseLevel,
-    #[serde(skip)]
-    row: Vec<f64>,
-    #[serde(skip)]
-    extents: Vec<f64>,
+    pub(crate) mean_vector: Vec<f64>,
+    pub(crate) mean_utility: f64,
+    pub(crate) forgetting: Option<Forgetting>,
+    pub(crate) sizes: FeatureSizes,
+    pub(crate) noise: NoiseLevel,
+    pub(crate) row: Vec<f64>,
+    pub(crate) extents: Vec<f64>,
 }
 
 impl Oful {
     pub fn new(width: Width, prior: &Prior) -> Self {
-        Self {
-            width,
-            ridge: Ridge::new(Vec::new(), 1.0),
-            centre: prior.mix.iter().flat_map(|(mix, _)| mix.clone()).collect(),
-            mean_vector: Vec::new(),
-            mean_utility: 0.0,
-            forgetting: Forgetting::new(prior.discount),
-            sizes: FeatureSizes::default(),
-            noise: NoiseLevel::default(),
-            row: Vec::new(),
-            extents: Vec::new(),
-        }
+        let centre = prior.mix.iter().flat_map(|(mix, _)| mix.clone()).collect();
+        Self { width, centre, forgetting: Forgetting::new(prior.discount), ..Self::default() }
     }
 
     fn regularization(&self) -> f64 {
@@ -218,16 +207,5 @@ impl Bandit for Oful {
         let residual = self.ridge.add(&mut self.row, surprise, 1.0 - share);
         self.noise.add(if share < 1.0 { surprise } else { 0.0 }, residual, 1.0);
         Ok(())
-    }
-
-    fn check(&self, _setting: &Setting) -> Result<()> {
-        let dimension = self.ridge.dimension();
-        check_state(
-            (dimension == 0 || [self.centre.len(), self.mean_vector.len()] == [dimension; 2])
-                && self.regularization() > 0.0,
-        )?;
-        Forgetting::check(&self.forgetting)?;
-        self.sizes.check(dimension)?;
-        self.ridge.check(dimension)
     }
 }

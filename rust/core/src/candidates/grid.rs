@@ -2,16 +2,15 @@
 
 use std::collections::HashSet;
 
-use super::Search;
-use crate::linalg::per_scale;
-use crate::menu::Menu;
-use crate::problem::{Outlook, Problem};
-use crate::random::scramble;
-use crate::{Error, Result, ensure};
+use super::{Candidates, Method, Request, Scope};
+use crate::numeric::{per_scale, scramble};
+use crate::problem::{Effort, Query, Solution, WarmStart};
+use crate::round::{Menu, Outlook};
+use crate::{Result, ensure};
 
 /// The most numbers in the strategies kept.
 const MAX_NUMBERS: usize = 50_000_000;
-/// The most numbers in the mixes and strategies of one search.
+/// The most numbers in the mixes and strategies of one solve.
 const BATCH_NUMBERS: usize = 10_000_000;
 /// Utilities are the same if they agree to one in this many parts of the payoff scale. It is not
 /// round, so that round utilities do not fall on the border between two parts.
@@ -19,81 +18,65 @@ const PARTS: f64 = std::f64::consts::PI * 1e9;
 
 #[derive(Clone, Default)]
 pub struct Grid {
+    /// The mixes' shares are multiples of one over this.
+    resolution: u64,
     /// The current mix, times the resolution.
     counts: Vec<u64>,
     mixes: Vec<f64>,
-    found: Vec<f64>,
+    solution: Solution,
     seen: HashSet<u64>,
-    outlook: Outlook,
 }
 
 impl Grid {
-    /// Appends the distinct best strategies. `menu` is scratch.
-    pub fn collect(
-        &mut self,
-        resolution: u64,
-        problem: &mut dyn Problem,
-        menu: &mut Menu,
-        search: &mut Search,
-        strategies: &mut Vec<f64>,
-    ) -> Result<()> {
-        let listed = !problem.is_slow_to_list()?
-            && match problem.list(true, menu) {
-                Err(Error::TooLarge(_)) if problem.search_is_exact(search) => false,
-                result => result.map(|()| true)?,
-            };
-        if listed {
-            menu.refresh(true);
-            menu.prune();
-        }
-        self.seen.clear();
-        self.counts.clear();
-        self.counts.resize(problem.types(), 0);
-        self.counts[0] = resolution;
-        let (types, len, mut more) = (problem.types(), problem.strategy_len(), true);
+    pub fn new(resolution: u64) -> Self {
+        Self { resolution, ..Self::default() }
+    }
+}
+
+impl Candidates for Grid {
+    fn fill(&mut self, request: Request, menu: &mut Menu) -> Result<Scope> {
+        let Request { mut situation, warm, .. } = request;
+        let Self { resolution, counts, mixes, solution, seen } = self;
+        let (shape, mut more) = (situation.problem.shape(), true);
+        menu.strategies.clear();
+        seen.clear();
+        counts.clear();
+        counts.resize(shape.types, 0);
+        counts[0] = *resolution;
+        // The mixes of one solve share its budget, so that a fine grid cannot multiply it.
+        let batch = 1.max(BATCH_NUMBERS / (shape.types + shape.strategy_len));
         while more {
-            // The mixes of one search share its budget, so that a fine grid cannot multiply it.
-            let batch = if listed { 1 } else { 1.max(BATCH_NUMBERS / (types + len)) };
-            self.mixes.clear();
-            while more && self.mixes.len() < batch * types {
-                self.mixes
-                    .extend(self.counts.iter().map(|&count| count as f64 / resolution as f64));
-                more = advance(&mut self.counts);
+            mixes.clear();
+            while more && mixes.len() < batch * shape.types {
+                mixes.extend(counts.iter().map(|&count| count as f64 / *resolution as f64));
+                more = advance(counts);
             }
-            if listed {
-                let (index, start) = (menu.best_for(&self.mixes)?, strategies.len());
-                if self.seen.insert(index as u64) {
-                    strategies.resize(start + len, 0.0);
-                    problem.realise(menu.origin(index), &mut strategies[start..]);
+            let query = Query { mixes, effort: Effort::Exact, payoffs: &[] };
+            situation.solve(query, warm, solution)?;
+            for (index, strategy) in
+                solution.strategies.chunks_exact(shape.strategy_len).enumerate()
+            {
+                // A strategy that is on no listing is known by what it earns.
+                let name =
+                    solution.places.get(index).map(|&place| place as u64).unwrap_or_else(|| {
+                        situation.problem.assess(strategy, &mut menu.outlook);
+                        fingerprint(&menu.outlook)
+                    });
+                if seen.insert(name) {
+                    menu.strategies.extend_from_slice(strategy);
                 }
-            } else {
-                self.search(problem, search, strategies)?;
             }
             ensure!(
-                strategies.len() <= MAX_NUMBERS,
+                menu.strategies.len() <= MAX_NUMBERS,
                 "the grid's strategies hold over {MAX_NUMBERS} numbers; lower the resolution"
             );
         }
-        Ok(())
+        situation.offer(true, menu);
+        Ok(Scope::Partial)
     }
 
-    /// Appends the best strategy for each of `self.mixes`, unless an earlier one earns the same.
-    fn search(
-        &mut self,
-        problem: &mut dyn Problem,
-        search: &mut Search,
-        strategies: &mut Vec<f64>,
-    ) -> Result<()> {
-        self.found.clear();
-        search.insists = true;
-        problem.search(&self.mixes, search, &mut self.found)?;
-        for strategy in self.found.chunks_exact(problem.strategy_len()) {
-            problem.assess(strategy, &mut self.outlook);
-            if self.seen.insert(fingerprint(&self.outlook)) {
-                strategies.extend_from_slice(strategy);
-            }
-        }
-        Ok(())
+    fn method(&self, _: &WarmStart) -> Method {
+        Method::Solve
     }
 }
 

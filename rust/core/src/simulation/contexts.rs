@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use crate::Result;
-use crate::linalg::assign;
-use crate::random::Rng;
+use crate::numeric::{Rng, assign};
 
 /// Contexts that can be read only once.
 pub trait Feed: Send + Sync {

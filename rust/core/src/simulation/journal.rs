@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 
 use crate::Result;
+use crate::error::check_length;
 
 /// Bytes held in memory, for the latest rounds and for reading older ones.
 const BUFFER: usize = 1 << 20;
@@ -47,7 +48,7 @@ impl Journal {
         if self.is_empty() {
             self.lengths = parts.map(<[f64]>::len);
         }
-        crate::bandit::check_length("context", parts[0].len(), self.lengths[0])?;
+        check_length("context", parts[0].len(), self.lengths[0])?;
         if self.latest.len() >= BUFFER {
             let file = match &mut self.file {
                 Some(file) => file,

@@ -1,32 +1,31 @@
 //! A run's running totals, sampled evenly in bounded memory.
 
-use serde::{Deserialize, Serialize};
-
 /// Past this many points the sample is thinned, to every 2nd round, every 10th, every 20th, …
 const MAX_POINTS: usize = 10_000;
 
-/// Its fields are a stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Record {
     /// Rounds `stride`, `2 stride`, … are recorded, and the last.
-    stride: u64,
+    pub(crate) stride: u64,
     pub rounds: Vec<u64>,
     pub utility: Vec<f64>,
     pub regret: Vec<f64>,
-    /// The learner's estimate of the type mix, one row per point.
+    /// The learner's estimate of the type mix, one row of `width` per point.
     pub mixes: Vec<f64>,
+    pub(crate) width: usize,
 }
 
 impl Record {
     /// Knowing the number of rounds saves thinning, and gives the same points.
-    pub fn new(rounds: Option<u64>) -> Self {
+    pub fn new(rounds: Option<u64>, width: usize) -> Self {
         let mut stride = 1;
         while rounds.is_some_and(|rounds| rounds / stride > MAX_POINTS as u64) {
             stride *= thinning(stride);
         }
         let points = rounds.map_or(0, |rounds| (rounds / stride) as usize + 1);
         let (utility, regret) = (Vec::with_capacity(points), Vec::with_capacity(points));
-        Self { stride, rounds: Vec::with_capacity(points), utility, regret, mixes: Vec::new() }
+        let mixes = Vec::with_capacity(points * width);
+        Self { stride, rounds: Vec::with_capacity(points), utility, regret, mixes, width }
     }
 
     /// Whether the totals after `round` rounds belong in the sample.
@@ -36,9 +35,6 @@ impl Record {
     }
 
     pub fn push(&mut self, round: u64, utility: f64, regret: f64, mix: &[f64]) {
-        if self.mixes.is_empty() {
-            self.mixes.reserve(self.rounds.capacity() * mix.len());
-        }
         self.rounds.push(round);
         self.utility.push(utility);
         self.regret.push(regret);
@@ -49,17 +45,8 @@ impl Record {
             thin(&mut self.rounds, factor, 1);
             thin(&mut self.utility, factor, 1);
             thin(&mut self.regret, factor, 1);
-            thin(&mut self.mixes, factor, mix.len());
+            thin(&mut self.mixes, factor, self.width);
         }
-    }
-
-    /// Whether loaded state fits together.
-    pub fn fits(&self, types: usize) -> bool {
-        let points = self.rounds.len();
-        self.stride > 0
-            && self.utility.len() == points
-            && self.regret.len() == points
-            && self.mixes.len() == points * types
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::Result;
-use crate::random::Rng;
+use crate::numeric::Rng;
 
 /// The user's own adversary. It reads the past from the run's [`super::Journal`].
 pub trait Adversary: Send + Sync {

@@ -6,10 +6,8 @@
 //!
 //! Features are divided by units, so that their squares stay in range.
 
-use serde::{Deserialize, Serialize};
-
-use crate::error::{MAX_MAGNITUDE, check_state};
-use crate::linalg::{Size, add_scaled, assign, cholesky, larger, per_scale};
+use crate::error::MAX_MAGNITUDE;
+use crate::numeric::{Size, add_scaled, assign, cholesky, larger, per_scale};
 use crate::{Result, ensure, with_size};
 
 /// A unit changes when its feature outgrows it by this factor.
@@ -17,41 +15,29 @@ const HEADROOM: f64 = 4.0;
 /// `M` is factored every `n / 8` rounds, so that a round costs `n²` and not `n³`.
 const FEATURES_PER_PAUSE: usize = 8;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Estimator {
     /// One over each feature's unit; zero until the feature is seen.
-    per_unit: Vec<f64>,
+    pub(crate) per_unit: Vec<f64>,
     /// `θ̂`, and the discounted number of rounds that it stands for.
-    mean: Vec<f64>,
-    weight: f64,
+    pub(crate) mean: Vec<f64>,
+    pub(crate) weight: f64,
     /// The root of the discounted sum of squared residuals.
-    surprise: f64,
+    pub(crate) surprise: f64,
     /// The upper triangle of `M`, and the discounted number of policies seen.
-    moments: Vec<f64>,
-    policies: f64,
+    pub(crate) moments: Vec<f64>,
+    pub(crate) policies: f64,
     /// The factor of `M` plus `ridge / policies`, and the rounds for which it is still to be used.
-    factor: Vec<f64>,
-    pause: usize,
-    ridge: f64,
-    discount: f64,
+    pub(crate) factor: Vec<f64>,
+    pub(crate) pause: usize,
+    pub(crate) ridge: f64,
+    pub(crate) discount: f64,
 }
 
 impl Estimator {
     /// Starts from `θ̂ = 0`, worth `weight` rounds.
     pub fn new(weight: f64, ridge: f64, discount: f64) -> Self {
-        let (per_unit, mean, moments, factor) = Default::default();
-        Self {
-            per_unit,
-            mean,
-            weight,
-            surprise: 0.0,
-            moments,
-            policies: 0.0,
-            factor,
-            pause: 0,
-            ridge,
-            discount,
-        }
+        Self { weight, ridge, discount, ..Self::default() }
     }
 
     /// The number of features, once a menu has been seen.
@@ -175,18 +161,5 @@ impl Estimator {
         add_scaled(&mut self.mean, step, direction);
         (self.weight, self.surprise) = (weight, surprise);
         Ok(())
-    }
-
-    /// Checks loaded state.
-    pub fn check(&self) -> Result<()> {
-        let n = self.mean.len();
-        let shaped =
-            self.per_unit.len() == n && self.moments.len() == n * n && self.factor.len() == n * n;
-        let signs = [self.weight, self.surprise, self.policies, self.ridge]
-            .iter()
-            .chain(&self.per_unit)
-            .all(|&v| v >= 0.0);
-        check_state(shaped && signs && self.discount > 0.0 && self.discount <= 1.0)?;
-        check_state(self.pause <= n && (self.policies > 0.0 || self.pause == 0))
     }
 }

@@ -8,16 +8,13 @@
 //!
 //! So an offset in the payoffs changes no `φ` and no residual.
 
-use serde::{Deserialize, Serialize};
-
 use super::design::{Cells, Design, Hull, entry_mut, second_moments};
 use super::estimator::Estimator;
-use crate::linalg::{LANES, Lanes, Size, Vectors, add_scaled, assign, dot, vectorised};
-use crate::menu::Factors;
+use crate::numeric::{LANES, Lanes, Size, Vectors, add_scaled, assign, dot, vectorised};
+use crate::round::Factors;
 use crate::with_size;
 
-/// Its variants are a stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub enum Frame {
     /// Holds the prior mix.
     Types(Vec<f64>),

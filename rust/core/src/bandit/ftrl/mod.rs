@@ -15,17 +15,19 @@ mod tests;
 mod theory;
 
 pub use design::optimal_design;
+pub(crate) use estimator::Estimator;
+pub(crate) use features::Frame;
 pub use practical::Ftrl;
 pub use theory::TheoryFtrl;
 
 use super::Choice;
-use crate::decision::Decision;
-use crate::random::Rng;
+use crate::numeric::Rng;
+use crate::round::Decision;
 use crate::{Result, ensure};
 use design::Design;
 
 /// The longest vector. A round may factor a square matrix of this side, which takes 0.2 s.
-const MAX_DIMENSION: usize = 1024;
+pub(crate) const MAX_DIMENSION: usize = 1024;
 
 /// A bandit's own stream, apart from those of a learner or a simulation that has the same seed.
 pub fn stream(seed: u64) -> Rng {

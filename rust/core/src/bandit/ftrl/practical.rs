@@ -3,18 +3,15 @@
 //! It departs from [`theory`](super::theory) in using running moments, a control variate, no bonus
 //! and a learning rate that follows the residuals.
 
-use serde::{Deserialize, Serialize};
-
 use super::design::{Design, entries};
 use super::estimator::Estimator;
 use super::features::{Dense, Frame, Kronecker};
 use super::{MAX_DIMENSION, check_drawn, draw, is_alone};
-use crate::bandit::{Bandit, Choice, Feedback, Setting, check_length};
-use crate::error::check_state;
-use crate::linalg::{Lanes, larger, per_scale, smaller};
-use crate::menu::{Factors, Menu};
-use crate::mix::Prior;
-use crate::random::{Rng, stir};
+use crate::bandit::{Bandit, Choice, Setting};
+use crate::beliefs::Prior;
+use crate::error::check_length;
+use crate::numeric::{Lanes, Rng, larger, per_scale, smaller, stir};
+use crate::round::{Factors, Feedback, Menu};
 use crate::{Result, ensure};
 
 /// `η` times the root of the summed squared residuals. Exploring costs in proportion to the
@@ -33,22 +30,21 @@ const PRIOR_ROUNDS: f64 = 2.0;
 /// tighter gap leaves the regret as it is.
 const TOLERANCE: f64 = 0.5;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Ftrl {
-    frame: Frame,
+    pub(crate) frame: Frame,
     /// What every anchor lacks: zero with known payoffs, and otherwise the first utility seen.
-    offset: Option<f64>,
-    estimator: Estimator,
+    pub(crate) offset: Option<f64>,
+    pub(crate) estimator: Estimator,
     /// The last menu's fingerprint and its design's leverages, to start from if it comes again.
-    fingerprint: u64,
-    leverages: Vec<f64>,
-    rng: Rng,
-    #[serde(skip)]
-    scratch: Box<Scratch>,
+    pub(crate) fingerprint: u64,
+    pub(crate) leverages: Vec<f64>,
+    pub(crate) rng: Rng,
+    pub(crate) scratch: Box<Scratch>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Scratch {
+pub(crate) struct Scratch {
     dense: Dense,
     kronecker: Kronecker,
     design: Design,
@@ -78,15 +74,8 @@ impl Ftrl {
         let weight = PRIOR_ROUNDS + prior.mix.as_ref().map_or(0.0, |&(_, rounds)| rounds);
         let offset = matches!(frame, Frame::Types(_)).then_some(0.0);
         let estimator = Estimator::new(weight, ridge, prior.discount);
-        Ok(Self {
-            frame,
-            offset,
-            estimator,
-            fingerprint: 0,
-            leverages: Vec::new(),
-            rng,
-            scratch: Box::default(),
-        })
+        let (fingerprint, leverages, scratch) = Default::default();
+        Ok(Self { frame, offset, estimator, fingerprint, leverages, rng, scratch })
     }
 
     /// Checks a menu, and writes the estimated utility of each of its vectors.
@@ -190,27 +179,6 @@ impl Bandit for Ftrl {
 
     fn needs_oblivious_menus(&self) -> bool {
         true
-    }
-
-    fn check(&self, setting: &Setting) -> Result<()> {
-        let features = self.estimator.dimension();
-        check_state(match (&self.frame, setting) {
-            (Frame::Types(mix), &Setting::Types(types)) => {
-                mix.len() == types && features.is_none_or(|n| n + 1 == types)
-            }
-            (Frame::Alone(origin), Setting::Alone) => {
-                features == (!origin.is_empty()).then_some(origin.len() + 1)
-            }
-            (Frame::Alone(origin), &Setting::Types(types)) => {
-                origin.len() == types && features == Some(types + 1)
-            }
-            (Frame::Unknown, Setting::Unknown(shape)) => {
-                features.is_none_or(|n| n > 1 && (n - 1).is_multiple_of(shape.cell_count()))
-            }
-            _ => false,
-        })?;
-        check_state(self.leverages.iter().all(|leverage| (0.0..2.0).contains(leverage)))?;
-        self.estimator.check()
     }
 }
 

@@ -3,9 +3,8 @@
 use super::design::Design;
 use super::estimator::Estimator;
 use super::features::{Dense, Frame, Kronecker};
-use crate::linalg::{Lanes, Vectors, dot};
-use crate::menu::Factors;
-use crate::random::Rng;
+use crate::numeric::{Lanes, Rng, Vectors, dot};
+use crate::round::Factors;
 
 /// So many rounds that a leverage is nothing beside them.
 const ROUNDS: f64 = 1e10;

@@ -10,42 +10,38 @@
 //! That policy, averaged over all past sets, gives the mean `m`, the covariance `S - β I` and the
 //! lifted moments `S̃ - β I`. Then `y = S⁻¹ (a - m) loss` and `Γ = [[0, y/2], [yᵀ/2, 0]]`.
 
-use serde::{Deserialize, Serialize};
-
 use super::MAX_DIMENSION;
 use super::design::{Exact, second_moments};
 use super::{check_drawn, draw, is_alone};
 use crate::bandit::oful::check_unit_range;
-use crate::bandit::{Bandit, Choice, Feedback, Setting, check_length};
-use crate::error::check_state;
-use crate::linalg::{Lanes, Vectors, add_scaled, assign, cholesky, magnitude, vectorised};
-use crate::menu::Menu;
-use crate::random::Rng;
+use crate::bandit::{Bandit, Choice};
+use crate::error::check_length;
+use crate::numeric::{Lanes, Rng, Vectors, add_scaled, assign, cholesky, magnitude, vectorised};
+use crate::round::{Feedback, Menu};
 use crate::{Result, ensure};
 
 /// The most numbers that the past sets may hold: 1 GiB.
 const MAX_HISTORY: usize = 1 << 27;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct TheoryFtrl {
-    horizon: f64,
+    pub(crate) horizon: f64,
     /// `n`; zero until the first set.
-    dimension: usize,
+    pub(crate) dimension: usize,
     /// Each distinct past set, row-major, with the number of rounds that offered it.
-    history: Vec<(Vec<f64>, f64)>,
+    pub(crate) history: Vec<(Vec<f64>, f64)>,
     /// `Z`, of side `n + 1`.
-    losses: Vec<f64>,
+    pub(crate) losses: Vec<f64>,
     /// The last round's `m`, and the factor of its `S`, which is zero in round 1.
-    mean: Vec<f64>,
-    covariance: Vec<f64>,
-    rng: Rng,
-    #[serde(skip)]
-    policy: Box<Policy>,
+    pub(crate) mean: Vec<f64>,
+    pub(crate) covariance: Vec<f64>,
+    pub(crate) rng: Rng,
+    pub(crate) policy: Box<Policy>,
 }
 
 /// Works out the policy on one set.
 #[derive(Clone, Debug, Default)]
-struct Policy {
+pub(crate) struct Policy {
     /// Each `ã`.
     lifted: Vectors,
     scores: Vec<Lanes>,
@@ -208,27 +204,12 @@ impl Bandit for TheoryFtrl {
     fn needs_oblivious_menus(&self) -> bool {
         true
     }
-
-    fn check(&self, _setting: &Setting) -> Result<()> {
-        let n = self.dimension;
-        check_state(n <= MAX_DIMENSION && self.horizon >= 1.0)?;
-        let side = if n == 0 { 0 } else { n + 1 };
-        check_state(
-            self.losses.len() == side * side
-                && self.mean.len() == n
-                && self.covariance.len() == n * n,
-        )?;
-        let fits = |rows: &[f64]| {
-            !rows.is_empty() && rows.len().is_multiple_of(n) && magnitude(rows) <= 2.0
-        };
-        check_state(self.history.iter().all(|(rows, count)| fits(rows) && *count >= 1.0))
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::dot;
+    use crate::numeric::dot;
 
     #[test]
     fn the_loss_estimate_is_unbiased_as_the_ridge_vanishes() {

@@ -4,8 +4,8 @@
 //! unchanged by such a linear map. The cells of each vector sum to `K`, so they need no lifting.
 
 use super::{Points, entry, entry_mut};
-use crate::linalg::{Lanes, assign, cholesky, vectorised};
-use crate::menu::Factors;
+use crate::numeric::{Lanes, assign, cholesky, vectorised};
+use crate::round::Factors;
 
 /// The cells always span less than their space. This share of the diagonal, added to it, stands in
 /// for finding the span.

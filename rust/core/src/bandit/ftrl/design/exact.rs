@@ -3,7 +3,7 @@
 use super::newton::Newton;
 use super::{Design, Hull};
 use crate::error::check_numbers;
-use crate::linalg::{Lanes, Vectors};
+use crate::numeric::{Lanes, Vectors};
 use crate::{Result, ensure};
 
 /// The gap, per dimension, at which Newton's method takes over, and at which it stops.

@@ -1,7 +1,7 @@
 //! Coordinates for a set of vectors in its own affine hull, where `H` has full rank.
 
 use super::{Design, Points, entry, presence};
-use crate::linalg::{LANES, Lanes, Size, Vectors, assign, cholesky, vectorised};
+use crate::numeric::{LANES, Lanes, Size, Vectors, assign, cholesky, vectorised};
 use crate::with_size;
 
 /// A vector this close to a flat, as a share of the set's width, lies in it.

@@ -22,7 +22,7 @@ pub use cells::Cells;
 pub use exact::{Exact, optimal_design};
 pub use hull::{Hull, second_moments};
 
-use crate::linalg::{LANES, Lanes, larger, vectorised};
+use crate::numeric::{LANES, Lanes, larger, vectorised};
 
 /// Far more steps than a loose tolerance takes. It only guards against rounding.
 const MAX_STEPS: usize = 500;

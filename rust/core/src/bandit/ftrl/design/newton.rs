@@ -4,7 +4,7 @@
 //! an active set, it is not troubled by repeated vectors or by an optimum that is not unique.
 
 use super::{Design, Hull, Points, entry, entry_mut};
-use crate::linalg::{Lanes, add_scaled, assign, cholesky, dot, vectorised};
+use crate::numeric::{Lanes, add_scaled, assign, cholesky, dot, vectorised};
 
 const MAX_STEPS: usize = 100;
 const MAX_WORKING_SETS: usize = 200;

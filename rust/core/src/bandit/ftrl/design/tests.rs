@@ -3,9 +3,8 @@ use nalgebra::DMatrix;
 use super::exact::TIGHT;
 use super::newton::Newton;
 use super::*;
-use crate::linalg::Vectors;
-use crate::menu::Factors;
-use crate::random::Rng;
+use crate::numeric::{Rng, Vectors};
+use crate::round::Factors;
 
 fn pose(rows: &[f64], scores: &[f64]) -> (Design, Hull) {
     let (mut vectors, mut design, mut hull) =
@@ -35,7 +34,7 @@ fn plain_gap(rows: &[f64], scores: &[f64], design: &Design) -> f64 {
     let variance = |i: usize| lifted.row(i).tr_dot(&solved.column(i));
     let slopes: Vec<f64> =
         scores.iter().enumerate().map(|(i, score)| variance(i) + score).collect();
-    slopes.iter().copied().fold(f64::MIN, f64::max) - crate::linalg::dot(&slopes, &weights)
+    slopes.iter().copied().fold(f64::MIN, f64::max) - crate::numeric::dot(&slopes, &weights)
 }
 
 /// General, on a grid with repeats, flat, on a sphere or all equal.
@@ -43,7 +42,7 @@ fn random_set(rng: &mut Rng, len: usize, n: usize) -> Vec<f64> {
     let kind = rng.below(5);
     let mut rows: Vec<f64> = (0..len * n).map(|_| 2.0 * rng.uniform() - 1.0).collect();
     for row in rows.chunks_exact_mut(n) {
-        let (first, norm) = (row[0], crate::linalg::dot(row, row).sqrt());
+        let (first, norm) = (row[0], crate::numeric::dot(row, row).sqrt());
         match kind {
             1 => row.iter_mut().for_each(|value| *value = value.round()),
             2 => row[n / 2..].fill(0.3 * first + 0.1),
@@ -63,7 +62,7 @@ fn random_problem(rng: &mut Rng, case: usize, size: f64) -> (Vec<f64>, Vec<f64>)
     let noise = rng.below(2) as f64;
     let scores = rows
         .chunks_exact(n)
-        .map(|row| size * (crate::linalg::dot(row, &slope) + noise * rng.uniform()));
+        .map(|row| size * (crate::numeric::dot(row, &slope) + noise * rng.uniform()));
     let scores = scores.collect();
     (rows, scores)
 }
@@ -109,7 +108,7 @@ fn the_certificate_bounds_the_true_gap() {
         let weights: Vec<f64> = design.probabilities().collect();
         let lifted = DMatrix::from_row_slice(20, 3, rows).insert_column(0, 1.0);
         let moments = lifted.transpose() * DMatrix::from_diagonal(&weights.clone().into()) * lifted;
-        moments.determinant().ln() + crate::linalg::dot(&weights, scores)
+        moments.determinant().ln() + crate::numeric::dot(&weights, scores)
     };
     for case in 0..200 {
         let rows: Vec<f64> = (0..60).map(|_| rng.uniform()).collect();

@@ -1,0 +1,1 @@
+"""Checking what users pass: numbers, arrays, names and their limits."""

@@ -1,0 +1,39 @@
+"""The stated limits on input. `docs/reference/limits.md` lists those that a user can meet."""
+
+MAX_TYPES = 1_000
+MAX_ACTIONS = 10_000
+MAX_ITEMS = 10_000
+MAX_BUNDLE_ITEMS = 20
+MAX_STATES = 1_000
+MAX_GRID_POINTS = 1_000_000
+MAX_FEATURES = 10_000
+MAX_TABLE_ENTRIES = 50_000_000
+MAX_MAGNITUDE = 1e250
+MAX_SAVED_BYTES = 1_000_000_000
+MAX_REPEATS = 1_000_000
+
+# The budget of ExtremePoints(method="lp"): possible vertices, linear programs, edges times A**2.
+MAX_LP_BASES = 25_000_000
+MAX_LP_PROGRAMS = 20_000
+MAX_LP_PIVOT_WORK = 20_000_000
+
+MAX_CONTEXT_FILE_BYTES = 4_000_000_000
+MAX_LINE_CHARACTERS = 1_000_000
+MAX_COLUMNS = 20_000
+MAX_TITLE_LINES = 100
+MAX_NFG_BYTES = 100_000_000
+MAX_SCENARIO_BYTES = 10_000_000
+MAX_SCENARIO_KEYS = 200_000
+MAX_SCENARIO_MIXES = 10_000
+MAX_NESTING = 16
+MAX_WORD_CHARACTERS = 1_000
+
+# The coefficients of the exact solver's program, about K * A * B**2. Past it, `solve` searches.
+MAX_MILP_ENTRIES = 3_000_000
+MAX_SEARCH_BUDGET = 100_000
+
+
+def check_limit(what: str, count: int, limit: int) -> None:
+    """Refuse `count` of `what` when it is past `limit`."""
+    if count > limit:
+        raise ValueError(f"too many {what}: {count:,}, and the limit is {limit:,}")

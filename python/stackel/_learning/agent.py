@@ -1,0 +1,173 @@
+"""What learners and baselines share: committing, observing, and their saved state."""
+
+from __future__ import annotations
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._input.arrays import Floats, RngLike, as_seed
+from .._problems.candidates import warn_of_fallback
+from .._problems.decision import Decision
+from .._problems.definition import Built
+from .._problems.problem import Problem, as_problem
+from .._storage.file_format import VERSION
+from .._storage.objects import Saveable
+from .log import as_rounds, replay
+
+_HELD = "this learner is in use by simulate or warm_start; give each thread its own"
+
+
+class Agent(Saveable, ABC):
+    """Plays a problem round by round. Subclasses set their own fields, then call `__init__`.
+
+    Short calls from several threads take turns. A call of many rounds holds the learner, and others
+    are refused meanwhile, since they might wait for hours.
+    """
+
+    def __init__(self, problem: Problem, rng: RngLike) -> None:
+        self._problem = as_problem("problem", problem)
+        self._seed, self._is_seeded = as_seed(rng), rng is not None
+        self._native: _core.Learner | None = None
+        # Re-entrant, so that a callback which calls back in gets the core's error, not a deadlock.
+        self._turn, self._is_held = threading.RLock(), False
+        self._has_warned = False
+        if problem._built is not None:
+            self._resolve(None)
+
+    @abstractmethod
+    def _build(self, built: Built) -> _core.Learner:
+        """Make the native learner, once the problem's sizes are known."""
+
+    @property
+    def _is_repeatable(self) -> bool:
+        """Whether the core holds all of the state, so that a copy would play the same."""
+        return True
+
+    @property
+    def _first_mix(self) -> Floats | None:
+        """The estimate of the type mix before any round, unless it is the uniform one."""
+        return None
+
+    def _resolve(self, context: Floats | None) -> _core.Learner:
+        with self._turn:
+            if self._native is None:
+                self._native = self._build(self._problem._resolve(context))
+            return self._native
+
+    @contextmanager
+    def _transaction(
+        self, native: _core.Learner, undo_on: type[BaseException] = Exception
+    ) -> Iterator[None]:
+        """Hold the learner for many rounds, and undo them all if one fails."""
+        with self._turn:
+            if self._is_held:
+                raise RuntimeError(_HELD)
+            before, self._is_held = native.save(VERSION), True
+        try:
+            yield
+        except undo_on:
+            native.restore(VERSION, before)
+            raise
+        finally:
+            self._is_held = False
+
+    def _warn_of_search(self, native: _core.Learner) -> None:
+        if not self._has_warned and native.fell_back:
+            self._has_warned = True
+            warn_of_fallback()
+
+    @property
+    def problem(self) -> Problem:
+        """The problem being played."""
+        return self._problem
+
+    @property
+    def type_probabilities(self) -> Floats:
+        """The current estimate of the type mix: non-negative, and summing to 1."""
+        with self._turn:
+            if self._problem._built is not None:
+                return self._resolve(None).mix
+        if (types := self._problem._types) is None:
+            raise ValueError(
+                "type_probabilities is not known before the first context: "
+                "the payoffs are callables"
+            )
+        first = self._first_mix
+        return np.full(types, 1 / types) if first is None else first.copy()
+
+    @property
+    def unexplained_responses(self) -> int:
+        """How many observed responses no type would have given: a sign of a wrong model."""
+        with self._turn:
+            return 0 if self._native is None else self._native.unexplained_responses
+
+    def commit(self, context: Any = None) -> Decision:
+        """Choose the strategy to announce in this context, and return it as a `Decision`."""
+        problem = self._problem
+        context = problem._features.context(context)
+        with self._turn:
+            if self._is_held:
+                raise RuntimeError(_HELD)
+            native = self._native or self._resolve(context)
+            decision = native.commit(context)
+            if native.fell_back:
+                self._warn_of_search(native)
+        return problem._decision(decision, problem._built or problem._resolve(context))
+
+    def observe(self, decision: Decision, utility: float, response: Any = None) -> None:
+        """Learn from a decision's outcome: what it earned, and the follower's response if seen.
+
+        Feedback may come late, out of order or never. Observing a decision twice is an error.
+        """
+        if not isinstance(decision, Decision):
+            raise TypeError(f"decision must be what commit returned, not {type(decision).__name__}")
+        if self._native is None:
+            raise ValueError("decision was not made by this learner")
+        seen = None if response is None else self._problem._response(response)
+        with self._turn:
+            if self._is_held:
+                raise RuntimeError(_HELD)
+            self._native.observe(decision._native, utility, seen)
+
+    def warm_start(self, log: Iterable[Sequence[Any]]) -> None:
+        """Learn from logged rounds, each `(context, strategy, utility, response)`.
+
+        The context and the response may be `None`. With unknown payoffs, add the leader's action as
+        a fifth item where it was logged: it teaches far more than the strategy. If any round is
+        refused, none is learned.
+        """
+        rounds = as_rounds(log, self._problem)
+        if not rounds:
+            return
+        native = self._resolve(None)
+        if not self._is_repeatable:
+            # What the user's own bandit learns cannot be undone, so a stand-in meets the log first.
+            replay(rounds, _core.Learner.random(self._problem._resolve(None).native, 0))
+        with self._transaction(native, BaseException):
+            replay(rounds, native)
+
+    def _state(self) -> Any:
+        with self._turn:
+            if self._is_held:
+                raise RuntimeError(_HELD)
+            native = self._native
+            # The arguments hold a seed either way: the user's, or the one that was drawn.
+            return {
+                "is_seeded": self._is_seeded,
+                "learner": None if native is None else native.save(VERSION),
+                "ledger": None if native is None else native.save_ledger(VERSION),
+            }
+
+    def _restore(self, state: Any, version: int) -> None:
+        self._is_seeded = bool(state["is_seeded"])
+        if state["learner"] is not None:
+            native = self._resolve(None)
+            native.restore(version, state["learner"])
+            native.restore_ledger(version, state["ledger"])
+            self._has_warned = native.fell_back

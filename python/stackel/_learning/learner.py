@@ -1,0 +1,114 @@
+"""The paper's learner: a problem joined to a linear bandit (Algorithms 1 and 3)."""
+
+from __future__ import annotations
+
+import copy
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._input.arrays import Floats, RngLike, as_number, as_probabilities
+from .._problems.candidates import CandidatesLike, as_candidates
+from .._problems.definition import Built
+from .._problems.problem import Problem
+from .agent import Agent
+from .bandits import NativeBandit, ResponseUCB
+from .own_bandit import Bandit, Checked, is_native
+
+
+class Learner(Agent):
+    """Learns what to commit to from the outcomes alone.
+
+    Each round it lists candidate strategies, hands their utility vectors to a bandit, and commits
+    to the one that the bandit picks.
+
+    Args:
+        problem: a `Game`, an `Auction` or a `Persuasion`.
+        bandit: `ResponseUCB()` by default; `OFUL`; `LogDetFTRL`; or any object with `recommend`
+            and `observe`. The learner takes a copy of a built-in bandit, and uses yours in place.
+        candidates: `ExtremePoints`, `PolicyGrid`, `Search`, an array of strategies, or a function
+            from the context to such an array. By default, the exact set where it is small enough.
+        rng: a seed or a NumPy generator. It also seeds a bandit that was given none.
+        prior: the type mix expected at the start.
+        prior_weight: how many rounds of revealed types the prior is worth. At 0 it is ignored.
+        discount: the weight that an observation keeps with each later one, for a population that
+            drifts. The learner remembers about `1 / (1 - discount)` rounds.
+
+    >>> from stackel import Game
+    >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
+    >>> learner = Learner(game, rng=0)
+    >>> for _ in range(50):
+    ...     decision = learner.commit()
+    ...     response = decision.responses[1]  # the follower is always of type 1
+    ...     learner.observe(decision, [[2, 4], [1, 3]][decision.action][response], response)
+    >>> learner.type_probabilities.round(1)
+    array([0., 1.])
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        bandit: Bandit | ResponseUCB | None = None,
+        *,
+        candidates: CandidatesLike = None,
+        rng: RngLike = None,
+        prior: ArrayLike | None = None,
+        prior_weight: float = 3.0,
+        discount: float = 1.0,
+    ) -> None:
+        self._bandit: Any = ResponseUCB() if bandit is None else bandit
+        self._bandit_is_native = is_native(self._bandit)
+        if self._bandit_is_native:
+            self._bandit = copy.copy(self._bandit)
+        if isinstance(self._bandit, NativeBandit) and self._starts_afresh:
+            # Only its settings count. A stream of its own would make equal learners look unlike.
+            self._bandit._start(self._bandit._spec)
+        self._candidates = as_candidates(candidates)
+        self._prior = None if prior is None else as_probabilities("prior", prior)
+        self._prior_weight = as_number("prior_weight", prior_weight)
+        self._discount = as_number("discount", discount)
+        if not 0 <= self._prior_weight <= 1e15:
+            raise ValueError(f"prior_weight must be from 0 to 1e15, not {prior_weight}")
+        if not 0.5 <= self._discount <= 1:
+            raise ValueError(f"discount must be from 0.5 to 1, not {discount}")
+        if (prior is not None or self._discount < 1) and not self._starts_afresh:
+            raise ValueError("prior and discount need a built-in bandit that has not been used yet")
+        super().__init__(problem, rng)
+
+    @property
+    def _starts_afresh(self) -> bool:
+        used = isinstance(self._bandit, NativeBandit) and self._bandit._native.is_used
+        return self._bandit_is_native and not used
+
+    @property
+    def _is_repeatable(self) -> bool:
+        return self._bandit_is_native and not callable(self._candidates._argument)
+
+    @property
+    def _first_mix(self) -> Floats | None:
+        return self._prior if self._prior_weight > 0 else None
+
+    def _build(self, built: Built) -> _core.Learner:
+        prior = None
+        if self._prior is not None:
+            mix = as_probabilities("prior", self._prior, built.types)
+            prior = (mix.tolist(), self._prior_weight) if self._prior_weight > 0 else None
+        bandit: object
+        if self._bandit_is_native:
+            bandit = self._bandit._spec if self._starts_afresh else self._bandit._native
+        else:
+            bandit = Checked(self._bandit)
+        source = self._candidates._source(self._problem, built)
+        return _core.Learner(built.native, source, bandit, prior, self._discount, self._seed)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "problem": self._problem,
+            "bandit": self._bandit,
+            "candidates": self._candidates._argument,
+            "rng": self._seed,
+            "prior": self._prior,
+            "prior_weight": self._prior_weight,
+            "discount": self._discount,
+        }

@@ -1,0 +1,1 @@
+"""Defining games, auctions and persuasion, and solving them for a known type mix."""

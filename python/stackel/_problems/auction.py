@@ -1,0 +1,138 @@
+"""Simultaneous second-price auctions with side information (§4.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence, Set
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._input.arrays import Floats, Ints, as_floats, as_integer
+from .._input.limits import MAX_BUNDLE_ITEMS, MAX_ITEMS, MAX_TABLE_ENTRIES, MAX_TYPES, check_limit
+from .decision import Decision
+from .definition import Built
+from .payoffs import Payoffs, Table
+from .problem import Problem
+
+
+class Auction(Problem):
+    """A bidder bids on `m` items at once, against rivals of one of `K` types.
+
+    A bid that reaches the highest rival bid, the item's threshold, wins the item and pays the
+    threshold. The utility is the value of the bundle won, less its price. A strategy is a vector
+    of `m` non-negative bids.
+
+    A response is the bundle won, as a mask of `m` booleans (or zeros and ones), an int whose bit
+    `j` stands for item `j`, or a `set` of item indices.
+
+    Each table is an array, a `Linear`, or a callable from the context to an array. Give exactly
+    one table of values, with a leading axis `K` if the values depend on the type.
+
+    Args:
+        thresholds: `(K, m)`, or `(m,)` for one type: the highest rival bid on each item.
+        item_values: `(m,)`: each item's value. A bundle is worth their sum.
+        bundle_values: `(2**m,)`: each bundle's value, where bit `j` of the index is item `j`.
+        features: names for the context's features, by which data frames and mappings are matched.
+
+    >>> shoes = Auction([[2, 3], [4, 9]], bundle_values=[0, 0, 0, 10])
+    >>> best = shoes.solve([0.8, 0.2])
+    >>> best.strategy, best.value
+    (array([2., 3.]), 4.0)
+    """
+
+    def __init__(
+        self,
+        thresholds: Payoffs,
+        *,
+        item_values: Payoffs | None = None,
+        bundle_values: Payoffs | None = None,
+        features: Sequence[str] | None = None,
+    ) -> None:
+        if (item_values is None) == (bundle_values is None):
+            given = "neither was" if item_values is None else "both were"
+            raise ValueError(f"give exactly one of item_values and bundle_values; {given} given")
+        self._thresholds = Table("thresholds", thresholds)
+        self._values = (
+            Table("bundle_values", bundle_values)
+            if item_values is None
+            else Table("item_values", item_values)
+        )
+        super().__init__([self._thresholds, self._values], features)
+
+    def _build(self, context: Floats | None) -> Built:
+        shape, values = self._thresholds.shape(context), self._values.shape(context)
+        if not isinstance(shape, tuple) or len(shape) not in (1, 2):
+            raise ValueError(
+                f"thresholds must have a row per type and a column per item, but has shape {shape}"
+            )
+        types, items = (1, *shape)[-2:]
+        check_limit("types", types, MAX_TYPES)
+        check_limit("items", items, MAX_ITEMS)
+        by_bundle = self._values.name == "bundle_values"
+        if by_bundle:
+            check_limit("items for bundle_values", items, MAX_BUNDLE_ITEMS)
+            check_limit("bundles times types", types << items, MAX_TABLE_ENTRIES)
+        count, unit = (2**items, "bundle") if by_bundle else (items, "item")
+        if values not in ((count,), (types, count)):
+            raise ValueError(
+                f"{self._values.name} must have shape ({count},), one value per {unit}, or "
+                f"({types}, {count}) if the values depend on the type, but has shape {values}"
+            )
+        tables = self._thresholds.native(shape), self._values.native(values)
+        return Built(_core.Problem.auction(types, items, *tables, by_bundle), types, (items,))
+
+    @property
+    def _items(self) -> int:
+        return self._resolve(None).strategy_shape[0]
+
+    def _response(self, response: Any) -> list[int]:
+        bundle = _as_bundle(response, self._items)
+        return [bundle >> shift & 0xFFFFFFFF for shift in range(0, self._items, 32)]
+
+    def _decision(self, native: _core.Decision, built: Built) -> Decision:
+        return AuctionDecision(native, built.strategy_shape)
+
+    @property
+    def _sizes(self) -> str:
+        return f"an auction of {self._items} item{'s' * (self._items != 1)}"
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "thresholds": self._thresholds.argument,
+            self._values.name: self._values.argument,
+            "features": self.features,
+        }
+
+
+class AuctionDecision(Decision):
+    """A decision whose strategy is a vector of bids."""
+
+    @property
+    def responses(self) -> Ints:
+        """What the bids would win against each type: `(K, m)`, with 1 for an item won."""
+        (items,) = self._shape
+        words = self._native.responses.reshape(-1, (items + 31) // 32)
+        return words.take(np.arange(items) // 32, axis=1) >> np.arange(items) % 32 & 1
+
+
+def _as_bundle(response: Any, items: int) -> int:
+    """The bundle won, with bit `j` for item `j`."""
+    if isinstance(response, Set):
+        indices = {as_integer("each item in response", item, 0, items - 1) for item in response}
+        return sum(1 << item for item in indices)
+    if isinstance(response, bool | np.bool_) and items == 1:
+        return int(response)
+    if type(response) is not int and (mask := as_floats("response", response)).ndim > 0:
+        # A list of indices could pass for a mask, so a list is never read as one.
+        if mask.shape != (items,) or np.any((mask != 0) & (mask != 1)):
+            raise ValueError(
+                f"response must be a mask of {items} booleans, one per item; "
+                "to name the items won by their indices, pass a set"
+            )
+        return int.from_bytes(np.packbits(mask == 1, bitorder="little").tobytes(), "little")
+    if type(response) is int and not 0 <= response < 1 << items:
+        raise ValueError(f"response must be from 0 to 2**{items} - 1, with bit j for item j won")
+    # A float cannot hold the bits of more items than this.
+    exact = min(items, 53) if isinstance(response, float | np.floating) else items
+    return as_integer("response", response, 0, (1 << exact) - 1)

@@ -1,0 +1,235 @@
+"""Stackelberg games with side information (§2)."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
+
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._input.arrays import Floats, Ints, as_integer, as_number
+from .._input.limits import MAX_ACTIONS, MAX_TYPES, check_limit
+from .._reference import milp
+from .._reference.lp_enumeration import extreme_points
+from .._report.plots import as_labels
+from .._report.simplex_plot import draw_simplex
+from .candidates import ExtremePoints
+from .definition import Built
+from .payoffs import Payoffs, Shape, Table
+from .problem import Commitment, Problem, as_delta
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Game(Problem):
+    """A leader commits to a mixed strategy, and a follower of one of `K` types best-responds.
+
+    The leader has `A` actions and the follower `B`. Each table is an array, a `Linear`, or a
+    callable from the context to an array.
+
+    Args:
+        leader: `(A, B)`; `(K, A, B)` if it depends on the type; `None` if the leader does not know
+            its payoffs and must learn them.
+        followers: `(K, A, B)`, or a single type's `(A, B)`. If types have different numbers of
+            actions, a list of matrices, with `leader` such a list too.
+        ties: with `"unknown"`, no strategy offered leaves a follower indifferent, so its rule for
+            ties does not matter. With `"leader"`, ties go the leader's way.
+        delta: how far (L1) a strategy may lie from its extreme point under `ties="unknown"`.
+        features: names for the context's features, by which data frames and mappings are matched.
+
+    >>> game = Game([[2, 4], [1, 3]], [[1, 0], [0, 1]], ties="leader")
+    >>> best = game.solve()
+    >>> best.strategy, best.value
+    (array([0.5, 0.5]), 3.5)
+    """
+
+    def __init__(
+        self,
+        leader: Payoffs | None,
+        followers: Payoffs,
+        *,
+        ties: Literal["unknown", "leader"] = "unknown",
+        delta: float = 1e-6,
+        features: Sequence[str] | None = None,
+    ) -> None:
+        self._step = as_delta(ties, delta)
+        self._ties, self._delta = ties, float(delta)
+        if leader is None and ties == "leader":
+            raise ValueError(
+                "ties='leader' needs the leader's payoffs, but leader is None; use ties='unknown'"
+            )
+        self._leader = None if leader is None else Table("leader", leader)
+        self._followers = Table("followers", followers)
+        super().__init__([self._leader, self._followers], features)
+
+    def best_responses(self, strategy: ArrayLike, context: Any = None) -> Ints:
+        """Each type's action against the strategy: shape `(K,)`.
+
+        Under `ties="unknown"` the lowest index among tied actions counts as played.
+        """
+        return self._assess(strategy, context)[1]
+
+    def plot(
+        self,
+        type_probabilities: ArrayLike | None = None,
+        context: Any = None,
+        *,
+        ax: Axes | None = None,
+        labels: Sequence[str] | None = None,
+    ) -> Axes:
+        """Draw the mixed strategies over three leader actions, on `ax` or on a new figure.
+
+        The triangle is cut into best-response regions, and a star marks what `solve` commits to.
+        `labels` names the actions.
+        """
+        return self._draw(type_probabilities, context, ax, labels)
+
+    def _draw(
+        self, mix: Any, context: Any, ax: Any, labels: Any, best: Commitment | None = None
+    ) -> Axes:
+        """`best` is the commitment to mark, if the game is already solved."""
+        context = self._features.context(context)
+        (actions,) = self._resolve(context).strategy_shape
+        if actions != 3:
+            raise ValueError(f"plot needs a game with 3 leader actions, but this one has {actions}")
+        names = as_labels(labels, 3, "action")
+        if best is None and (self._leader is not None or mix is not None):
+            best = self.solve(mix, context)
+        # Without the leader's payoffs, a menu lists each corner once for every region that has it.
+        menu = Game(None, self._follower_tables(context)).menu(None, ExtremePoints(prune=False))
+        assert menu.responses is not None
+        star = None if best is None else (best.strategy, best.value)
+        return draw_simplex(ax, menu.strategies, menu.responses, names, star)
+
+    def solve(
+        self,
+        type_probabilities: ArrayLike | None = None,
+        context: Any = None,
+        *,
+        time_limit: float = 60.0,
+    ) -> Commitment:
+        """The best commitment against a known type mix, which defaults to the uniform one.
+
+        A small game is enumerated. A large one is searched, and then solved as a mixed-integer
+        program until `time_limit` seconds have passed. Check the result's `optimal` and `gap`.
+        """
+        unlimited = isinstance(time_limit, float) and time_limit == math.inf
+        seconds = math.inf if unlimited else as_number("time_limit", time_limit)
+        if seconds < 0:
+            raise ValueError(f"time_limit must be at least 0 seconds, not {seconds}")
+        deadline = time.monotonic() + seconds
+        self._require_payoffs("solve")
+        context = self._features.context(context)
+        mix = self._as_mix(type_probabilities, context)
+        best = self._best(mix, context)
+        if best.optimal:
+            return best
+
+        assert self._leader is not None
+        leader, followers = self._leader.at(context), self._follower_tables(context)
+        if getattr(leader, "ndim", 3) == 2:
+            leader = [leader] * len(followers)
+        outcome = milp.solve(
+            leader, followers, mix, ties=self._ties, delta=self._delta, deadline=deadline
+        )
+        if outcome.strategy is not None:
+            utilities, responses = self._assess(outcome.strategy, context)
+            if utilities @ mix > best.value:
+                best = Commitment(outcome.strategy, float(utilities @ mix), responses)
+        gap = outcome.gap(best.value)
+        return replace(best, optimal=gap == 0, gap=gap)
+
+    def _build(self, context: Floats | None) -> Built:
+        shape = self._followers.shape(context)
+        matrices = as_matrices("followers", shape)
+        actions, responses = matrices[0][0], [columns for _, columns in matrices]
+        leader, per_type = None, False
+        if self._leader is not None:
+            own = self._leader.shape(context)
+            per_type = is_per_type("leader", own, "followers", shape)
+            leader = self._leader.native(own, by_column=True)
+        followers = self._followers.native(shape, by_column=True)
+        self._most_responses = max(responses)
+        native = _core.Problem.game(actions, responses, leader, per_type, followers, self._step)
+        return Built(native, len(responses), (actions,))
+
+    @property
+    def _types(self) -> int | None:
+        if self._followers.is_callable:
+            return super()._types
+        return len(as_matrices("followers", self._followers.shape(None)))
+
+    def _follower_tables(self, context: Floats | None) -> list[Floats]:
+        """Each type's `(A, B)` payoffs in one context."""
+        values = self._followers.at(context)
+        return [values] if getattr(values, "ndim", 3) == 2 else list(values)
+
+    def _points_by_lp(self, prune: bool) -> _core.Source:
+        def compute(context: Floats | None) -> Floats:
+            tables = self._follower_tables(context)
+            return extreme_points(tables, ties=self._ties, delta=self._delta).ravel()
+
+        if self._followers.feature_counts or self._followers.is_callable:
+            return _core.Source.computed(compute, prune, True)
+        points = compute(None)
+        return _core.Source.computed(lambda _: points, prune, True)
+
+    def _response(self, response: Any) -> list[int]:
+        return [as_integer("response", response, 0, self._most_responses - 1)]
+
+    @property
+    def _sizes(self) -> str:
+        return (
+            f"a game with {self._resolve(None).strategy_shape[0]} x {self._most_responses} actions"
+        )
+
+    def _shown_responses(self, responses: Ints) -> Ints:
+        return responses
+
+    def _require_payoffs(self, action: str) -> None:
+        if self._leader is None:
+            raise ValueError(f"{action} needs the leader's payoffs, but this game has leader=None")
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "leader": None if self._leader is None else self._leader.argument,
+            "followers": self._followers.argument,
+            "ties": self._ties,
+            "delta": self._delta,
+            "features": self.features,
+        }
+
+
+def as_matrices(name: str, shape: Shape) -> list[tuple[int, ...]]:
+    """The shape of each type's matrix, in a table with one per type or just one."""
+    matrices: list[tuple[int, ...]]
+    if isinstance(shape, tuple) and len(shape) == 3:
+        check_limit("types", shape[0], MAX_TYPES)
+        matrices = [shape[1:]] * shape[0]
+    else:
+        matrices = shape if isinstance(shape, list) else [shape]
+    if any(not isinstance(matrix, tuple) or len(matrix) != 2 for matrix in matrices):
+        raise ValueError(f"{name} must be a matrix, or one matrix per type, but has shape {shape}")
+    if len({rows for rows, _ in matrices}) > 1:
+        raise ValueError(
+            f"{name} must have the same number of rows for every type, but has shapes {shape}"
+        )
+    check_limit("actions", max(map(max, matrices)), MAX_ACTIONS)
+    return matrices
+
+
+def is_per_type(name: str, shape: Shape, other: str, other_shape: Shape) -> bool:
+    """Whether the leader's table has a matrix per type. Refuses one that does not fit the other."""
+    own, expected = as_matrices(name, shape), as_matrices(other, other_shape)
+    per_type = isinstance(shape, list) or len(shape) == 3
+    if (own if per_type else own * len(expected)) != expected:
+        raise ValueError(
+            f"{name} must have the shape of {other}, {other_shape}, or that of one matrix "
+            f"that fits every type, but has shape {shape}"
+        )
+    return per_type

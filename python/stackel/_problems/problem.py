@@ -1,0 +1,144 @@
+"""What games, auctions and persuasion problems have in common."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._input.arrays import Floats, Ints, as_number, as_probabilities, check_choice
+from .._storage.objects import Result
+from .candidates import CandidatesLike, as_candidates, warn_of_fallback
+from .decision import Decision
+from .definition import Built, Definition
+
+
+@dataclass(frozen=True, eq=False)
+class Menu(Result):
+    """The strategies on offer in one context.
+
+    Attributes:
+        strategies: one strategy per row.
+        utilities: `(n, K)`, each strategy's expected utility against each type. `None` where the
+            leader's payoffs are unknown.
+        responses: in a game, `(n, K)`, each type's action. Otherwise `None`.
+    """
+
+    strategies: Floats
+    utilities: Floats | None
+    responses: Ints | None
+
+    def __len__(self) -> int:
+        return len(self.strategies)
+
+
+@dataclass(frozen=True, eq=False)
+class Commitment(Result):
+    """The best strategy against a type mix.
+
+    Attributes:
+        strategy: what to commit to.
+        value: its expected utility.
+        responses: in a game, `(K,)`, each type's action. Otherwise `None`.
+        optimal: whether no strategy is better, up to the step of `delta`.
+        gap: how much more the best strategy could earn, at most. It is 0 if `optimal`.
+    """
+
+    strategy: Floats
+    value: float
+    responses: Ints | None
+    optimal: bool = True
+    gap: float = 0.0
+
+
+class Problem(Definition):
+    """A repeated problem against `K` known types."""
+
+    @abstractmethod
+    def _response(self, response: Any) -> list[int]:
+        """A user's response, as the core takes it."""
+
+    @property
+    @abstractmethod
+    def _sizes(self) -> str:
+        """The kind and sizes of the built problem, in words. A world must share them."""
+
+    def _decision(self, native: _core.Decision, built: Built) -> Decision:
+        return Decision(native, built.strategy_shape)
+
+    def _shown_responses(self, responses: Ints) -> Ints | None:
+        """What menus and commitments show of the core's responses, given one row per strategy."""
+        return None
+
+    def _assess(self, strategy: ArrayLike, context: Any) -> tuple[Floats, Ints]:
+        context = self._features.context(context)
+        built = self._resolve(context)
+        return built.native.assess(self._as_strategy(strategy, built), context)[1:]
+
+    def _as_menu(self, rows: tuple[Floats, Floats, Ints]) -> Menu:
+        flat, utilities, responses = rows
+        strategies = flat.reshape(-1, *self._resolve(None).strategy_shape)
+        count = len(strategies)
+        shown = self._shown_responses(responses.reshape(count, -1))
+        return Menu(strategies, utilities.reshape(count, -1) if utilities.size else None, shown)
+
+    def _as_mix(self, type_probabilities: ArrayLike | None, context: Floats | None) -> Floats:
+        types = self._resolve(context).types
+        if type_probabilities is None:
+            return np.full(types, 1 / types)
+        return as_probabilities("type_probabilities", type_probabilities, types)
+
+    def _best(self, mix: Floats, context: Floats | None) -> Commitment:
+        rows, exact = self._resolve(context).native.solve(mix, context)
+        menu = self._as_menu(rows)
+        assert menu.utilities is not None
+        responses = None if menu.responses is None else menu.responses[0]
+        value = float(menu.utilities[0] @ mix)
+        return Commitment(menu.strategies[0], value, responses, exact, 0.0 if exact else np.inf)
+
+    @property
+    def features(self) -> tuple[str, ...] | None:
+        """The names of the context's features, if they were given."""
+        return self._features.names
+
+    def utilities(self, strategy: ArrayLike, context: Any = None) -> Floats:
+        """The strategy's expected utility against each type: shape `(K,)`."""
+        self._require_payoffs("utilities")
+        return self._assess(strategy, context)[0]
+
+    def menu(self, context: Any = None, candidates: CandidatesLike = None) -> Menu:
+        """The strategies that a learner with these `candidates` would choose among."""
+        context = self._features.context(context)
+        built = self._resolve(context)
+        rows, fell_back = built.native.menu(as_candidates(candidates)._source(self, built), context)
+        if fell_back:
+            warn_of_fallback()
+        return self._as_menu(rows)
+
+    def solve(self, type_probabilities: ArrayLike | None = None, context: Any = None) -> Commitment:
+        """The best commitment against a known type mix, which defaults to the uniform one."""
+        context = self._features.context(context)
+        return self._best(self._as_mix(type_probabilities, context), context)
+
+
+def as_delta(ties: str, delta: float) -> float | None:
+    """How far strategies step inside their regions, or `None` where ties go the leader's way."""
+    check_choice("ties", ties, ("unknown", "leader"))
+    step = as_number("delta", delta)
+    least = 1e-12 if ties == "unknown" else 0
+    if not least <= step <= 2:
+        raise ValueError(f"delta must be from {least} to 2 under ties={ties!r}, not {step}")
+    return step if ties == "unknown" else None
+
+
+def as_problem(name: str, problem: Any) -> Problem:
+    """Refuse anything but a problem."""
+    if not isinstance(problem, Problem):
+        raise TypeError(
+            f"{name} must be a Game, an Auction or a Persuasion, not {type(problem).__name__}"
+        )
+    return problem

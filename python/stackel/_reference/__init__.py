@@ -1,0 +1,1 @@
+"""Independent twins of the native solvers, as programs for HiGHS."""

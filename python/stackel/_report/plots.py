@@ -1,0 +1,101 @@
+"""Curves over a run's rounds, and what every plot needs. matplotlib is imported on first use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from .._input.arrays import Floats, Ints
+from .intervals import mean_and_margin
+from .text_table import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""The properties under which matplotlib draws a string as it is."""
+
+_LEGEND_ENTRIES = 10
+"""The most types that a legend names: as many as matplotlib has colours by default."""
+
+
+def require_matplotlib() -> None:
+    """Say what to install, if matplotlib is missing."""
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError as error:
+        raise ImportError("plots need matplotlib: pip install matplotlib") from error
+
+
+def as_axes(ax: Any) -> Axes:
+    """The user's axes, or those of a new figure."""
+    require_matplotlib()
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(layout="constrained").add_subplot()
+    from matplotlib.axes import Axes
+
+    if not isinstance(ax, Axes):
+        raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    return ax
+
+
+def as_labels(labels: Any, count: int, what: str) -> list[str]:
+    """A name for each of `count` types or actions."""
+    if labels is None:
+        return [f"{what} {index}" for index in range(count)]
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        raise TypeError(f"labels must list a name for each {what}, not be {type(labels).__name__}")
+    names = [printable(str(label)) for label in labels]
+    if len(names) != count:
+        raise ValueError(f"labels must have {count} names, one per {what}, but has {len(names)}")
+    return names
+
+
+def draw_totals(ax: Any, quantity: str, curves: Sequence[tuple[Any, Ints, Floats]]) -> Axes:
+    """Draw the mean and interval of each curve: a name, rounds, and `(repeats, points)` totals."""
+    axes = as_axes(ax)
+    for name, rounds, samples in curves:
+        mean, margin = mean_and_margin(samples)
+        colour = _draw_line(axes, rounds, mean, name)
+        if margin is not None:
+            axes.fill_between(rounds, mean - margin, mean + margin, color=colour, alpha=0.15, lw=0)
+    return _finish(axes, f"Cumulative {quantity}")
+
+
+def draw_mix(ax: Any, rounds: Ints, mixes: Floats, labels: Any) -> Axes:
+    """Draw each type's estimated probability. Of many types, the likeliest are named."""
+    names, axes = as_labels(labels, mixes.shape[1], "type"), as_axes(ax)
+    named = set((-mixes[-1]).argsort(kind="stable")[:_LEGEND_ENTRIES].tolist())
+    for kind, name in enumerate(names):
+        if kind in named:
+            _draw_line(axes, rounds, mixes[:, kind], name)
+        else:
+            axes.plot(rounds, mixes[:, kind], color="0.8", linewidth=0.6, zorder=1)
+    axes.set_ylim(0, min(1.02, 1.3 * float(mixes.max())), auto=None)
+    return _finish(axes, "Estimated probability")
+
+
+def _draw_line(axes: Axes, rounds: Ints, values: Floats, name: Any) -> Any:
+    """Draw one curve, and return its colour."""
+    label = None if name is None else _legend_label(printable(str(name)))
+    (line,) = axes.plot(rounds, values, label=label, marker="o" if len(rounds) == 1 else None)
+    return line.get_color()
+
+
+def _legend_label(name: str) -> str:
+    """Escape a name on the line itself, so that it survives the user's own `ax.legend()`."""
+    # A legend skips a label that is empty or starts with an underscore.
+    shield = "\N{ZERO WIDTH SPACE}" if name[:1] in ("", "_") else ""
+    return shield + name.replace("$", r"\$")
+
+
+def _finish(axes: Axes, vertical: str) -> Axes:
+    axes.set(xlabel="Round", ylabel=vertical)
+    axes.margins(x=0)
+    if axes.get_legend_handles_labels()[0]:
+        for text in axes.legend(loc="best", fontsize="small").get_texts():
+            # Parsing is what turns the escaped dollar signs back.
+            text.set(parse_math=True, usetex=False)
+    return axes

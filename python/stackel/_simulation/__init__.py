@@ -1,0 +1,1 @@
+"""Runs against a simulated world, alone and in comparison."""

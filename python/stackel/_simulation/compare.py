@@ -1,0 +1,177 @@
+"""Repeats trials with paired seeds, in parallel."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import queue
+from collections.abc import Callable, Iterator, Mapping
+from concurrent import futures
+from contextlib import contextmanager, suppress
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._input.arrays import RngLike, as_integer, as_seed
+from .._input.limits import MAX_REPEATS
+from .cancel import CancelFlag, Cancelled, check_cancelled, interrupts_deferred, watched, watching
+from .comparison import Comparison, Repeats
+from .progress import progress_bar
+from .run import Run
+
+_Job: TypeAlias = "futures.Future[Any]"
+
+_GRACE = 1.0
+"""Seconds that running trials are given to stop. One that is outside `simulate` may need longer."""
+
+
+def compare(
+    trials: Mapping[Any, Callable[[int], Run]],
+    *,
+    repeats: int = 10,
+    rng: RngLike = None,
+    executor: futures.Executor | None = None,
+    progress: bool | None = None,
+) -> Comparison:
+    """Run each trial `repeats` times, in parallel.
+
+    All trials run on one list of seeds, and the results depend on those seeds alone. Ctrl-C
+    stops the workers. So does a trial that fails: a `RuntimeError` then names it and its seed.
+
+    Args:
+        trials: for each name, a function that takes an int seed and returns a `Run`.
+        repeats: how many seeds each trial gets.
+        rng: a seed or a NumPy generator, from which those seeds are drawn.
+        executor: any `concurrent.futures.Executor`, which is left open. By default, a thread for
+            each core.
+        progress: show one progress bar. By default it shows in a terminal or a notebook.
+
+    >>> from stackel import Categorical, Game, Learner, simulate
+    >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
+    >>> def trial(seed):
+    ...     return simulate(Learner(game, rng=seed), None, Categorical([0.9, 0.1]), 500, rng=seed)
+    >>> compare({"default": trial}, repeats=4, rng=0)["default"].regret.shape
+    (4, 500)
+    """
+    trials = _as_trials(trials)
+    repeats = as_integer("repeats", repeats, 1, MAX_REPEATS)
+    if executor is not None and not isinstance(executor, futures.Executor):
+        hint = "; pass client.get_executor(pure=False)" if hasattr(executor, "get_executor") else ""
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}{hint}"
+        )
+    seeds = _draw_seeds(as_seed(rng), repeats)
+
+    runs: dict[Any, list[Any]] = {name: [None] * repeats for name in trials}
+    jobs: dict[_Job, tuple[Any, int]] = {}
+    finished: queue.SimpleQueue[_Job] = queue.SimpleQueue()
+    flag = CancelFlag()
+    with _executor(executor) as pool, progress_bar(progress, len(trials) * repeats, "runs") as show:
+        try:
+            # Ctrl-C inside `submit` can leave a pool waiting for good for a job that it never got.
+            with interrupts_deferred() as interrupted:
+                # Each trial's first repeat goes first, so that a broken one shows early.
+                for (repeat, seed), name in itertools.product(enumerate(seeds), trials):
+                    if interrupted():
+                        break
+                    with _naming(name, repeat, seed):
+                        job = pool.submit(_attempt, trials[name], seed, (*watched(), flag))
+                    jobs[job] = name, repeat
+                    job.add_done_callback(finished.put)
+            if interrupted():
+                raise KeyboardInterrupt
+            for done in range(len(jobs)):
+                job = _next(finished)
+                name, repeat = jobs.pop(job)
+                with _naming(name, repeat, seeds[repeat]):
+                    result = job.result()
+                check_cancelled()
+                if not isinstance(result, Run):
+                    raise TypeError(
+                        f"trials[{name!r}] must return the Run that simulate gives, "
+                        f"not {type(result).__name__}"
+                    )
+                runs[name][repeat] = result
+                show(done + 1)
+        except BaseException:
+            flag.set()
+            futures.wait([job for job in jobs if not job.cancel()], _GRACE)
+            raise
+    return Comparison({name: _stack(name, runs.pop(name)) for name in trials}, seeds)
+
+
+def _as_trials(trials: Any) -> dict[Any, Callable[[int], Run]]:
+    if not isinstance(trials, Mapping):
+        raise TypeError(
+            f"trials must map names to functions, not be of type {type(trials).__name__}"
+        )
+    if not trials:
+        raise ValueError("trials is empty; it must map at least one name to a function")
+    for name, trial in trials.items():
+        if not callable(trial):
+            raise TypeError(
+                f"trials[{name!r}] must be a function from a seed to a Run, "
+                f"not {type(trial).__name__}"
+            )
+    return dict(trials)
+
+
+def _draw_seeds(root: int, count: int) -> list[int]:
+    """Distinct seeds of 32 bits, which every library takes. More repeats keep the first ones."""
+    words = np.random.SeedSequence(root).generate_state(2 * count + 8)
+    return list(dict.fromkeys(words.tolist()))[:count]
+
+
+def _attempt(trial: Callable[[int], Run], seed: int, flags: tuple[CancelFlag, ...]) -> Run | None:
+    """One repeat, in a worker."""
+    with watching(flags), suppress(Cancelled):
+        check_cancelled()
+        return trial(seed)
+    return None
+
+
+@contextmanager
+def _executor(given: futures.Executor | None) -> Iterator[futures.Executor]:
+    if given is not None:
+        yield given
+        return
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = futures.ThreadPoolExecutor(cores, thread_name_prefix="stackel")
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _next(finished: queue.SimpleQueue[_Job]) -> _Job:
+    while True:
+        # A wait without a time limit can miss Ctrl-C.
+        with suppress(queue.Empty):
+            return finished.get(timeout=0.1)
+
+
+@contextmanager
+def _naming(name: Any, repeat: int, seed: int) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        raise RuntimeError(
+            f"trial {name!r} failed in repeat {repeat}, with seed {seed}: "
+            f"{type(error).__name__}: {error}"
+        ) from error
+
+
+def _stack(name: Any, runs: list[Run]) -> Repeats:
+    first = runs[0]
+    for repeat, run in enumerate(runs):
+        if not np.array_equal(run.rounds, first.rounds):
+            raise ValueError(
+                f"trials[{name!r}] must play the same rounds in every repeat, but played "
+                f"{first.rounds[-1]} in repeat 0 and {run.rounds[-1]} in repeat {repeat}"
+            )
+    return Repeats(
+        first.rounds.copy(),
+        np.array([run.utility for run in runs]),
+        np.array([run.regret for run in runs]),
+        all(run.exact for run in runs),
+    )

@@ -1,0 +1,68 @@
+"""The result of a simulation."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from .._input.arrays import Floats, Ints, check_choice
+from .._report import plots
+from .._report.csv import write_csv
+from .._storage.objects import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Result):
+    """Running totals of one simulation.
+
+    Attributes:
+        rounds: the round numbers recorded: all of them up to 10,000 rounds, and beyond that an even
+            sample and the last.
+        utility: the realised utility, summed up to each of those rounds.
+        regret: the regret, summed up to each of those rounds.
+        type_probabilities: the learner's estimate of the type mix after each: `(points, K)`.
+        exact: whether regret is against the true optimum. If not, the problem was too large to
+            enumerate, the benchmark is the best that a search found, and true regret may be higher.
+    """
+
+    rounds: Ints
+    utility: Floats
+    regret: Floats
+    type_probabilities: Floats
+    exact: bool
+
+    def __repr__(self) -> str:
+        totals = f"utility={self.utility[-1]:.6g}, regret={self.regret[-1]:.6g}"
+        return f"Run(rounds={self.rounds[-1]}, {totals}{'' if self.exact else ', exact=False'})"
+
+    def plot(
+        self,
+        quantity: Literal["regret", "utility", "type_probabilities"] = "regret",
+        *,
+        ax: Axes | None = None,
+        labels: str | Sequence[str] | None = None,
+    ) -> Axes:
+        """Draw a quantity over the rounds, on `ax` or on a new figure.
+
+        `labels` is the curve's name in the legend; for `"type_probabilities"`, a name per type.
+        """
+        check_choice("quantity", quantity, ("regret", "utility", "type_probabilities"))
+        if quantity == "type_probabilities":
+            return plots.draw_mix(ax, self.rounds, self.type_probabilities, labels)
+        name = labels
+        if labels is not None and not isinstance(labels, str):
+            (name,) = plots.as_labels(labels, 1, "curve")
+        curve = name, self.rounds, getattr(self, quantity)[None]
+        return plots.draw_totals(ax, quantity, [curve])
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write a row for each recorded round: the totals, and each type's estimated share."""
+        kinds = [f"type_{kind}" for kind in range(self.type_probabilities.shape[1])]
+        parts = self.rounds, self.utility, self.regret, *self.type_probabilities.T
+        rows = zip(*(part.tolist() for part in parts), strict=True)
+        write_csv(path, ["round", "utility", "regret", *kinds], rows)

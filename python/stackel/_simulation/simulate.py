@@ -1,0 +1,174 @@
+"""Plays a learner against a simulated world."""
+
+from __future__ import annotations
+
+import collections
+import os
+from collections.abc import Callable, Iterator
+from typing import Any, Literal
+
+import numpy as np
+
+from .. import _core
+from .._input.arrays import RngLike, as_integer, as_seed, check_choice, check_instance
+from .._learning.agent import Agent
+from .._problems.definition import Built
+from .._problems.problem import Problem, as_problem
+from .cancel import check_cancelled
+from .checkpoint import Checkpoint
+from .contexts import ContextSource, as_contexts
+from .history import History
+from .progress import progress_bar
+from .run import Run
+from .types import Categorical, TypeSource, as_sequence
+
+_SLICE = 0.05
+"""Seconds that the core runs between checks for Ctrl-C."""
+
+
+def simulate(
+    learner: Agent,
+    contexts: Any,
+    types: Any,
+    rounds: int | None = None,
+    *,
+    world: Problem | None = None,
+    rng: RngLike = None,
+    progress: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    benchmark: Literal["policy", "context"] = "policy",
+) -> Run:
+    """Play `learner` for many rounds, and measure its utility and regret.
+
+    The learner keeps what it learns, also after Ctrl-C. After an error it is as it was before,
+    but for the state of a bandit of your own.
+
+    Args:
+        learner: a `Learner` or a baseline.
+        contexts: `None`, a `(T, d)` table, an iterable of rows, `Uniform` or `Resample`.
+        types: `Categorical`, a sequence of `T` ints, one of `adversaries`, or a callable that picks
+            each round's type from the `adversaries.History`.
+        rounds: how many to play; by default, as many as `contexts` or `types` holds.
+        world: what really pays the leader and moves the followers, if not `learner.problem`.
+        rng: a seed or a NumPy generator. It alone fixes the contexts and types that are drawn.
+        progress: show a progress bar on standard error.
+        checkpoint: a file in which the run is saved as it goes. The same call resumes it.
+        benchmark: `"policy"` measures regret against the best strategy, in each context, for the
+            type mix: the true one under `Categorical`, else the empirical one of the whole run.
+            `"context"` is Definition 2.1, with an empirical mix for each distinct context.
+
+    >>> from stackel import Game, Learner
+    >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
+    >>> run = simulate(Learner(game, rng=0), None, Categorical([0.9, 0.1]), 10_000, rng=1)
+    >>> bool(run.regret[-1] < 20)
+    True
+    """
+    if not isinstance(learner, Agent):
+        raise TypeError(f"learner must be a Learner or a baseline, not {type(learner).__name__}")
+    check_choice("benchmark", benchmark, ("policy", "context"))
+    check_instance("types", types)
+    rounds = None if rounds is None else as_integer("rounds", rounds, 1)
+    truth = learner.problem if world is None else as_problem("world", world)
+    saved = None if checkpoint is None else Checkpoint(checkpoint)
+    seed = saved.seed if rng is None and saved and saved.seed is not None else as_seed(rng)
+
+    source = as_contexts(contexts, learner.problem._features.joined(truth._features), seed)
+    native, built = learner._resolve(source.first), truth._resolve(source.first)
+    _check_world(learner.problem, truth)
+    if not isinstance(types, TypeSource) and not callable(types):
+        types = as_sequence(types, built.types)
+    rounds = _count_rounds(rounds, source, types)
+    journal = _core.Journal() if _needs_journal(learner, source, types, benchmark) else None
+    if saved is not None:
+        saved.identify(learner, world, source, types, rounds, benchmark, seed)
+
+    # A checkpoint knows the learner as it started and as last saved, so no other state may remain.
+    with learner._transaction(native, Exception if saved is None else BaseException):
+        simulation = _core.Simulation(
+            native,
+            source.native,
+            _native_types(types, built, journal),
+            rounds,
+            None if truth is learner.problem else built.native,
+            benchmark == "context",
+            journal,
+            seed,
+        )
+        with progress_bar(bool(progress), rounds, "rounds") as show:
+            slices = _slices(simulation, learner, show)
+            if saved is None:
+                collections.deque(slices, maxlen=0)
+            interruption = None if saved is None else saved.play(native, simulation, slices)
+    if interruption is not None:
+        raise interruption
+    recorded, utility, regret, mixes = simulation.record()
+    return Run(recorded, utility, regret, mixes.reshape(len(recorded), -1), simulation.is_exact)
+
+
+def _slices(
+    simulation: _core.Simulation, learner: Agent, show: Callable[[int], object]
+) -> Iterator[None]:
+    """Run the core, and come up for air between slices."""
+    done = False
+    while not done:
+        check_cancelled()
+        done = simulation.advance(_SLICE)
+        show(simulation.rounds_done)
+        learner._warn_of_search(learner._resolve(None))
+        yield
+
+
+def _check_world(problem: Problem, world: Problem) -> None:
+    """Refuse a world in which the learner's strategies or the responses would mean nothing."""
+    if world._sizes != problem._sizes:
+        raise ValueError(
+            f"world must have the kind and sizes of the learner's problem, {problem._sizes}, "
+            f"but is {world._sizes}"
+        )
+
+
+def _count_rounds(rounds: int | None, contexts: ContextSource, types: Any) -> int | None:
+    """The number of rounds, or `None` to play until an iterable of contexts ends."""
+    lengths = {
+        "contexts": contexts.length,
+        "types": len(types) if hasattr(types, "dtype") else None,
+    }
+    known = {name: length for name, length in lengths.items() if length is not None}
+    if rounds is not None:
+        for name, length in known.items():
+            if length < rounds:
+                raise ValueError(f"rounds is {rounds}, but {name} has only {length}")
+        return rounds
+    if len(set(known.values())) > 1:
+        raise ValueError(
+            f"contexts has {known['contexts']} rows but types has {known['types']}; "
+            "give rounds to play fewer"
+        )
+    if not known and not contexts.is_feed:
+        raise ValueError("rounds is needed, because neither contexts nor types has a length")
+    return next(iter(known.values()), None)
+
+
+def _needs_journal(learner: Agent, contexts: ContextSource, types: Any, benchmark: str) -> bool:
+    """Whether the benchmark needs a second pass over rounds that the seed cannot give again."""
+    if isinstance(types, Categorical) and benchmark == "policy":
+        return False
+    adaptive = isinstance(types, TypeSource) and types._is_adaptive
+    return callable(types) or contexts.is_feed or (adaptive and not learner._is_repeatable)
+
+
+def _native_types(types: Any, world: Built, journal: _core.Journal | None) -> _core.Types:
+    if isinstance(types, TypeSource):
+        return types._source(world.types)
+    if not callable(types):
+        return _core.Types.sequence(types)
+    assert journal is not None
+    history, name = History(journal, world.strategy_shape), "the type that the adversary returned"
+
+    def next_type() -> int:
+        kind = types(history)
+        # Between two types, a comparison is a natural way to choose.
+        kind = int(kind) if isinstance(kind, bool | np.bool_) else kind
+        return as_integer(name, kind, 0, world.types - 1)
+
+    return _core.Types.external(next_type)

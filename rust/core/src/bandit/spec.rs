@@ -1,0 +1,61 @@
+//! Which algorithm serves a bandit that the user names.
+
+use super::factored_ucb::FactoredUcb;
+use super::ftrl::{self, Ftrl, TheoryFtrl};
+use super::kronecker_oful::KroneckerOful;
+use super::mix_ucb::MixUcb;
+use super::oful::Oful;
+use super::{Bandit, Setting, Width};
+use crate::beliefs::Prior;
+use crate::numeric::Rng;
+use crate::{Error, Result, ensure};
+
+/// A bandit as the user names it. The algorithm that serves it depends on the setting.
+#[derive(Clone, Debug)]
+pub enum Spec {
+    Oful(Width),
+    ResponseUcb,
+    /// With a `horizon`, the theory preset. Without a `seed`, it draws from the stream it is given.
+    Ftrl {
+        horizon: Option<f64>,
+        seed: Option<u64>,
+    },
+}
+
+impl Spec {
+    pub fn build(&self, setting: &Setting, prior: &Prior, rng: Rng) -> Result<Box<dyn Bandit>> {
+        let theory =
+            matches!(self, Self::Oful(Width::Theory { .. }) | Self::Ftrl { horizon: Some(_), .. });
+        ensure!(
+            !theory || prior.is_none(),
+            "a theory preset runs as published: it takes no prior and no discount"
+        );
+        Ok(match (self, setting) {
+            (Self::Oful(Width::Practical), &Setting::Types(types)) => {
+                Box::new(MixUcb::on_utilities(types, prior))
+            }
+            (&Self::Oful(width), Setting::Unknown(_)) => {
+                Box::new(KroneckerOful::new(width, prior)?)
+            }
+            (&Self::Oful(width), _) => Box::new(Oful::new(width, prior)),
+            (&Self::Ftrl { horizon, seed }, _) => {
+                let rng = seed.map_or(rng, ftrl::stream);
+                match horizon {
+                    None => Box::new(Ftrl::new(setting, prior, rng)?),
+                    Some(horizon) => Box::new(TheoryFtrl::new(horizon, rng)),
+                }
+            }
+            (Self::ResponseUcb, &Setting::Types(types)) => {
+                Box::new(MixUcb::on_responses(types, prior))
+            }
+            (Self::ResponseUcb, Setting::Unknown(shape)) => {
+                Box::new(FactoredUcb::new(shape, prior)?)
+            }
+            (Self::ResponseUcb, Setting::Alone) => {
+                return Err(Error::Invalid(
+                    "ResponseUCB learns from responses, so it works only inside a Learner".into(),
+                ));
+            }
+        })
+    }
+}

@@ -1,0 +1,14 @@
+//! What a learner believes about its followers.
+
+mod regression;
+mod traits;
+mod type_mix;
+
+pub use regression::MixRegression;
+pub use traits::{Belief, Prior};
+pub use type_mix::MixEstimate;
+
+/// The belief that a learner starts with.
+pub fn initial(types: usize, prior: &Prior) -> Box<dyn Belief> {
+    Box::new(MixEstimate::new(types, prior))
+}

@@ -1,0 +1,139 @@
+//! Ridge regression whose coefficients sum to 1.
+//!
+//! With that sum fixed, `<v, p>` is the mean of `v` plus a term in the `K - 1` directions that keep
+//! the sum. A Householder reflection that takes `(1, …, 1)` to the last axis gives those directions
+//! an orthonormal basis, at the price of one subtraction per coordinate. A constant added to every
+//! payoff then never reaches the regression.
+
+use crate::numeric::{Forgetting, Lanes, OneLess, Ridge, Rng, Size, larger};
+use crate::round::Evidence;
+
+#[derive(Clone, Debug)]
+pub struct MixRegression {
+    pub(crate) ridge: Ridge,
+    /// The prior mix in the reflected basis, and its precision.
+    pub(crate) centre: Vec<f64>,
+    pub(crate) regularization: f64,
+    pub(crate) row: Vec<f64>,
+}
+
+/// The reflection subtracts `weights.0 * mean + weights.1 * last` from the other coordinates.
+#[inline(always)]
+fn reflection(types: usize) -> (f64, f64) {
+    let root = (types as f64).sqrt();
+    (root / (root + 1.0), 1.0 / (root + 1.0))
+}
+
+/// Replaces `values` by its reflected coordinates, in all but the last place, and returns its mean.
+#[inline(always)]
+fn reflect(values: &mut [f64]) -> f64 {
+    let (types, weights) = (values.len(), reflection(values.len()));
+    let mean = values.iter().sum::<f64>() * (1.0 / types as f64);
+    let shift = weights.0 * mean + weights.1 * values[types - 1];
+    values.iter_mut().for_each(|value| *value -= shift);
+    mean
+}
+
+/// The inverse of [`reflect`] for a mix, clipped to the simplex.
+#[inline(always)]
+fn restore(mix: &mut [f64]) {
+    let (last, root) = (mix.len() - 1, (mix.len() as f64).sqrt());
+    let total = mix[..last].iter().sum::<f64>() * (1.0 / root);
+    let (uniform, shift) = (1.0 / mix.len() as f64, total * (1.0 / (root + 1.0)));
+    mix[..last].iter_mut().for_each(|share| *share = larger(*share + uniform - shift, 0.0));
+    mix[last] = larger(uniform - total, 0.0);
+    let per_total = 1.0 / mix.iter().sum::<f64>();
+    mix.iter_mut().for_each(|share| *share *= per_total);
+    // Only damaged state overflows.
+    if !per_total.is_normal() {
+        mix.fill(uniform);
+    }
+}
+
+impl MixRegression {
+    pub fn new(prior: &[f64], regularization: f64) -> Self {
+        let mut centre = prior.to_vec();
+        reflect(&mut centre);
+        centre.pop();
+        let ridge = Ridge::new(centre.clone(), regularization);
+        Self { ridge, centre, regularization, row: Vec::new() }
+    }
+
+    /// Adds the observation `Σ_k value(k) p[k] = target`.
+    #[inline(always)]
+    pub fn add(
+        &mut self,
+        types: impl Size,
+        value: impl Fn(usize) -> f64,
+        target: f64,
+        weight: f64,
+    ) {
+        self.row.resize(types.get(), 0.0);
+        let row = &mut self.row[..types.get()];
+        row.iter_mut().enumerate().for_each(|(kind, entry)| *entry = value(kind));
+        let mean = reflect(row);
+        self.ridge.add_sized(OneLess(types), row, target - mean, weight);
+    }
+
+    /// Adds one row per group of types: it answers with the probability of its members.
+    #[inline(always)]
+    pub fn add_evidence(
+        &mut self,
+        types: impl Size,
+        evidence: &Evidence,
+        weight: impl Fn(usize) -> f64,
+    ) {
+        let groups = &evidence.groups[..types.get()];
+        if groups.iter().all(|&group| group == 0) {
+            return;
+        }
+        for group in (0..types.get()).filter(|&kind| groups[kind] == kind) {
+            let answered = f64::from(u8::from(evidence.seen == Some(group)));
+            self.add(
+                types,
+                |kind| f64::from(u8::from(groups[kind] == group)),
+                answered,
+                weight(group),
+            );
+        }
+    }
+
+    pub fn forget(&mut self, forgetting: &mut Forgetting) {
+        self.ridge.forget(forgetting, |j| (self.centre[j], self.regularization), &mut self.row);
+    }
+
+    /// Writes the estimate, clipped to the simplex.
+    #[inline(always)]
+    pub fn solve(&self, types: impl Size, mix: &mut [f64]) {
+        self.ridge.solve(OneLess(types), mix);
+        restore(&mut mix[..types.get()]);
+    }
+
+    /// Writes a random mix about `spread` standard errors from the estimate in each direction.
+    pub fn sample(&self, spread: f64, rng: &mut Rng, mix: &mut [f64]) {
+        let noise = &mut mix[..self.centre.len()];
+        noise.fill_with(|| spread * 12f64.sqrt() * (rng.uniform() - 0.5));
+        self.ridge.perturb(noise);
+        restore(mix);
+    }
+
+    /// The estimated value of eight vectors times `unit`, and its variance.
+    #[inline(always)]
+    pub fn predict(
+        &self,
+        size: impl Size,
+        vectors: &[Lanes],
+        unit: f64,
+        scratch: &mut [Lanes],
+    ) -> (Lanes, Lanes) {
+        let (types, weights) = (size.get(), reflection(size.get()));
+        let (vectors, last) = (&vectors[..types], vectors[types - 1]);
+        let mean = vectors[..types - 1].iter().fold(last, |sum, &v| sum + v) * (1.0 / types as f64);
+        let shift = mean * weights.0 + last * weights.1;
+        for (reflected, &vector) in scratch[..types - 1].iter_mut().zip(vectors) {
+            *reflected = (vector - shift) * unit;
+        }
+        let (gain, variance) = self.ridge.predict(OneLess(size), scratch);
+        (mean * unit + gain, variance)
+    }
+}

@@ -1,0 +1,16 @@
+//! The problem's own listing: the extreme points of Definition 2.4.
+
+use super::{Candidates, Request, Scope};
+use crate::Result;
+use crate::problem::{Actions, ListOptions};
+use crate::round::Menu;
+
+#[derive(Clone)]
+pub struct Exact(pub ListOptions);
+
+impl Candidates for Exact {
+    fn fill(&mut self, mut request: Request, menu: &mut Menu) -> Result<Scope> {
+        request.situation.list(self.0, menu)?;
+        Ok(if self.0.actions == Actions::All { Scope::Complete } else { Scope::Partial })
+    }
+}

@@ -1,0 +1,246 @@
+//! Weighted ridge regression, one observation at a time.
+//!
+//! The Gram matrix is kept as `V = Uᵀ D U`, with `U` unit upper triangular and `D` diagonal, and
+//! updated by Gentleman's square-root-free rotations. `D` only ever gains non-negative terms, so
+//! no variance can turn negative, as it can with a Sherman-Morrison inverse.
+
+use super::{Fixed, Lanes, Size, dot, one_at_a_time};
+use crate::with_size;
+
+#[derive(Clone, Debug, Default)]
+pub struct Ridge {
+    /// `D`
+    pub(crate) pivots: Vec<f64>,
+    /// `U` above the diagonal and `D⁻¹` on it, row-major.
+    pub(crate) upper: Vec<f64>,
+    /// `U θ`
+    pub(crate) rotated: Vec<f64>,
+}
+
+impl Ridge {
+    /// The regression before any data: `V = regularization * I`, and `θ = centre`.
+    pub fn new(centre: Vec<f64>, regularization: f64) -> Self {
+        let n = centre.len();
+        let mut ridge = Self { pivots: vec![1.0; n], upper: vec![0.0; n * n], rotated: centre };
+        ridge.scale_pivots(regularization);
+        ridge
+    }
+
+    fn scale_pivots(&mut self, factor: f64) {
+        let diagonal = self.upper.iter_mut().step_by(self.pivots.len() + 1);
+        for (pivot, inverse) in self.pivots.iter_mut().zip(diagonal) {
+            *pivot *= factor;
+            *inverse = 1.0 / *pivot;
+        }
+    }
+
+    #[inline(always)]
+    pub fn dimension(&self) -> usize {
+        self.pivots.len()
+    }
+
+    /// Adds the observation `<row, θ> = target`, using `row` as scratch. Returns the residual whose
+    /// square is the growth of the weighted sum of squares.
+    pub fn add(&mut self, row: &mut [f64], target: f64, weight: f64) -> f64 {
+        with_size!(self.dimension(), |n| self.add_sized(n, row, target, weight))
+    }
+
+    #[inline(always)]
+    pub fn add_sized(&mut self, size: impl Size, row: &mut [f64], target: f64, weight: f64) -> f64 {
+        let n = size.get();
+        let (row, upper) = (&mut row[..n], &mut self.upper[..n * n]);
+        let (pivots, rotated) = (&mut self.pivots[..n], &mut self.rotated[..n]);
+        let (mut residual, mut weight) = (target, weight);
+        size.each(
+            #[inline(always)]
+            |i| {
+                let lead = row[i];
+                if lead == 0.0 {
+                    return;
+                }
+                let pivot = pivots[i] + weight * lead * lead;
+                let (keep, take) = (pivots[i] / pivot, weight * lead / pivot);
+                (pivots[i], upper[i * n + i], weight) = (pivot, 1.0 / pivot, weight * keep);
+                for (value, factor) in
+                    row[i + 1..].iter_mut().zip(&mut upper[i * n + i + 1..(i + 1) * n])
+                {
+                    (*value, *factor) = (*value - lead * *factor, keep * *factor + take * *value);
+                }
+                (residual, rotated[i]) =
+                    (residual - lead * rotated[i], keep * rotated[i] + take * residual);
+            },
+        );
+        residual * weight.sqrt()
+    }
+
+    /// Pulls one coordinate of `θ` toward `centre`, as `weight` more regularization on it would.
+    pub fn regularize(&mut self, coordinate: usize, centre: f64, weight: f64, row: &mut Vec<f64>) {
+        row.clear();
+        row.resize(self.dimension(), 0.0);
+        row[coordinate] = 1.0;
+        self.add(row, centre, weight);
+    }
+
+    /// Discounts all observations once. `prior` gives a coordinate's centre and regularization.
+    pub fn forget(
+        &mut self,
+        forgetting: &mut Forgetting,
+        prior: impl Fn(usize) -> (f64, f64),
+        row: &mut Vec<f64>,
+    ) {
+        self.scale_pivots(forgetting.discount);
+        let (coordinates, share) = forgetting.step(self.dimension());
+        for coordinate in coordinates {
+            let (centre, regularization) = prior(coordinate);
+            self.regularize(coordinate, centre, share * regularization, row);
+        }
+    }
+
+    /// `<v, θ>` and `vᵀ V⁻¹ v` for eight vectors, which are used as scratch.
+    ///
+    /// With `y = U⁻ᵀ v`, these are `<y, U θ>` and `Σ y² / D`. A long `y` is found four entries at a
+    /// time, which stay in registers while they are subtracted from the later ones.
+    #[inline(always)]
+    pub fn predict<N: Size>(&self, size: N, vectors: &mut [Lanes]) -> (Lanes, Lanes) {
+        let (n, mut sums) = (size.get(), (Lanes::ZERO, Lanes::ZERO));
+        if N::IS_FIXED {
+            self.substitute(n, 0, size, vectors, &mut sums);
+            return sums;
+        }
+        let tiled = n - n % 4;
+        for start in (0..tiled).step_by(4) {
+            let (tile, later) = vectors[start..n].split_at_mut(4);
+            self.substitute(n, start, Fixed::<4>, tile, &mut sums);
+            let solved = [tile[0], tile[1], tile[2], tile[3]];
+            let (upper, len) = (&self.upper[start * n + start + 4..], later.len());
+            let rows =
+                [&upper[..len], &upper[n..][..len], &upper[2 * n..][..len], &upper[3 * n..][..len]];
+            for (j, value) in later.iter_mut().enumerate() {
+                one_at_a_time();
+                *value = *value
+                    - solved[0] * rows[0][j]
+                    - solved[1] * rows[1][j]
+                    - solved[2] * rows[2][j]
+                    - solved[3] * rows[3][j];
+            }
+        }
+        self.substitute(n, tiled, n % 4, &mut vectors[tiled..], &mut sums);
+        sums
+    }
+
+    /// Finishes `len` entries of `y` from `start` on, and adds their terms to the two sums.
+    #[inline(always)]
+    fn substitute(
+        &self,
+        n: usize,
+        start: usize,
+        len: impl Size,
+        values: &mut [Lanes],
+        (mean, variance): &mut (Lanes, Lanes),
+    ) {
+        let (values, upper) = (&mut values[..len.get()], &self.upper[..n * n]);
+        let rotated = &self.rotated[start..][..len.get()];
+        len.each(
+            #[inline(always)]
+            |i| {
+                let (solved, row) = (values[i], &upper[(start + i) * n + start..][..len.get()]);
+                for j in i + 1..len.get() {
+                    values[j] = values[j] - solved * row[j];
+                }
+                *mean = *mean + solved * rotated[i];
+                *variance = *variance + solved * row[i] * solved;
+            },
+        );
+    }
+
+    /// Writes `θ`.
+    #[inline(always)]
+    pub fn solve(&self, n: impl Size, out: &mut [f64]) {
+        out[..n.get()].copy_from_slice(&self.rotated[..n.get()]);
+        self.unrotate(n, out);
+    }
+
+    /// Turns independent noise of variance 1 into `θ` plus noise of covariance `V⁻¹`.
+    pub fn perturb(&self, noise: &mut [f64]) {
+        for ((value, pivot), rotated) in noise.iter_mut().zip(&self.pivots).zip(&self.rotated) {
+            *value = rotated + *value / pivot.sqrt();
+        }
+        self.unrotate(self.dimension(), noise);
+    }
+
+    /// Multiplies by `U⁻¹`.
+    #[inline(always)]
+    fn unrotate(&self, size: impl Size, values: &mut [f64]) {
+        let n = size.get();
+        let (values, upper) = (&mut values[..n], &self.upper[..n * n]);
+        size.each(
+            #[inline(always)]
+            |step| {
+                let i = n - 1 - step;
+                values[i] -= dot(&upper[i * n + i + 1..(i + 1) * n], &values[i + 1..]);
+            },
+        );
+    }
+
+    pub fn log_determinant(&self) -> f64 {
+        self.pivots.iter().map(|&pivot| libm::log(pivot)).sum()
+    }
+}
+
+/// The schedule of a discounted regression.
+///
+/// Discounting fades the regularization with the data, and after many rounds on one vector nothing
+/// would hold the other directions. So each step restores a few coordinates in turn, often enough
+/// that none falls below half of its regularization.
+#[derive(Clone, Debug)]
+pub struct Forgetting {
+    pub discount: f64,
+    pub(crate) next: usize,
+}
+
+impl Forgetting {
+    /// `None` where nothing is forgotten.
+    pub fn new(discount: f64) -> Option<Self> {
+        (discount < 1.0).then_some(Self { discount, next: 0 })
+    }
+
+    /// The coordinates to restore in this step, and the share of their regularization to add.
+    pub fn step(&mut self, dimension: usize) -> (impl Iterator<Item = usize> + use<>, f64) {
+        let half_life = (0.5 / (1.0 - self.discount)) as usize;
+        let period = half_life.min(dimension).max(1);
+        let first = self.next % period;
+        self.next = first + 1;
+        ((first..dimension).step_by(period), 1.0 - libm::pow(self.discount, period as f64))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+    use crate::numeric::Rng;
+
+    #[test]
+    fn agrees_with_the_normal_equations_in_every_kernel() {
+        let mut rng = Rng::new(0);
+        for n in (1..=13).chain([64]) {
+            let mut draw = || DVector::from_fn(n, |_, _| rng.uniform() - 0.5);
+            let (centre, probe) = (draw(), draw());
+            let mut ridge = Ridge::new(centre.as_slice().to_vec(), 2.0);
+            let (mut gram, mut moment) = (DMatrix::identity(n, n) * 2.0, centre * 2.0);
+            for step in 0..3 * n {
+                let (mut row, target, weight) = (draw(), step as f64, 1.0 + (step % 3) as f64);
+                gram += &row * row.transpose() * weight;
+                moment += &row * target * weight;
+                ridge.add(row.as_mut_slice(), target, weight);
+            }
+            assert!((ridge.log_determinant() - gram.determinant().ln()).abs() < 1e-9);
+            let solved = gram.try_inverse().unwrap() * &probe;
+            let mut lanes: Vec<_> = probe.iter().map(|&value| Lanes::splat(value)).collect();
+            let (mean, variance) = with_size!(n, |n| ridge.predict(n, &mut lanes));
+            assert!((mean.0[7] - solved.dot(&moment)).abs() < 1e-9, "{n}");
+            assert!((variance.0[7] - solved.dot(&probe)).abs() < 1e-12, "{n}");
+        }
+    }
+}

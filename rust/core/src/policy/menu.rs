@@ -1,0 +1,108 @@
+//! The reduction to linear bandits (Algorithms 1 and 3): list a few strategies, hand their vectors
+//! to a bandit, and play the one that it picks.
+
+use super::{LONG_MENU, Policy, Streams};
+use crate::bandit::Bandit;
+use crate::beliefs::{self, Belief, Prior};
+use crate::candidates::{Automatic, Candidates, Exact, Method, Request, Scope};
+use crate::numeric::assign;
+use crate::problem::{Budget, ListOptions, Shape, Situation, Varies, WarmStart};
+use crate::round::{Decision, Feedback, Menu};
+use crate::{Error, Result};
+
+#[derive(Clone)]
+pub struct MenuPolicy {
+    pub(crate) candidates: Box<dyn Candidates>,
+    pub(crate) bandit: Box<dyn Bandit>,
+    /// The belief about the types, for a bandit that has none of its own.
+    pub(crate) tracker: Option<Box<dyn Belief>>,
+    varies: Varies,
+    menu: Menu,
+    scope: Scope,
+    chosen: usize,
+    payoffs: Vec<f64>,
+}
+
+impl MenuPolicy {
+    pub fn new(
+        shape: Shape,
+        candidates: Option<Box<dyn Candidates>>,
+        mut bandit: Box<dyn Bandit>,
+        prior: &Prior,
+    ) -> Self {
+        let candidates = candidates.unwrap_or_else(|| {
+            // Falling back on a search that the bandit cannot guide would fail in every later round.
+            if shape.unknown_columns.is_some() && bandit.payoff_guide().is_none() {
+                return Box::new(Exact(ListOptions::pruned(Budget::Full)));
+            }
+            Box::new(Automatic::default())
+        });
+        let tracker = bandit.belief().is_none().then(|| beliefs::initial(shape.types, prior));
+        let (menu, varies, scope) = (Menu::new(shape.factors()), shape.varies, Scope::Round);
+        Self { candidates, bandit, tracker, varies, menu, scope, chosen: 0, payoffs: Vec::new() }
+    }
+
+    /// Whether the last menu holds for every context.
+    fn is_settled(&self) -> bool {
+        self.varies == Varies::Nothing && self.scope != Scope::Round
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, situation: &mut Situation, warm: &mut WarmStart) -> Result<()> {
+        let Self { candidates, bandit, tracker, menu, payoffs, .. } = self;
+        payoffs.clear();
+        if let Some(factors) = &menu.factors
+            && candidates.method(warm) == Method::Search
+        {
+            let unguided = "with leader=None, only ResponseUCB can guide Search(); use it, or give candidates of your own";
+            let guide = bandit.payoff_guide().ok_or_else(|| Error::Invalid(unguided.into()))?;
+            assign(payoffs, guide.optimistic_payoffs(factors)?);
+        }
+        let belief = tracker.as_deref().or_else(|| bandit.belief());
+        let belief = belief.filter(|_| !bandit.needs_oblivious_menus());
+        self.scope = candidates
+            .fill(Request { situation: situation.lend(), belief, payoffs, warm }, menu)?;
+        if self.is_settled() {
+            self.menu.prune();
+        }
+        Ok(())
+    }
+}
+
+impl Policy for MenuPolicy {
+    fn decide(
+        &mut self,
+        situation: &mut Situation,
+        streams: &mut Streams,
+        decision: &mut Decision,
+    ) -> Result<()> {
+        situation.carry_over(&mut self.menu);
+        if !self.is_settled() {
+            self.fill(situation, &mut streams.warm)?;
+        }
+        let choice = self.bandit.recommend(&mut self.menu, &mut decision.memo)?;
+        situation.strategy(&self.menu, choice.index, &mut decision.strategy);
+        (self.chosen, decision.probability) = (choice.index, choice.probability);
+        Ok(())
+    }
+
+    fn observe(&mut self, feedback: &Feedback) -> Result<()> {
+        self.bandit.observe(feedback)?;
+        self.tracker.iter_mut().for_each(|tracker| tracker.observe(feedback));
+        Ok(())
+    }
+
+    fn mix(&self) -> &[f64] {
+        let belief = self.tracker.as_deref().or_else(|| self.bandit.belief());
+        belief.expect("a bandit with no belief has a tracker").mix()
+    }
+
+    fn complete_menu(&mut self) -> Option<(&mut Menu, usize)> {
+        (self.scope == Scope::Complete).then_some((&mut self.menu, self.chosen))
+    }
+
+    fn is_slow(&self, warm: &WarmStart) -> bool {
+        !self.is_settled()
+            && (self.candidates.method(warm) != Method::List || self.menu.len() > LONG_MENU)
+    }
+}

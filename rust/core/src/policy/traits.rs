@@ -1,0 +1,46 @@
+//! The interface of a policy.
+
+use std::any::Any;
+
+use dyn_clone::DynClone;
+
+use crate::Result;
+use crate::numeric::Rng;
+use crate::problem::{Situation, WarmStart};
+use crate::round::{Decision, Feedback, Menu};
+
+/// In a call that fails, a policy changes nothing of its own.
+pub trait Policy: Any + DynClone + Send + Sync {
+    /// Writes the decision's strategy, its probability and any memo. The learner does the rest.
+    fn decide(
+        &mut self,
+        situation: &mut Situation,
+        streams: &mut Streams,
+        decision: &mut Decision,
+    ) -> Result<()>;
+
+    fn observe(&mut self, feedback: &Feedback) -> Result<()>;
+
+    /// The current estimate of the type mix.
+    fn mix(&self) -> &[f64];
+
+    /// The menu behind the last decision and the place chosen, if it holds the best strategy for
+    /// every mix. It saves the regret benchmark from listing again.
+    fn complete_menu(&mut self) -> Option<(&mut Menu, usize)> {
+        None
+    }
+
+    /// Whether the next decision is likely to take more than a fraction of a millisecond.
+    fn is_slow(&self, _warm: &WarmStart) -> bool {
+        false
+    }
+}
+
+dyn_clone::clone_trait_object!(Policy);
+
+/// What the learner keeps for its policy.
+#[derive(Clone)]
+pub struct Streams {
+    pub rng: Rng,
+    pub warm: WarmStart,
+}

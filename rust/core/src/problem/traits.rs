@@ -1,0 +1,86 @@
+//! A problem: its strategies, and what each earns against each type.
+
+use dyn_clone::DynClone;
+
+use super::{Enumerate, Solve};
+use crate::numeric::Rng;
+use crate::round::{Evidence, Factors, Outlook};
+use crate::{Context, Result};
+
+/// A problem holds its tables in the current context, and the scratch to work on them. Strategies
+/// and responses are flat.
+pub trait Problem: DynClone + Send + Sync {
+    fn shape(&self) -> Shape;
+
+    /// Evaluates the tables, for [`super::Situation::new`]. All else works in the context last set.
+    fn set_context(&mut self, context: Context) -> Result<()>;
+
+    /// Refuses a strategy from outside that is not one of this problem's.
+    fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()>;
+
+    fn assess(&self, strategy: &[f64], outlook: &mut Outlook);
+
+    fn rules(&self) -> &dyn Rules;
+
+    fn solver(&mut self) -> &mut dyn Solve;
+
+    /// `None` where the strategies that matter cannot be listed.
+    fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {
+        None
+    }
+}
+
+dyn_clone::clone_trait_object!(Problem);
+
+/// How a round is played out: all that involves chance, and the reading of what came of it.
+pub trait Rules {
+    fn random_strategy(&self, rng: &mut Rng, strategy: &mut [f64]);
+
+    /// The leader's own draw from its strategy, if that is part of a decision.
+    fn draw_action(&self, _strategy: &[f64], _rng: &mut Rng) -> Option<usize> {
+        None
+    }
+
+    /// Plays one round against a type: writes its response and returns the realised utility.
+    fn play(&self, play: Play, rng: &mut Rng, response: &mut Vec<u32>) -> f64;
+
+    /// Reads a response to a past decision, so it must not use the current context. Refuses one
+    /// that is malformed.
+    fn explain(&self, outlook: &Outlook, response: &[u32], evidence: &mut Evidence) -> Result<()>;
+}
+
+/// What holds of a problem in every context.
+#[derive(Clone, Copy, Default)]
+pub struct Shape {
+    pub types: usize,
+    pub strategy_len: usize,
+    pub varies: Varies,
+    /// Where the leader's payoffs are unknown, the follower actions that they are learned for.
+    pub unknown_columns: Option<usize>,
+}
+
+/// What the context changes.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Varies {
+    #[default]
+    Nothing,
+    /// What a strategy earns, but not how it is answered.
+    Utilities,
+    Responses,
+}
+
+impl Shape {
+    /// An empty set of the vectors `h`, if the leader's payoffs are unknown.
+    pub fn factors(self) -> Option<Factors> {
+        self.unknown_columns.map(|columns| Factors::new(self.types, self.strategy_len, columns))
+    }
+}
+
+/// A strategy meeting a type.
+#[derive(Clone, Copy)]
+pub struct Play<'a> {
+    pub strategy: &'a [f64],
+    pub action: Option<usize>,
+    pub outlook: &'a Outlook,
+    pub kind: usize,
+}

@@ -1,0 +1,92 @@
+//! The best bids for bundle values, by branch and bound over the items.
+
+use super::levels::Levels;
+use crate::numeric::larger;
+use crate::problem::Pace;
+
+/// The budget of a search, in bounds times types: a few seconds, or milliseconds in a hurry.
+const STEPS: usize = 1_000_000_000;
+const HURRIED_STEPS: usize = 3_000_000;
+
+#[derive(Clone, Default)]
+pub struct BranchAndBound {
+    /// For each type a binary tree. Node `2^d + b` holds the most that can be earned when `b` is
+    /// the bundle won among the first `d` items.
+    ceilings: Vec<f64>,
+    /// For each depth of the search, the bundle won so far against each type.
+    won: Vec<usize>,
+    bids: Vec<f64>,
+    best: f64,
+    steps_left: usize,
+}
+
+impl BranchAndBound {
+    /// Takes each bundle's earnings, type after type, and starts a budget for all mixes together.
+    pub fn prepare(&mut self, earnings: &[f64], items: usize, pace: Pace) {
+        let count = 1 << items;
+        self.steps_left = if pace == Pace::Hurried { HURRIED_STEPS } else { STEPS };
+        self.bids.resize(items, 0.0);
+        self.ceilings.resize(earnings.len(), 0.0);
+        for (tree, leaves) in
+            self.ceilings.chunks_exact_mut(count).zip(earnings.chunks_exact(count))
+        {
+            for node in count / 2..count {
+                tree[node] = larger(leaves[node - count / 2], leaves[node]);
+            }
+            for width in (0..items - 1).rev().map(|depth| 1 << depth) {
+                for node in width..2 * width {
+                    tree[node] = larger(tree[node + width], tree[node + 2 * width]);
+                }
+            }
+        }
+    }
+
+    /// Writes the bids that earn most against a type mix. Returns `false` if the budget ran out,
+    /// and they are only the best so far.
+    pub fn best_bids(
+        &mut self,
+        levels: &Levels,
+        earnings: &[f64],
+        mix: &[f64],
+        out: &mut [f64],
+    ) -> bool {
+        self.won.clear();
+        self.won.resize((out.len() + 1) * mix.len(), 0);
+        self.best = f64::NEG_INFINITY;
+        self.branch(levels, earnings, mix, 0, out)
+    }
+
+    /// Tries each bid on an item. The bound lets the later items' bids depend on the type.
+    fn branch(
+        &mut self,
+        levels: &Levels,
+        earnings: &[f64],
+        mix: &[f64],
+        item: usize,
+        out: &mut [f64],
+    ) -> bool {
+        let (types, items, next) = (mix.len(), out.len(), (item + 1) * mix.len());
+        let Some(left) = self.steps_left.checked_sub(types * levels.all.of(item).len()) else {
+            return false;
+        };
+        self.steps_left = left;
+        self.won.copy_within(next - types..next, next);
+        for level in levels.all.of(item) {
+            let won = &mut self.won[next..][..types];
+            levels.newly_beaten(item, level).iter().for_each(|&kind| won[kind] |= 1 << item);
+            let is_last = item + 1 == items;
+            let table = if is_last { earnings } else { &self.ceilings[2 << item..] };
+            let bound = (0..types).map(|k| mix[k] * table[(k << items) + won[k]]).sum();
+            if bound > self.best {
+                self.bids[item] = level.bid;
+                if is_last {
+                    self.best = bound;
+                    out.copy_from_slice(&self.bids);
+                } else if !self.branch(levels, earnings, mix, item + 1, out) {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,191 @@
+//! Simultaneous second-price auctions (§4.1). A type is the highest rival bid on each item. A bid
+//! that reaches this threshold wins the item and pays the threshold.
+//!
+//! A response is the bundle won: one bit per item, in words of 32.
+
+mod branch_and_bound;
+mod bundles;
+mod levels;
+mod list;
+mod local_search;
+mod solve;
+
+use branch_and_bound::BranchAndBound;
+use bundles::Bundles;
+use levels::{Ladders, Levels};
+use local_search::LocalSearch;
+
+use crate::error::check_numbers;
+use crate::numeric::{Rng, Table, assign, half_range, larger, smaller};
+use crate::problem::{Enumerate, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::round::{Evidence, Outlook};
+use crate::{Context, Result, ensure};
+
+/// Tables go type after type. `values` may hold one row for all types.
+#[derive(Clone, Default)]
+pub struct Auction {
+    types: usize,
+    items: usize,
+    thresholds: Table,
+    values: Table,
+    /// `None` where values add up. Then `gains` holds each item's value less its price.
+    bundles: Option<Bundles>,
+    gains: Vec<f64>,
+    scale: f64,
+    levels: Levels,
+    /// With values that add up, the bids that matter, and whether they are those of this context.
+    undominated: Ladders,
+    sifted: bool,
+    /// Whether the last listing held only those.
+    pruned: bool,
+    rows: Vec<f64>,
+    exact: BranchAndBound,
+    local: LocalSearch,
+}
+
+impl Auction {
+    pub fn new(
+        types: usize,
+        items: usize,
+        thresholds: Table,
+        values: Table,
+        by_bundle: bool,
+    ) -> Result<Self> {
+        let bundles = by_bundle.then(|| Bundles::new(types, items));
+        let mut auction = Self { types, items, thresholds, values, bundles, ..Self::default() };
+        if auction.thresholds.is_constant() {
+            auction.set_prices()?;
+        }
+        if auction.is_constant() {
+            auction.subtract_prices();
+        }
+        Ok(auction)
+    }
+
+    fn set_prices(&mut self) -> Result<()> {
+        let thresholds = self.thresholds.values();
+        self.bundles.iter_mut().for_each(|bundles| bundles.set_thresholds(thresholds));
+        self.levels.set(thresholds, self.types, self.thresholds.is_linear())
+    }
+
+    fn subtract_prices(&mut self) {
+        let (thresholds, values) = (self.thresholds.values(), self.values.values());
+        if let Some(bundles) = &mut self.bundles {
+            bundles.set_values(values);
+            self.scale = half_range(&bundles.earnings);
+            return;
+        }
+        let (items, mut low, mut high) = (self.items, 0.0, 0.0);
+        let stride = if values.len() == items { 0 } else { items };
+        self.gains.resize(thresholds.len(), 0.0);
+        for kind in 0..self.types {
+            let (mut losses, mut profits) = (0.0, 0.0);
+            let tables = values[kind * stride..][..items].iter().zip(&thresholds[kind * items..]);
+            for (gain, (value, price)) in self.gains[kind * items..].iter_mut().zip(tables) {
+                *gain = value - price;
+                (losses, profits) = (losses + smaller(*gain, 0.0), profits + larger(*gain, 0.0));
+            }
+            (low, high) = (smaller(losses, low), larger(profits, high));
+        }
+        (self.scale, self.sifted) = (0.5 * (high - low), false);
+    }
+
+    fn is_constant(&self) -> bool {
+        self.thresholds.is_constant() && self.values.is_constant()
+    }
+
+    fn words(&self) -> usize {
+        self.items.div_ceil(32)
+    }
+}
+
+impl Problem for Auction {
+    fn shape(&self) -> Shape {
+        let varies = if self.is_constant() { Varies::Nothing } else { Varies::Responses };
+        Shape { types: self.types, strategy_len: self.items, varies, unknown_columns: None }
+    }
+
+    fn set_context(&mut self, context: Context) -> Result<()> {
+        if !self.thresholds.is_constant() {
+            self.thresholds.set_context(context)?;
+            self.set_prices()?;
+        }
+        if !self.is_constant() {
+            self.values.set_context(context)?;
+            self.subtract_prices();
+        }
+        Ok(())
+    }
+
+    fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
+        let (given, items) = (strategy.len(), self.items);
+        ensure!(given == items, "{name} must have {items} bids, one per item, but has {given}");
+        check_numbers(name, strategy)?;
+        let least = strategy.iter().copied().fold(0.0, f64::min);
+        ensure!(least >= 0.0, "{name} must hold non-negative bids, but holds {least}");
+        Ok(())
+    }
+
+    fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
+        let Outlook { utilities, variances, scale, responses } = outlook;
+        *scale = self.scale;
+        // Against a given type, nothing is random.
+        variances.clear();
+        variances.resize(self.types, 0.0);
+        utilities.resize(self.types, 0.0);
+        let (items, words) = (self.items, self.words());
+        responses.clear();
+        responses.resize(self.types * words, 0);
+        for (kind, utility) in utilities.iter_mut().enumerate() {
+            let (prices, won) =
+                (&self.thresholds.values()[kind * items..], &mut responses[kind * words..]);
+            for (item, (bid, price)) in strategy.iter().zip(prices).enumerate() {
+                won[item / 32] |= u32::from(bid >= price) << (item % 32);
+            }
+            *utility = if let Some(bundles) = &self.bundles {
+                bundles.earnings[(kind << items) + won[0] as usize]
+            } else {
+                let terms = strategy.iter().zip(prices).zip(&self.gains[kind * items..]);
+                terms.fold(0.0, |sum, ((bid, price), gain)| {
+                    sum + gain * f64::from(u8::from(bid >= price))
+                })
+            };
+        }
+    }
+
+    fn rules(&self) -> &dyn Rules {
+        self
+    }
+
+    fn solver(&mut self) -> &mut dyn Solve {
+        self
+    }
+
+    fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {
+        Some(self)
+    }
+}
+
+impl Rules for Auction {
+    fn random_strategy(&self, rng: &mut Rng, strategy: &mut [f64]) {
+        for (item, bid) in strategy.iter_mut().enumerate() {
+            *bid = self.levels.all.random_bid(item, rng);
+        }
+    }
+
+    fn play(&self, Play { outlook, kind, .. }: Play, _: &mut Rng, response: &mut Vec<u32>) -> f64 {
+        assign(response, &outlook.responses[kind * self.words()..][..self.words()]);
+        outlook.utilities[kind]
+    }
+
+    fn explain(&self, outlook: &Outlook, response: &[u32], evidence: &mut Evidence) -> Result<()> {
+        let words = self.words();
+        ensure!(response.len() == words, "response must be a bundle of the {} items", self.items);
+        if let [word] = *response {
+            evidence.set(self.types, |kind| outlook.responses[kind], word);
+        } else {
+            evidence.set(self.types, |kind| &outlook.responses[kind * words..][..words], response);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,42 @@
+//! Solving by listing every strategy that matters, and picking the best for each mix.
+
+use crate::problem::{
+    Budget, Effort, Enumerate, ListOptions, Listing, Problem, Query, Solution, Varies, WarmStart,
+};
+use crate::{Error, Result};
+
+/// Returns `false`, with `out` still empty, if the effort allows no listing of this size.
+pub fn solve(
+    problem: &mut (impl Problem + Enumerate),
+    Query { mixes, effort, .. }: Query,
+    warm: &mut WarmStart,
+    Solution { strategies, places, listing }: &mut Solution,
+) -> Result<bool> {
+    if matches!(effort, Effort::Search(_)) || warm.listing == Listing::TooLarge {
+        return Ok(false);
+    }
+    let shape = problem.shape();
+    let budget = if effort == Effort::Round { Budget::Round } else { Budget::Full };
+    match problem.list(ListOptions::pruned(budget), listing) {
+        Err(Error::TooLarge(_)) if effort == Effort::Exact => return Ok(false),
+        Err(Error::TooLarge(_)) => {
+            warm.listing = Listing::TooLarge;
+            return Ok(false);
+        }
+        result => result?,
+    }
+    listing.refresh(true);
+    // Pruning pays for itself only where the listing serves many mixes or many rounds.
+    if effort == Effort::Exact || (effort == Effort::Round && shape.varies == Varies::Nothing) {
+        listing.prune();
+    }
+    for mix in mixes.chunks_exact(shape.types) {
+        let (place, start) = (listing.best_for(mix)?, strategies.len());
+        if !places.contains(&place) {
+            places.push(place);
+            strategies.resize(start + shape.strategy_len, 0.0);
+            problem.realise(listing.origin(place), &mut strategies[start..]);
+        }
+    }
+    Ok(true)
+}

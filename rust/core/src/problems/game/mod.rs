@@ -1,0 +1,175 @@
+//! The Stackelberg game of §2: the leader commits to a mixed strategy, and a follower answers.
+
+mod list;
+mod solve;
+mod undominated;
+
+use undominated::Undominated;
+
+use crate::error::check_distribution;
+use crate::numeric::{Rng, Size, Table, assign, dot, per_scale};
+use crate::problem::{Enumerate, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::regions::{ExtremePoints, Preferences, Profiles, Rewards, Ties, Walk};
+use crate::round::{Evidence, Outlook};
+use crate::{Context, Result, ensure, with_size};
+
+/// Tables hold one column of `A` payoffs per follower action, type after type.
+#[derive(Clone, Default)]
+pub struct Game {
+    shape: Shape,
+    /// `None` where the leader does not know its payoffs.
+    leader: Option<Table>,
+    leader_per_type: bool,
+    followers: Table,
+    ties: Ties,
+    preferences: Preferences,
+    points: ExtremePoints,
+    /// What `points` holds for the current follower payoffs, if anything.
+    listed: Option<Profiles>,
+    /// Present if the last listing left out dominated actions.
+    undominated: Option<Box<Undominated>>,
+    walk: Walk,
+    /// Stands in for unknown payoffs in a search.
+    guess: Vec<f64>,
+}
+
+impl Game {
+    /// `responses` counts each type's actions.
+    pub fn new(
+        actions: usize,
+        responses: &[usize],
+        leader: Option<Table>,
+        leader_per_type: bool,
+        followers: Table,
+        ties: Ties,
+    ) -> Self {
+        let mut preferences = Preferences::new(actions, responses);
+        if followers.is_constant() {
+            preferences.set(&followers);
+        }
+        let varies = match (followers.is_constant(), leader.iter().all(Table::is_constant)) {
+            (true, true) => Varies::Nothing,
+            (true, false) if ties != Ties::Leader => Varies::Utilities,
+            _ => Varies::Responses,
+        };
+        let unknown_columns = leader.is_none().then(|| preferences.most_actions());
+        let shape =
+            Shape { types: responses.len(), strategy_len: actions, varies, unknown_columns };
+        Self { shape, leader, leader_per_type, followers, ties, preferences, ..Self::default() }
+    }
+}
+
+#[inline(always)]
+fn rewards(leader: &Option<Table>, per_type: bool) -> Option<Rewards<'_>> {
+    leader.as_ref().map(|table| Rewards { values: table.values(), per_type })
+}
+
+impl Problem for Game {
+    fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    fn set_context(&mut self, context: Context) -> Result<()> {
+        if let Some(leader) = &mut self.leader {
+            leader.set_context(context)?;
+        }
+        if !self.followers.is_constant() {
+            self.listed = None;
+            self.followers.set_context(context)?;
+            self.preferences.set(&self.followers);
+        }
+        Ok(())
+    }
+
+    fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
+        let (given, actions) = (strategy.len(), self.shape.strategy_len);
+        ensure!(
+            given == actions,
+            "{name} must have {actions} entries, one per leader action, but has {given}"
+        );
+        check_distribution(name, strategy)
+    }
+
+    fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
+        let (preferences, types) = (&self.preferences, self.shape.types);
+        let rewards = rewards(&self.leader, self.leader_per_type);
+        let scale = self.leader.as_ref().map_or(0.0, Table::half_range);
+        let unit = if scale > 0.0 { per_scale(scale) } else { 0.0 };
+        let known = if rewards.is_some() { types } else { 0 };
+        outlook.scale = scale;
+        outlook.responses.resize(types, 0);
+        outlook.utilities.resize(known, 0.0);
+        outlook.variances.resize(known, 0.0);
+        with_size!(strategy.len(), |n| {
+            let strategy = &strategy[..n.get()];
+            match rewards {
+                Some(rewards) if self.ties == Ties::Leader => {
+                    for (kind, response) in outlook.responses.iter_mut().enumerate() {
+                        *response = preferences.respond_kindly(n, kind, strategy, rewards) as u32;
+                    }
+                }
+                _ => preferences.respond_all(n, strategy, &mut outlook.responses),
+            }
+            if let Some(rewards) = rewards {
+                let answers = preferences.all_columns().zip(&outlook.responses);
+                let moments = outlook.utilities.iter_mut().zip(&mut outlook.variances);
+                for ((columns, &response), (utility, variance)) in answers.zip(moments) {
+                    let payoffs = rewards.against(n, columns.start, response as usize);
+                    let mean = dot(payoffs, strategy);
+                    let square = |payoff: f64| ((payoff - mean) * unit).powi(2);
+                    *utility = mean;
+                    *variance = payoffs.iter().zip(strategy).map(|(&u, x)| x * square(u)).sum();
+                }
+            }
+        })
+    }
+
+    fn rules(&self) -> &dyn Rules {
+        self
+    }
+
+    fn solver(&mut self) -> &mut dyn Solve {
+        self
+    }
+
+    fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {
+        Some(self)
+    }
+}
+
+impl Rules for Game {
+    fn random_strategy(&self, rng: &mut Rng, strategy: &mut [f64]) {
+        rng.simplex(strategy);
+    }
+
+    fn draw_action(&self, strategy: &[f64], rng: &mut Rng) -> Option<usize> {
+        Some(rng.choose(strategy))
+    }
+
+    fn play(
+        &self,
+        Play { strategy, action, outlook, kind }: Play,
+        rng: &mut Rng,
+        response: &mut Vec<u32>,
+    ) -> f64 {
+        let (answer, action) =
+            (outlook.responses[kind], action.unwrap_or_else(|| rng.choose(strategy)));
+        assign(response, &[answer]);
+        let rewards = rewards(&self.leader, self.leader_per_type)
+            .expect("a simulation's world knows its payoffs");
+        rewards.against(strategy.len(), self.preferences.columns(kind).start, answer as usize)
+            [action]
+    }
+
+    fn explain(&self, outlook: &Outlook, response: &[u32], evidence: &mut Evidence) -> Result<()> {
+        let count = self.preferences.most_actions();
+        ensure!(
+            matches!(response, [action] if (*action as usize) < count),
+            "response must be a follower action from 0 to {}, but is {}",
+            count - 1,
+            response.first().unwrap_or(&0)
+        );
+        evidence.set_actions(&outlook.responses, response[0], count);
+        Ok(())
+    }
+}

@@ -1,0 +1,172 @@
+//! Vertices with the responses that can be had at each, and their utility vectors.
+
+use super::bits;
+use super::polyhedron::Polyhedron;
+use crate::numeric::{Fixed, LANES, Lanes, Size, Vectors, assign, grow, one_at_a_time, vectorised};
+use crate::regions::{Preferences, Rewards};
+use crate::with_size;
+
+/// `1 << (i % 64)`. Loading one into a vector register is quicker than computing it there.
+const BITS: [u64; 128] = {
+    let (mut bits, mut i) = ([0; 128], 0);
+    while i < 128 {
+        (bits[i], i) = (1 << (i % 64), i + 1);
+    }
+    bits
+};
+
+#[derive(Clone, Default)]
+pub struct Entries {
+    /// Each entry's place in the polyhedron.
+    pub slots: Vec<u32>,
+    pub points: Vectors,
+    /// The responses on offer: one set of `words` words of constraints per entry.
+    offers: Vec<u64>,
+    words: usize,
+    earnings: Vec<Lanes>,
+}
+
+impl Entries {
+    pub fn clear(&mut self, n: usize, words: usize) {
+        self.slots.clear();
+        self.points.resize(0, n);
+        self.offers.clear();
+        self.words = words;
+    }
+
+    pub fn push(&mut self, slot: u32, point: &[f64], offer: &[u64]) {
+        self.slots.push(slot);
+        self.points.resize(self.slots.len(), point.len());
+        self.points.set(self.slots.len() - 1, point);
+        self.offers.extend_from_slice(offer);
+    }
+
+    /// One entry per vertex, which offers every tied action. The last vertices fill vacant slots.
+    pub fn copy_vertices(&mut self, polyhedron: &Polyhedron) {
+        let (words, mut len) = (polyhedron.words, polyhedron.points.len());
+        self.points.copy_from(&polyhedron.points);
+        assign(&mut self.offers, &polyhedron.tight[..len * words]);
+        self.slots.clear();
+        self.slots.extend(0..len as u32);
+        for (word, alive) in polyhedron.vertices().iter().enumerate().rev() {
+            let mut vacant = !alive & bits::span(word, 0..len);
+            while vacant != 0 {
+                let hole = 64 * word + vacant.ilog2() as usize;
+                vacant ^= 1 << (hole % 64);
+                len -= 1;
+                self.slots.swap_remove(hole);
+                self.points.copy_within(len, hole);
+                for word in 0..words {
+                    self.offers[hole * words + word] = self.offers[len * words + word];
+                }
+            }
+        }
+        self.points.resize(len, polyhedron.points.dimension());
+        self.words = words;
+    }
+
+    /// Fills the last block with copies of its first entry, so that its utilities come out sealed.
+    pub fn seal(&mut self) {
+        let (len, words) = (self.slots.len(), self.words);
+        self.points.seal();
+        self.offers.resize(len.next_multiple_of(LANES) * words, 0);
+        for word in 0..words {
+            for index in len..len.next_multiple_of(LANES) {
+                self.offers[index * words + word] = self.offers[len / LANES * LANES * words + word];
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn offer(&self, words: impl Size, index: usize) -> &[u64] {
+        &self.offers[index * words.get()..][..words.get()]
+    }
+
+    /// Each entry's utility against each type, with the leader's favourite among its responses.
+    #[inline(always)]
+    pub fn utilities(&mut self, preferences: &Preferences, rewards: Rewards, out: &mut Vectors) {
+        let (n, types, words) = (preferences.dimension(), preferences.types(), self.words);
+        let columns =
+            if rewards.per_type { preferences.column_count() } else { preferences.most_actions() };
+        out.resize(self.slots.len(), types);
+        // Earnings are kept for as many blocks at a time as fit in the cache.
+        let (blocks, batch) = (self.points.block_count(), if columns <= 32 { 8 } else { 1 });
+        grow(&mut self.earnings, batch * columns, Lanes::ZERO);
+        let mut start = 0;
+        while start < blocks {
+            let end = blocks.min(start + batch);
+            let points = &self.points.columns()[start * n..end * n];
+            let earnings = &mut self.earnings[..];
+            with_size!(n, |n| earn(n, points, &rewards.values[..columns * n.get()], earnings));
+            let offers = &self.offers[start * LANES * words..end * LANES * words];
+            let batch = Batch { earnings, columns, offers, rewards, preferences };
+            let out = &mut out.columns_mut()[start * types..end * types];
+            match words {
+                1 => with_size!(preferences.common_actions(), |count| batch
+                    .select(count, Fixed::<1>, out)),
+                _ => vectorised(
+                    #[inline(always)]
+                    || batch.select(0, words, out),
+                ),
+            }
+            start = end;
+        }
+    }
+}
+
+/// What each block of points earns against each column of rewards.
+#[inline(always)]
+fn earn(n: impl Size, points: &[Lanes], rewards: &[f64], mut out: &mut [Lanes]) {
+    for points in points.chunks_exact(n.get()) {
+        let earnings;
+        (earnings, out) = out.split_at_mut(rewards.len() / n.get());
+        for (column, earning) in rewards.chunks_exact(n.get()).zip(earnings) {
+            one_at_a_time();
+            *earning = Lanes::combine(points, column);
+        }
+    }
+}
+
+/// Some blocks of entries, with `columns` earnings each.
+#[derive(Clone, Copy)]
+struct Batch<'a> {
+    earnings: &'a [Lanes],
+    columns: usize,
+    offers: &'a [u64],
+    rewards: Rewards<'a>,
+    preferences: &'a Preferences,
+}
+
+impl Batch<'_> {
+    /// Writes the best earning on offer against each type. A fixed `count` is every type's number of
+    /// actions.
+    #[inline(always)]
+    fn select<N: Size>(self, count: N, words: impl Size, mut out: &mut [Lanes]) {
+        let Self { mut earnings, columns, offers, rewards, preferences } = self;
+        let (n, types, words) = (preferences.dimension(), preferences.types(), words.get());
+        for offers in offers.chunks_exact(LANES * words) {
+            let (block, utilities);
+            (block, earnings) = earnings.split_at(columns);
+            (utilities, out) = out.split_at_mut(types);
+            let mut first = 0;
+            for (kind, utility) in utilities.iter_mut().enumerate() {
+                one_at_a_time();
+                let count = if N::IS_FIXED { count.get() } else { preferences.columns(kind).len() };
+                let mut best = Lanes::LOWEST;
+                for (action, earning) in block[rewards.start(first)..][..count].iter().enumerate() {
+                    let constraint = n + first + action;
+                    let (word, bit) = match words {
+                        1 => (0, BITS[(n + first) % 64 + action % 64]),
+                        _ => (constraint / 64, BITS[constraint % 64]),
+                    };
+                    // An action that is not on offer earns NaN, which is never the larger.
+                    let withheld =
+                        |i: usize| u64::from(offers[i * words + word] & bit == 0).wrapping_neg();
+                    best = Lanes::from_fn(|i| f64::from_bits(earning.0[i].to_bits() | withheld(i)))
+                        .max(best);
+                }
+                (*utility, first) = (best, first + count);
+            }
+        }
+    }
+}

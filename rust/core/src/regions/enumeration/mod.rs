@@ -1,0 +1,11 @@
+//! The extreme points of all regions: the paper's exact menu.
+
+mod bits;
+mod entries;
+mod extreme_points;
+mod incidence;
+mod polyhedron;
+mod profiles;
+
+pub use extreme_points::{ExtremePoints, Profiles};
+pub use polyhedron::too_large;

@@ -1,0 +1,12 @@
+//! Best-response regions on a simplex (Definitions 2.2 to 2.4): listed whole, or walked over.
+//!
+//! The simplex holds a leader's mixed strategies or a receiver's beliefs. A *column* is one action
+//! of one type, numbered across all types.
+
+mod enumeration;
+mod preferences;
+mod walk;
+
+pub use enumeration::{ExtremePoints, Profiles, too_large};
+pub use preferences::{Landscape, Preferences, Rewards, TIE, Ties};
+pub use walk::{Walk, Work};

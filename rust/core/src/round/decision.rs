@@ -1,0 +1,32 @@
+//! A commitment, with all that is needed to learn from its outcome later.
+//!
+//! The learner keeps nothing per decision, so feedback may come late, out of order or never.
+
+use super::Factors;
+
+/// What one strategy brings against each type.
+#[derive(Clone, Debug, Default)]
+pub struct Outlook {
+    /// The expected utility. Empty where the leader's payoffs are unknown.
+    pub utilities: Vec<f64>,
+    /// The variance of the realised utility, in units of `scale` squared.
+    pub variances: Vec<f64>,
+    /// Half the range of the leader's payoffs in this context.
+    pub scale: f64,
+    /// How each type answers, in the problem's own layout.
+    pub responses: Vec<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Decision {
+    pub strategy: Vec<f64>,
+    pub outlook: Outlook,
+    /// In a game, the leader's action, drawn from the strategy.
+    pub action: Option<usize>,
+    /// The probability with which this strategy was chosen, where that is known.
+    pub probability: Option<f64>,
+    /// The strategy's vector `h`, alone, where the leader's payoffs are unknown.
+    pub factors: Option<Factors>,
+    /// What the bandit wants back with the outcome.
+    pub memo: Vec<f64>,
+}

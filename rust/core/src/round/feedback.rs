@@ -1,0 +1,63 @@
+//! What comes back after a decision.
+
+use super::Decision;
+
+/// A round's outcome. A bandit used alone gets a decision that holds only the vector, as
+/// `outlook.utilities`, and the memo of its last recommendation. A logged round has no memo.
+pub struct Feedback<'a> {
+    pub decision: &'a Decision,
+    pub utility: f64,
+    /// The follower's response, if it was seen, and what it says about the type.
+    pub response: Option<(&'a [u32], &'a Evidence)>,
+}
+
+impl<'a> Feedback<'a> {
+    pub fn evidence(&self) -> Option<&'a Evidence> {
+        self.response.map(|(_, evidence)| evidence)
+    }
+}
+
+/// What a response says about the type that gave it.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    /// For each type, the first type that would have answered alike.
+    pub groups: Vec<usize>,
+    /// The group that answered, or `None` if no type would have.
+    pub seen: Option<usize>,
+    /// Whether the utility is known to say nothing more about the type.
+    pub is_complete: bool,
+    /// For each action, the first type that would have given it.
+    firsts: Vec<usize>,
+}
+
+impl Evidence {
+    /// Groups the types by what each would have answered.
+    #[inline(always)]
+    pub fn set<Answer: PartialEq>(
+        &mut self,
+        types: usize,
+        answer: impl Fn(usize) -> Answer,
+        seen: Answer,
+    ) {
+        self.groups.clear();
+        self.groups.extend(
+            (0..types).map(|kind| (0..kind).find(|&k| answer(k) == answer(kind)).unwrap_or(kind)),
+        );
+        self.seen = (0..types).find(|&kind| answer(kind) == seen);
+    }
+
+    /// The same where each answer is one action, with no search.
+    pub fn set_actions(&mut self, actions: &[u32], seen: u32, action_count: usize) {
+        self.firsts.resize(action_count, 0);
+        self.groups.resize(actions.len(), 0);
+        let (firsts, last) = (&mut self.firsts[..], action_count - 1);
+        for (kind, &action) in actions.iter().enumerate().rev() {
+            firsts[last.min(action as usize)] = kind;
+        }
+        for (group, &action) in self.groups.iter_mut().zip(actions) {
+            *group = firsts[last.min(action as usize)];
+        }
+        // An action that no type would give still holds an earlier round's type.
+        self.seen = Some(firsts[seen as usize]).filter(|&kind| actions.get(kind) == Some(&seen));
+    }
+}

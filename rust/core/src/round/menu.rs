@@ -1,0 +1,165 @@
+//! A round's menu: the strategies on offer, as the vectors that a bandit chooses among.
+
+use super::{Factors, Outlook, pareto};
+use crate::numeric::{Lanes, Size, Vectors, one_at_a_time};
+use crate::{Error, Result, with_size};
+
+#[derive(Clone, Default)]
+pub struct Menu {
+    /// Each strategy's utility against each type: the paper's `U_t`. Empty if `factors` is in use.
+    pub vectors: Vectors,
+    /// The vectors `h` of Theorem 3.4, where the leader's payoffs are unknown.
+    pub factors: Option<Factors>,
+    /// The strategies, one after another. Empty if they are a problem's listing, which makes each
+    /// on demand.
+    pub strategies: Vec<f64>,
+    /// Scratch for assessing them.
+    pub outlook: Outlook,
+    /// Whether vectors that another dominates are still to be left out.
+    prunable: bool,
+    /// After [`Menu::prune`], where each vector stood before.
+    origins: Vec<u32>,
+    scores: Vec<Lanes>,
+    scratch: Vec<Lanes>,
+    point: Vec<f64>,
+}
+
+impl Menu {
+    pub fn new(factors: Option<Factors>) -> Self {
+        Self { factors, ..Self::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.factors.as_ref().map_or(self.vectors.len(), Factors::len)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// To be called once new vectors are in place.
+    pub fn refresh(&mut self, prune: bool) {
+        self.prunable = prune && self.factors.is_none();
+        self.origins.clear();
+    }
+
+    /// The position that a vector had when it was listed.
+    #[inline]
+    pub fn origin(&self, index: usize) -> usize {
+        self.origins.get(index).map_or(index, |&origin| origin as usize)
+    }
+
+    /// Removes the vectors that no type mix prefers, if the menu allows it. A bandit that only wants
+    /// the best score should call [`Menu::best`], which reaches the same choice with less work.
+    pub fn prune(&mut self) {
+        if std::mem::take(&mut self.prunable) {
+            with_size!(self.vectors.dimension(), |n| {
+                pareto::front(
+                    n,
+                    &self.vectors,
+                    &mut self.scores,
+                    &mut self.point,
+                    &mut self.origins,
+                )
+            });
+            for (to, &from) in self.origins.iter().enumerate() {
+                self.vectors.copy_within(from as usize, to);
+            }
+            self.vectors.resize(self.origins.len(), self.vectors.dimension());
+            self.vectors.seal();
+        }
+    }
+
+    /// The first vector with the highest score, among those that pruning keeps. `score` gets eight
+    /// vectors at a time, and scratch of the same shape.
+    #[inline(always)]
+    pub fn best(
+        &mut self,
+        n: impl Size,
+        score: impl FnMut(&[Lanes], &mut [Lanes]) -> Lanes,
+    ) -> Result<usize> {
+        self.score(n, score);
+        loop {
+            let best = pareto::argmax(&self.scores).ok_or_else(overflow)?;
+            if !(self.prunable
+                && pareto::strike_if_dominated(
+                    n,
+                    &self.vectors,
+                    best,
+                    &mut self.scores,
+                    &mut self.point,
+                ))
+            {
+                return Ok(best);
+            }
+        }
+    }
+
+    /// The first vector that earns most against a type mix.
+    pub fn best_for(&mut self, mix: &[f64]) -> Result<usize> {
+        with_size!(mix.len(), |n| {
+            self.score(
+                n,
+                #[inline(always)]
+                |block, _| Lanes::combine(block, mix),
+            );
+            pareto::argmax(&self.scores).ok_or_else(overflow)
+        })
+    }
+
+    #[inline(always)]
+    fn score(&mut self, n: impl Size, mut score: impl FnMut(&[Lanes], &mut [Lanes]) -> Lanes) {
+        let n = n.get();
+        self.scores.resize(self.vectors.block_count(), Lanes::ZERO);
+        let mut small = [Lanes::ZERO; 6];
+        if n > small.len() {
+            self.scratch.resize(n, Lanes::ZERO);
+        }
+        // Scratch on the stack can live in registers.
+        let scratch = if n > small.len() { &mut self.scratch[..] } else { &mut small[..n] };
+        for (block, out) in self.vectors.blocks(n).zip(&mut self.scores) {
+            one_at_a_time();
+            *out = score(block, scratch);
+        }
+        pareto::strike_unused(&mut self.scores, self.vectors.len());
+    }
+}
+
+#[cold]
+fn overflow() -> Error {
+    Error::Invalid("the scores of the vectors overflow; rescale the vectors or the payoffs".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::Rng;
+    use crate::numeric::dot;
+
+    /// Small integers give repeats and ties, and weights of both signs favour dominated vectors.
+    #[test]
+    fn lazy_and_eager_pruning_agree_with_all_pairs() {
+        let mut rng = Rng::new(0);
+        for _ in 0..2000 {
+            let (len, n) = (1 + rng.below(30), 1 + rng.below(8));
+            let values: Vec<_> = (0..len * n).map(|_| rng.below(4) as f64).collect();
+            let weights: Vec<_> = (0..n).map(|_| rng.uniform() - 0.5).collect();
+            let rows: Vec<_> = values.chunks(n).collect();
+            let covers = |i: usize, j: usize| rows[i].iter().zip(rows[j]).all(|(a, b)| a >= b);
+            let beaten = |j| (0..len).any(|i| covers(i, j) && (i < j || !covers(j, i)));
+            let front: Vec<_> = (0..len).filter(|&j| !beaten(j)).collect();
+            let highest = front.iter().map(|&j| dot(rows[j], &weights)).fold(f64::MIN, f64::max);
+
+            let mut menu = Menu::default();
+            menu.vectors.set_rows(&values, n);
+            menu.refresh(true);
+            let best = menu.best(n, |block, _| Lanes::combine(block, &weights)).unwrap();
+            assert_eq!(dot(rows[best], &weights), highest);
+            menu.prune();
+            let mut kept: Vec<_> = (0..menu.len()).map(|index| rows[menu.origin(index)]).collect();
+            assert!(menu.vectors.row_major().eq(kept.concat()));
+            kept.retain(|row| front.iter().any(|&j| rows[j] == *row));
+            assert_eq!((kept.len(), menu.len()), (front.len(), front.len()));
+        }
+    }
+}

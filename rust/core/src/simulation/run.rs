@@ -1,0 +1,239 @@
+//! A whole run, in slices.
+//!
+//! With a known type mix, regret is added up as the run goes. Otherwise the benchmark needs the
+//! empirical mix of the whole run, and the rounds are gone through twice:
+//!
+//! - A run that its seed fixes is *surveyed* first, to count the types. If they depend on the
+//!   learner, a copy of it plays the survey.
+//! - Any other run is written to a [`Journal`], and *reviewed* afterwards.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::benchmark::{Benchmark, shortfall};
+use super::world::as_context;
+use super::{Entry, Journal, Outcome, Pooling, Record, Script, Tally, Types, World};
+use crate::Result;
+use crate::error::lock;
+use crate::learner::Learner;
+use crate::problem::{Problem, Situation};
+use crate::round::Decision;
+
+/// A run as the user asks for it. Its parts fit the learner's problem.
+pub struct Plan {
+    pub script: Script,
+    /// The true problem, where it is not the learner's.
+    pub truth: Option<Box<dyn Problem>>,
+    pub pooling: Pooling,
+    /// Given for a run that cannot be repeated from its seed and needs a second pass.
+    pub journal: Option<Arc<Mutex<Journal>>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Phase {
+    Survey,
+    Play,
+    Review,
+    Done,
+}
+
+/// Whether the learner's problem is the true one, so that its work can serve the world too.
+#[derive(Clone, Copy, PartialEq)]
+enum Model {
+    True,
+    Other,
+}
+
+pub struct Simulation {
+    pub(crate) world: World,
+    model: Model,
+    pub(crate) journal: Option<Arc<Mutex<Journal>>>,
+    pub(crate) phase: Phase,
+    /// The copy of the learner that plays the survey.
+    pub(crate) surveyor: Option<Box<Learner>>,
+    pub(crate) tally: Tally,
+    pub(crate) benchmark: Benchmark,
+    pub(crate) utility: f64,
+    pub(crate) regret: f64,
+    pub(crate) record: Record,
+    decision: Decision,
+    outcome: Outcome,
+    mix: Vec<f64>,
+    entry: Entry,
+}
+
+impl Simulation {
+    pub fn new(Plan { script, truth, pooling, journal }: Plan, learner: &Learner) -> Result<Self> {
+        let surveyed = known_mix(&script.types, pooling).is_none() && journal.is_none();
+        let (decision, outcome, mix, entry) = Default::default();
+        Ok(Self {
+            model: if truth.is_none() { Model::True } else { Model::Other },
+            journal,
+            phase: if surveyed { Phase::Survey } else { Phase::Play },
+            surveyor: (surveyed && script.types.is_adaptive()).then(|| Box::new(learner.clone())),
+            tally: Tally::new(pooling),
+            benchmark: Benchmark::new(script.seed),
+            utility: 0.0,
+            regret: 0.0,
+            record: Record::new(script.rounds, learner.mix().len()),
+            world: World::new(truth.unwrap_or_else(|| learner.problem.clone()), script)?,
+            decision,
+            outcome,
+            mix,
+            entry,
+        })
+    }
+
+    /// Goes on for about `slice`, and returns whether the run is over.
+    pub fn advance(&mut self, learner: &mut Learner, slice: Duration) -> Result<bool> {
+        let (start, mut batch) = (Instant::now(), 1);
+        loop {
+            let before = start.elapsed();
+            for _ in 0..batch {
+                match self.phase {
+                    Phase::Survey => self.survey()?,
+                    Phase::Play => self.play(learner)?,
+                    Phase::Review => self.review()?,
+                    Phase::Done => return Ok(true),
+                }
+            }
+            // Reading the clock costs a tenth of a quick round, so quick rounds go in batches.
+            match start.elapsed() {
+                now if now >= slice => return Ok(false),
+                now if now - before < Duration::from_micros(50) => batch = (2 * batch).min(64),
+                _ => batch = 1.max(batch / 2),
+            }
+        }
+    }
+
+    /// One round of the paper's protocol. Returns `false` instead at the end of the pass.
+    #[inline(always)]
+    fn interact(&mut self, learner: &mut Learner) -> Result<bool> {
+        let Self { world, decision, outcome, .. } = self;
+        let Some(context) = world.begin()? else { return Ok(false) };
+        learner.commit(context, decision)?;
+        match self.model {
+            Model::True => world.step_in(&*learner.problem, decision, outcome),
+            Model::Other => world.step(decision, outcome)?,
+        }
+        learner.observe(decision, outcome.utility, Some(&outcome.response))?;
+        Ok(true)
+    }
+
+    fn survey(&mut self) -> Result<()> {
+        let kind = if let Some(mut surveyor) = self.surveyor.take() {
+            let played = self.interact(&mut surveyor)?;
+            self.surveyor = played.then_some(surveyor);
+            played.then_some(self.outcome.kind)
+        } else {
+            self.world.skip(self.tally.pooling == Pooling::PerContext)?
+        };
+        let Some(kind) = kind else {
+            self.phase = Phase::Play;
+            self.world.rewind();
+            return Ok(());
+        };
+        self.tally.add(&self.world.context, kind, self.world.draws.past.len())
+    }
+
+    fn play(&mut self, learner: &mut Learner) -> Result<()> {
+        if !self.interact(learner)? {
+            let round = &mut self.world.draws.round;
+            if self.record.rounds.last() != Some(round) {
+                self.record.push(*round, self.utility, self.regret, learner.mix());
+            }
+            (self.phase, *round) =
+                if self.journal.is_some() { (Phase::Review, 0) } else { (Phase::Done, *round) };
+            return Ok(());
+        }
+        if let Some(journal) = &self.journal {
+            let (Outcome { kind, utility, utilities, .. }, context) =
+                (&self.outcome, &self.world.context);
+            lock(journal).push(*kind, *utility, [context, &self.decision.strategy, utilities])?;
+            self.tally.add(context, *kind, utilities.len())?;
+        } else {
+            self.regret += self.regret_of_round(learner)?;
+        }
+        self.utility += self.outcome.utility;
+        if self.record.is_due(self.world.draws.round) {
+            self.record.push(self.world.draws.round, self.utility, self.regret, learner.mix());
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn regret_of_round(&mut self, learner: &mut Learner) -> Result<f64> {
+        let Self { world, tally, benchmark, outcome, .. } = self;
+        let (mix, realised) = match known_mix(&world.script.types, tally.pooling) {
+            Some(mix) => (mix, None),
+            None => {
+                tally.mix(&world.context, &mut self.mix)?;
+                (&self.mix[..], Some(outcome.kind))
+            }
+        };
+        let (truth, context) = (&mut *world.problem, as_context(&world.context));
+        let best = match (self.model, learner.policy.complete_menu()) {
+            (Model::True, Some(menu)) => benchmark.best_on_menu(
+                Situation { problem: &mut *learner.problem, context },
+                menu,
+                mix,
+            )?,
+            (Model::True, None) => Some(benchmark.best(Situation::new(truth, context)?, mix)?),
+            // The step has set the context.
+            (Model::Other, _) => Some(benchmark.best(Situation { problem: truth, context }, mix)?),
+        };
+        Ok(best.map_or(0.0, |best| shortfall(best, &outcome.utilities, mix, realised)))
+    }
+
+    fn review(&mut self) -> Result<()> {
+        let (round, entry) = (&mut self.world.draws.round, &mut self.entry);
+        let Some(journal) = self.journal.as_ref().filter(|journal| *round < lock(journal).len())
+        else {
+            self.phase = Phase::Done;
+            return Ok(());
+        };
+        lock(journal).read(*round, entry)?;
+        self.tally.mix(&entry.context, &mut self.mix)?;
+        let situation = Situation::new(&mut *self.world.problem, as_context(&entry.context))?;
+        let best = self.benchmark.best(situation, &self.mix)?;
+        self.regret += shortfall(best, &entry.utilities, &self.mix, Some(entry.kind));
+        *round += 1;
+        if let Ok(point) = self.record.rounds.binary_search(round) {
+            self.record.regret[point] = self.regret;
+        }
+        Ok(())
+    }
+
+    pub fn record(&self) -> &Record {
+        &self.record
+    }
+
+    /// Whether the benchmark was the true optimum in every round, and not a search's best.
+    pub fn is_exact(&self) -> bool {
+        self.benchmark.warm.is_exact()
+    }
+
+    /// The rounds done so far, where a run with two costly passes counts each as half.
+    pub fn rounds_done(&self) -> u64 {
+        let (script, round) = (&self.world.script, self.world.draws.round);
+        let two_passes = script.types.is_adaptive() || self.journal.is_some();
+        let total = script.rounds.or(self.record.rounds.last().copied()).unwrap_or(0);
+        match self.phase {
+            Phase::Done => total,
+            Phase::Survey if !two_passes => 0,
+            _ if !two_passes => round,
+            Phase::Survey => round / 2,
+            Phase::Play if self.journal.is_some() => round / 2,
+            Phase::Play | Phase::Review => total.midpoint(round),
+        }
+    }
+}
+
+/// The true mix, where regret is measured against it.
+#[inline(always)]
+fn known_mix(types: &Types, pooling: Pooling) -> Option<&[f64]> {
+    match (types, pooling) {
+        (Types::Categorical(mix), Pooling::WholeRun) => Some(mix),
+        _ => None,
+    }
+}

@@ -1,0 +1,154 @@
+//! The other side of the protocol: nature draws a context, and a follower answers the decision.
+
+use super::{Contexts, Types};
+use crate::numeric::{Rng, assign};
+use crate::problem::{Play, Problem, Situation};
+use crate::round::{Decision, Outlook};
+use crate::{Context, Result, ensure};
+
+/// What a world draws, and for how long.
+pub struct Script {
+    pub contexts: Contexts,
+    pub types: Types,
+    /// `None` runs until the contexts end.
+    pub rounds: Option<u64>,
+    pub seed: u64,
+}
+
+/// The draws of one pass. Each has its own stream, so that none depends on what the learner does.
+#[derive(Clone)]
+pub struct Draws {
+    /// The rounds finished.
+    pub round: u64,
+    pub contexts: Rng,
+    pub types: Rng,
+    pub nature: Rng,
+    /// What an adaptive adversary remembers.
+    pub past: Vec<f64>,
+}
+
+impl Draws {
+    fn new(seed: u64, types: usize) -> Self {
+        let mut rng = Rng::new(seed);
+        let [contexts, kinds, nature] = [(); 3].map(|()| rng.split());
+        Self { round: 0, contexts, types: kinds, nature, past: vec![0.0; types] }
+    }
+}
+
+/// The context that a world with this seed starts with.
+pub fn first_context(contexts: &Contexts, seed: u64) -> Result<Vec<f64>> {
+    let mut context = Vec::new();
+    contexts.draw(0, &mut Draws::new(seed, 0).contexts, &mut context)?;
+    Ok(context)
+}
+
+/// An empty context stands for none.
+pub(super) fn as_context(values: &[f64]) -> Context<'_> {
+    (!values.is_empty()).then_some(values)
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// The type that came, what it did, and what the leader earned.
+    pub kind: usize,
+    pub response: Vec<u32>,
+    pub utility: f64,
+    /// What the strategy was truly worth against each type.
+    pub utilities: Vec<f64>,
+}
+
+/// Call [`World::begin`] and [`World::step`] in turn.
+pub struct World {
+    pub(crate) problem: Box<dyn Problem>,
+    pub(crate) script: Script,
+    pub(crate) draws: Draws,
+    pub(super) context: Vec<f64>,
+    /// This round's type, drawn before the leader moves.
+    kind: usize,
+    truth: Outlook,
+}
+
+impl World {
+    pub fn new(problem: Box<dyn Problem>, script: Script) -> Result<Self> {
+        ensure!(
+            problem.shape().unknown_columns.is_none(),
+            "world must be a problem whose payoffs are known: a game with leader=None needs world= to supply them"
+        );
+        let draws = Draws::new(script.seed, problem.shape().types);
+        Ok(Self { problem, script, draws, context: Vec::new(), kind: 0, truth: Outlook::default() })
+    }
+
+    /// Goes back to before the first round.
+    pub fn rewind(&mut self) {
+        self.draws = Draws::new(self.script.seed, self.draws.past.len());
+    }
+
+    /// Starts a round and returns its context, or `None` once the script has ended.
+    #[inline]
+    pub fn begin(&mut self) -> Result<Option<Context<'_>>> {
+        let (Draws { round, contexts, types, past, .. }, script) = (&mut self.draws, &self.script);
+        if script.rounds.is_some_and(|rounds| *round >= rounds) {
+            return Ok(None);
+        }
+        if !script.contexts.draw(*round, contexts, &mut self.context)? {
+            ensure!(
+                script.rounds.is_none() && *round > 0,
+                "contexts ended after {round} rows, too few for the rounds asked for"
+            );
+            return Ok(None);
+        }
+        self.kind = script.types.draw(*round, types, past)?;
+        Ok(Some(as_context(&self.context)))
+    }
+
+    /// Finishes the round: the follower answers the decision.
+    pub fn step(&mut self, decision: &Decision, outcome: &mut Outcome) -> Result<()> {
+        let situation = Situation::new(&mut *self.problem, as_context(&self.context))?;
+        situation.problem.assess(&decision.strategy, &mut self.truth);
+        let (strategy, action) = (&decision.strategy[..], decision.action);
+        let play = Play { strategy, action, outlook: &self.truth, kind: self.kind };
+        settle(&*self.problem, play, &self.script.types, &mut self.draws, outcome);
+        Ok(())
+    }
+
+    /// The same for a decision just made in a copy of the true problem, with nothing evaluated twice.
+    #[inline]
+    pub(super) fn step_in(
+        &mut self,
+        problem: &dyn Problem,
+        decision: &Decision,
+        outcome: &mut Outcome,
+    ) {
+        let (strategy, action) = (&decision.strategy[..], decision.action);
+        let play = Play { strategy, action, outlook: &decision.outlook, kind: self.kind };
+        settle(problem, play, &self.script.types, &mut self.draws, outcome);
+    }
+
+    /// Lets a whole round go by with no leader, and returns its type. Its context is drawn only
+    /// `with_context`. The types must not be adaptive.
+    pub(super) fn skip(&mut self, with_context: bool) -> Result<Option<usize>> {
+        let Draws { round, types, past, .. } = &mut self.draws;
+        if !with_context && self.script.rounds > Some(*round) {
+            self.kind = self.script.types.draw(*round, types, past)?;
+        } else if !with_context || self.begin()?.is_none() {
+            return Ok(None);
+        }
+        self.draws.round += 1;
+        Ok(Some(self.kind))
+    }
+}
+
+#[inline(always)]
+fn settle(
+    problem: &dyn Problem,
+    play: Play,
+    types: &Types,
+    draws: &mut Draws,
+    outcome: &mut Outcome,
+) {
+    outcome.kind = play.kind;
+    outcome.utility = problem.rules().play(play, &mut draws.nature, &mut outcome.response);
+    assign(&mut outcome.utilities, &play.outlook.utilities);
+    types.watch(&outcome.utilities, &mut draws.past);
+    draws.round += 1;
+}

@@ -1,0 +1,105 @@
+//! How a record is made from a live value, and turned back into one.
+
+use std::any::Any;
+
+use crate::{Result, ensure};
+
+pub trait Record {
+    type Live;
+
+    fn of(live: &Self::Live) -> Self;
+
+    fn live(self) -> Self::Live;
+}
+
+macro_rules! plain {
+    ($($plain:ty),+) => {$(
+        impl Record for $plain {
+            type Live = Self;
+
+            fn of(live: &Self) -> Self {
+                Clone::clone(live)
+            }
+
+            fn live(self) -> Self {
+                self
+            }
+        }
+    )+};
+}
+
+plain!(f64, u32, u64, usize, (Vec<f64>, f64));
+
+impl<T: Record> Record for Vec<T> {
+    type Live = Vec<T::Live>;
+
+    fn of(live: &Self::Live) -> Self {
+        live.iter().map(T::of).collect()
+    }
+
+    fn live(self) -> Self::Live {
+        self.into_iter().map(T::live).collect()
+    }
+}
+
+impl<T: Record> Record for Option<T> {
+    type Live = Option<T::Live>;
+
+    fn of(live: &Self::Live) -> Self {
+        live.as_ref().map(T::of)
+    }
+
+    fn live(self) -> Self::Live {
+        self.map(T::live)
+    }
+}
+
+/// Defines a record whose fields stand for those of a live struct: `stored as live` where the names
+/// differ. Every other live field must be listed as `scratch`, so a new one cannot be forgotten.
+macro_rules! record {
+    (
+        $name:ident for $($live:ident)::+ {
+            $($(#[$meta:meta])* $field:ident $(as $own:ident)?: $kind:ty),+ $(,)?
+            $(; scratch: $($scratch:ident),+)?
+        }
+    ) => {
+        #[derive(serde::Serialize, serde::Deserialize)]
+        pub struct $name {
+            $($(#[$meta])* pub $field: $kind),+
+        }
+
+        impl $crate::store::record::Record for $name {
+            type Live = $($live)::+;
+
+            fn of(live: &Self::Live) -> Self {
+                let record!(@all $($live)::+ {} $([$field $($own)?])+; ..) = live;
+                Self { $($field: $crate::store::record::Record::of($field)),+ }
+            }
+
+            fn live(self) -> Self::Live {
+                $(let $field = $crate::store::record::Record::live(self.$field);)+
+                record!(@all $($live)::+ {} $([$field $($own)?])+; $($($scratch: Default::default()),+)?)
+            }
+        }
+    };
+    // Spells out `Live { own: field, …, rest }`, as a pattern or as a value.
+    (@all $($live:ident)::+ {$($done:tt)*} [$field:ident $($own:ident)?] $($more:tt)*) => {
+        record!(@all $($live)::+ {$($done)* $($own:)? $field,} $($more)*)
+    };
+    (@all $($live:ident)::+ {$($done:tt)*}; $($rest:tt)*) => {
+        $($live)::+ { $($done)* $($rest)* }
+    };
+}
+
+pub(super) use record;
+
+/// The value behind a trait object, if it is a `T`.
+pub fn downcast<T: Any>(value: &dyn Any) -> Option<&T> {
+    value.downcast_ref()
+}
+
+/// Refuses saved state whose parts do not fit together.
+pub fn check_state(fits: bool) -> Result<()> {
+    ensure!(fits, "the saved state is damaged, or belongs to another object");
+    Ok(())
+}

@@ -1,0 +1,17 @@
+//! The records of format version 1, and the checks that loaded ones must pass.
+//!
+//! Their names, and the names and order of their fields, are fixed for good: checkpoints of this
+//! version know a learner by a hash of its text.
+
+mod bandit;
+mod ftrl;
+mod learner;
+mod parts;
+mod simulation;
+
+pub use bandit::Alone;
+pub use learner::Learner;
+pub use parts::Decision;
+#[cfg(test)]
+pub use parts::{Factors, Outlook};
+pub use simulation::Simulation;

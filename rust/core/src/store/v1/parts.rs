@@ -1,0 +1,98 @@
+//! Random streams, regressions, beliefs and decisions.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::check_distribution;
+use crate::store::record::{Record, check_state, downcast, record};
+use crate::{Result, beliefs, numeric, round};
+
+/// `{"state": …, "increment": …}`, which the generator shows through serde alone.
+#[derive(Serialize, Deserialize)]
+pub struct Rng(rand_pcg::Pcg64Dxsm);
+
+impl Record for Rng {
+    type Live = numeric::Rng;
+
+    fn of(live: &numeric::Rng) -> Self {
+        Self(live.0.clone())
+    }
+
+    fn live(self) -> numeric::Rng {
+        numeric::Rng(self.0)
+    }
+}
+
+record!(Ridge for numeric::Ridge { pivots: Vec<f64>, upper: Vec<f64>, rotated: Vec<f64> });
+
+impl Ridge {
+    pub fn check(&self, n: usize) -> Result<()> {
+        let shaped = self.pivots.len() == n && self.rotated.len() == n && self.upper.len() == n * n;
+        check_state(shaped && self.pivots.iter().all(|&pivot| pivot > 0.0))
+    }
+}
+
+record!(Forgetting for numeric::Forgetting { discount: f64, next: usize });
+
+impl Forgetting {
+    pub fn check(forgetting: &Option<Self>) -> Result<()> {
+        check_state(forgetting.iter().all(|f| f.discount > 0.0 && f.discount < 1.0))
+    }
+}
+
+record!(MixRegression for beliefs::MixRegression {
+    ridge: Ridge, centre: Vec<f64>, regularization: f64;
+    scratch: row
+});
+
+impl MixRegression {
+    pub fn check(&self, types: usize) -> Result<()> {
+        check_state(self.centre.len() + 1 == types && self.regularization > 0.0)?;
+        self.ridge.check(types - 1)
+    }
+}
+
+record!(MixEstimate for beliefs::MixEstimate {
+    regression: MixRegression, mix: Vec<f64>, forgetting: Option<Forgetting>,
+    count: f64, utility_count: f64, scale: f64, excess: f64,
+});
+
+#[derive(Serialize, Deserialize)]
+pub struct Belief(MixEstimate);
+
+impl Record for Belief {
+    type Live = Box<dyn beliefs::Belief>;
+
+    fn of(live: &Self::Live) -> Self {
+        Self(MixEstimate::of(downcast(&**live).expect("every belief has a record")))
+    }
+
+    fn live(self) -> Self::Live {
+        Box::new(self.0.live())
+    }
+}
+
+impl Belief {
+    pub fn check(&self, types: usize) -> Result<()> {
+        let MixEstimate { regression, mix, forgetting, count, utility_count, scale, .. } = &self.0;
+        check_state(
+            mix.len() == types && [count, utility_count, scale].iter().all(|&&v| v >= 0.0),
+        )?;
+        check_distribution("the saved type mix", mix)?;
+        Forgetting::check(forgetting)?;
+        regression.check(types)
+    }
+}
+
+record!(Outlook for round::Outlook {
+    utilities: Vec<f64>, variances: Vec<f64>, scale: f64, responses: Vec<u32>,
+});
+
+record!(Factors for round::Factors {
+    types: usize, actions: usize, responses: usize,
+    context: Vec<f64>, strategies: Vec<f64>, profiles: Vec<u32>,
+});
+
+record!(Decision for round::Decision {
+    strategy: Vec<f64>, outlook: Outlook, action: Option<usize>, probability: Option<f64>,
+    factors: Option<Factors>, memo: Vec<f64>,
+});
