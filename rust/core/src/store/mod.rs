@@ -6,14 +6,14 @@
 mod record;
 mod ticket;
 mod v1;
+mod v2;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 pub use ticket::ticket;
 
-use self::record::Record;
+use self::record::Snapshot;
 use crate::bandit::Alone;
-use crate::error::check_numbers;
 use crate::learner::Learner;
 use crate::round::{Decision, Ledger};
 use crate::simulation::Simulation;
@@ -23,7 +23,6 @@ use crate::{Error, Result};
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Version {
     V1 = 1,
-    /// It names calls and classes in another way, and has the records of version 1.
     V2 = 2,
 }
 
@@ -48,67 +47,38 @@ pub trait Stored {
     fn restore(&mut self, version: Version, text: &str) -> Result<()>;
 }
 
-impl Stored for Learner {
-    fn save(&self, version: Version) -> Result<String> {
-        write(version, &v1::Learner::of(self))
-    }
+/// Implements [`Stored`] from each version's [`Snapshot`].
+macro_rules! stored {
+    ($live:ty: $($version:ident => $record:ty),+) => {
+        impl Stored for $live {
+            fn save(&self, version: Version) -> Result<String> {
+                match version {
+                    $(Version::$version => write(&<$record>::take(self))),+
+                }
+            }
 
-    fn restore(&mut self, version: Version, text: &str) -> Result<()> {
-        read::<v1::Learner>(version, text)?.restore(self)
-    }
+            fn restore(&mut self, version: Version, text: &str) -> Result<()> {
+                match version {
+                    $(Version::$version => read::<$record>(text)?.restore(self)),+
+                }
+            }
+        }
+    };
 }
 
-impl Stored for Alone {
-    fn save(&self, version: Version) -> Result<String> {
-        write(version, &v1::Alone::of(self))
-    }
+stored!(Alone: V1 => v1::Alone, V2 => v2::Alone);
+stored!(Learner: V1 => v1::Learner<v1::Bandit>, V2 => v2::Learner);
+// A run between two rounds, less its learner.
+stored!(Simulation: V1 => v1::Simulation<v1::Learner<v1::Bandit>>, V2 => v1::Simulation<v2::Learner>);
+stored!(Ledger: V1 => v1::Ledger, V2 => v1::Ledger);
+stored!((u64, Decision): V1 => (u64, v1::Decision), V2 => (u64, v1::Decision));
 
-    fn restore(&mut self, version: Version, text: &str) -> Result<()> {
-        read::<v1::Alone>(version, text)?.restore(self)
-    }
-}
-
-/// A run between two rounds, less its learner.
-impl Stored for Simulation {
-    fn save(&self, version: Version) -> Result<String> {
-        write(version, &v1::Simulation::of(self))
-    }
-
-    fn restore(&mut self, version: Version, text: &str) -> Result<()> {
-        read::<v1::Simulation>(version, text)?.restore(self)
-    }
-}
-
-impl Stored for Ledger {
-    fn save(&self, version: Version) -> Result<String> {
-        write(version, &self.0)
-    }
-
-    fn restore(&mut self, version: Version, text: &str) -> Result<()> {
-        read(version, text).map(|tickets| self.0 = tickets)
-    }
-}
-
-/// A decision, after its serial number.
-impl Stored for (u64, Decision) {
-    fn save(&self, version: Version) -> Result<String> {
-        write(version, &(self.0, v1::Decision::of(&self.1)))
-    }
-
-    fn restore(&mut self, version: Version, text: &str) -> Result<()> {
-        let (serial, decision): (u64, v1::Decision) = read(version, text)?;
-        check_numbers("the saved strategy", &decision.strategy)?;
-        *self = (serial, decision.live());
-        Ok(())
-    }
-}
-
-fn write((Version::V1 | Version::V2): Version, record: &impl Serialize) -> Result<String> {
+fn write(record: &impl Serialize) -> Result<String> {
     serde_json::to_string(record)
         .map_err(|error| Error::Invalid(format!("cannot save the state: {error}")))
 }
 
-fn read<T: DeserializeOwned>((Version::V1 | Version::V2): Version, text: &str) -> Result<T> {
+fn read<T: DeserializeOwned>(text: &str) -> Result<T> {
     serde_json::from_str(text)
         .map_err(|error| Error::Invalid(format!("the saved state is damaged: {error}")))
 }

@@ -2,6 +2,10 @@
 
 use std::any::Any;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::bandit::{Bandit, Setting};
 use crate::{Result, ensure};
 
 pub trait Record {
@@ -10,6 +14,24 @@ pub trait Record {
     fn of(live: &Self::Live) -> Self;
 
     fn live(self) -> Self::Live;
+}
+
+/// A record that is checked against the object that it is put back into.
+pub trait Snapshot: Serialize + DeserializeOwned {
+    type Live;
+
+    fn take(live: &Self::Live) -> Self;
+
+    /// If it does not fit, nothing changes.
+    fn restore(self, live: &mut Self::Live) -> Result<()>;
+}
+
+/// One version's record of any bandit.
+pub trait AnyBandit: Serialize + DeserializeOwned {
+    fn of(live: &dyn Bandit) -> Self;
+
+    /// The bandit that takes the place of `current`.
+    fn replacing(self, current: &dyn Bandit, setting: &Setting) -> Result<Box<dyn Bandit>>;
 }
 
 macro_rules! plain {

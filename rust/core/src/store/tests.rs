@@ -35,8 +35,8 @@ record!(Grown for later::Decision {
 fn a_decision_that_gains_a_field_keeps_its_text_and_its_ticket() {
     for name in ["default", "logdetftrl", "unknown-ftrl"] {
         let text = released(&format!("1-decision-{name}"), "/arguments/fields/native");
-        let (serial, grown): (u64, Grown) = read(Version::V1, &text).unwrap();
-        let again = write(Version::V2, &(serial, Grown::of(&grown.live()))).unwrap();
+        let (serial, grown): (u64, Grown) = read(&text).unwrap();
+        let again = write(&(serial, Grown::of(&grown.live()))).unwrap();
         assert_eq!(again, text);
 
         let (mut loaded, mut ledger) = ((0, Decision::default()), Ledger::default());

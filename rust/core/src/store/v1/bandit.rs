@@ -8,7 +8,7 @@ use super::ftrl::{Ftrl, TheoryFtrl};
 use super::parts::{Belief, Decision, Forgetting, Ridge};
 use crate::Result;
 use crate::bandit::{self, Setting, calibration, factored_ucb, kronecker_oful, mix_ucb, oful};
-use crate::store::record::{Record, check_state, downcast, record};
+use crate::store::record::{AnyBandit, Record, Snapshot, check_state, downcast, record};
 
 #[derive(Serialize, Deserialize)]
 #[allow(clippy::large_enum_variant, reason = "one exists at a time, briefly")]
@@ -23,8 +23,8 @@ pub enum Bandit {
     External {},
 }
 
-impl Bandit {
-    pub fn of(live: &dyn bandit::Bandit) -> Self {
+impl AnyBandit for Bandit {
+    fn of(live: &dyn bandit::Bandit) -> Self {
         None.or_else(|| downcast(live).map(Oful::of).map(Self::Oful))
             .or_else(|| downcast(live).map(MixUcb::of).map(Self::MixUcb))
             .or_else(|| downcast(live).map(KroneckerOful::of).map(Self::KroneckerOful))
@@ -35,8 +35,7 @@ impl Bandit {
             .expect("every bandit has a record")
     }
 
-    /// The bandit that takes the place of `current`.
-    pub fn replacing(
+    fn replacing(
         self,
         current: &dyn bandit::Bandit,
         setting: &Setting,
@@ -61,13 +60,15 @@ pub struct Alone {
     decision: Decision,
 }
 
-impl Alone {
-    pub fn of(live: &bandit::Alone) -> Self {
+impl Snapshot for Alone {
+    type Live = bandit::Alone;
+
+    fn take(live: &bandit::Alone) -> Self {
         let (bandit, decision) = (Bandit::of(&*live.bandit), Decision::of(&live.decision));
         Self { bandit, dimension: live.dimension, decision }
     }
 
-    pub fn restore(self, live: &mut bandit::Alone) -> Result<()> {
+    fn restore(self, live: &mut bandit::Alone) -> Result<()> {
         check_state(self.decision.factors.is_none())?;
         live.bandit = self.bandit.replacing(&*live.bandit, &Setting::Alone)?;
         (live.dimension, live.decision) = (self.dimension, self.decision.live());

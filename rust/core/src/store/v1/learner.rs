@@ -4,23 +4,22 @@ use std::any::Any;
 
 use serde::{Deserialize, Serialize};
 
-use super::bandit::Bandit;
 use super::parts::{Belief, MixRegression, Rng};
 use crate::candidates::Sampled;
 use crate::policy::{self, MenuPolicy, Policy as _, Streams};
 use crate::problem::{Listing, Problem, Stage, WarmStart};
-use crate::store::record::{Record, check_state, downcast, record};
+use crate::store::record::{AnyBandit, Record, Snapshot, check_state, downcast, record};
 use crate::{Result, learner};
 
 #[derive(Serialize, Deserialize)]
-pub struct Learner {
-    state: State,
-    memory: Memory,
+pub struct Learner<B> {
+    pub state: State<B>,
+    pub memory: Memory,
 }
 
 #[derive(Serialize, Deserialize)]
-struct State {
-    policy: Policy,
+pub struct State<B> {
+    policy: Policy<B>,
     tracker: Option<Belief>,
     rng: Rng,
     serial: u64,
@@ -28,19 +27,20 @@ struct State {
 }
 
 #[derive(Serialize, Deserialize)]
-#[allow(clippy::large_enum_variant, reason = "one exists at a time, briefly")]
-enum Policy {
-    Bandit(Bandit),
+enum Policy<B> {
+    Bandit(B),
     Random,
     Optimal(Vec<f64>),
     ExploreThenCommit(ExploreThenCommit),
 }
 
-impl Learner {
-    pub fn of(live: &learner::Learner) -> Self {
+impl<B: AnyBandit> Snapshot for Learner<B> {
+    type Live = learner::Learner;
+
+    fn take(live: &learner::Learner) -> Self {
         let any: &dyn Any = &*live.policy;
         let (policy, tracker) = if let Some(menu) = downcast::<MenuPolicy>(any) {
-            (Policy::Bandit(Bandit::of(&*menu.bandit)), Record::of(&menu.tracker))
+            (Policy::Bandit(B::of(&*menu.bandit)), Record::of(&menu.tracker))
         } else if let Some(policy::Random(tracker)) = downcast(any) {
             (Policy::Random, Some(Belief::of(tracker)))
         } else if let Some(optimal) = downcast::<policy::Optimal>(any) {
@@ -58,7 +58,7 @@ impl Learner {
         Self { state, memory: Memory::of(&live.streams.warm, budget(live)) }
     }
 
-    pub fn restore(self, live: &mut learner::Learner) -> Result<()> {
+    fn restore(self, live: &mut learner::Learner) -> Result<()> {
         let State { policy, tracker, rng, serial, unexplained } = self.state;
         let (shape, any): (_, &dyn Any) = (live.problem.shape(), &*live.policy);
         let warm = self.memory.live(budget(live))?;

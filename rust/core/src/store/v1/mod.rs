@@ -9,9 +9,9 @@ mod learner;
 mod parts;
 mod simulation;
 
-pub use bandit::Alone;
+pub use bandit::{Alone, Bandit};
 pub use learner::Learner;
-pub use parts::Decision;
+pub use parts::{Decision, Ledger};
 #[cfg(test)]
 pub use parts::{Factors, Outlook};
 pub use simulation::Simulation;

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::check_distribution;
-use crate::store::record::{Record, check_state, downcast, record};
+use crate::error::{check_distribution, check_numbers};
+use crate::store::record::{Record, Snapshot, check_state, downcast, record};
 use crate::{Result, beliefs, numeric, round};
 
 /// `{"state": …, "increment": …}`, which the generator shows through serde alone.
@@ -96,3 +96,35 @@ record!(Decision for round::Decision {
     strategy: Vec<f64>, outlook: Outlook, action: Option<usize>, probability: Option<f64>,
     factors: Option<Factors>, memo: Vec<f64>,
 });
+
+/// A decision, after its serial number.
+impl Snapshot for (u64, Decision) {
+    type Live = (u64, round::Decision);
+
+    fn take((serial, decision): &Self::Live) -> Self {
+        (*serial, Decision::of(decision))
+    }
+
+    fn restore(self, live: &mut Self::Live) -> Result<()> {
+        check_numbers("the saved strategy", &self.1.strategy)?;
+        *live = (self.0, self.1.live());
+        Ok(())
+    }
+}
+
+/// The tickets, in order.
+#[derive(Serialize, Deserialize)]
+pub struct Ledger(Vec<u64>);
+
+impl Snapshot for Ledger {
+    type Live = round::Ledger;
+
+    fn take(live: &Self::Live) -> Self {
+        Self(live.0.iter().copied().collect())
+    }
+
+    fn restore(self, live: &mut Self::Live) -> Result<()> {
+        live.0 = self.0.into_iter().collect();
+        Ok(())
+    }
+}

@@ -2,17 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::learner::{Learner, Memory};
+use super::learner::Memory;
 use super::parts::Rng;
 use crate::Result;
+use crate::learner::Learner;
 use crate::simulation::{self, Pooling};
-use crate::store::record::{Record as _, check_state, record};
+use crate::store::record::{Record as _, Snapshot, check_state, record};
 
 #[derive(Serialize, Deserialize)]
-pub struct Simulation {
+pub struct Simulation<L> {
     progress: Progress,
     oracle: Memory,
-    understudy: Option<Learner>,
+    understudy: Option<L>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -48,8 +49,10 @@ record!(Record for simulation::Record {
     scratch: width
 });
 
-impl Simulation {
-    pub fn of(live: &simulation::Simulation) -> Self {
+impl<L: Snapshot<Live = Learner>> Snapshot for Simulation<L> {
+    type Live = simulation::Simulation;
+
+    fn take(live: &simulation::Simulation) -> Self {
         let progress = Progress {
             phase: match live.phase {
                 simulation::Phase::Survey => Phase::Survey,
@@ -66,12 +69,12 @@ impl Simulation {
             regret: live.regret,
             record: Record::of(&live.record),
         };
-        let understudy = live.surveyor.as_deref().map(Learner::of);
+        let understudy = live.surveyor.as_deref().map(L::take);
         Self { progress, oracle: Memory::of(&live.benchmark.warm, None), understudy }
     }
 
     /// `live` is a new simulation of the same plan.
-    pub fn restore(self, live: &mut simulation::Simulation) -> Result<()> {
+    fn restore(self, live: &mut simulation::Simulation) -> Result<()> {
         let Progress { phase, draws, tally, utility, regret, record } = self.progress;
         let (types, points) = (live.world.draws.past.len(), record.rounds.len());
         check_state(

@@ -1,0 +1,3 @@
+//! Bandits.
+
+pub use crate::store::v1::{Alone, Bandit};
