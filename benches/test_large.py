@@ -13,9 +13,8 @@ import stackel as sk
 SEEDS = range(6)
 SECURITY = "security game, 5 types, 20 targets"
 FEATURES = 3
-# The rows of the table in docs/large-games.md.
+# The rows of the table in docs/reference/figures.md, "Large problems".
 SIZES = {
-    "game, K = A = B = 4": partial(families.standard, types=4, actions=4),
     "game, K = A = B = 6": partial(families.standard, types=6, actions=6),
     "game, K = A = B = 10": partial(families.standard, types=10, actions=10),
     "game, K = 20, A = B = 6": partial(families.standard, types=20, actions=6),

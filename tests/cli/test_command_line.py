@@ -287,3 +287,24 @@ def test_the_command_line_says_when_a_result_is_not_proven(capsys):
     assert len(report["strategy"]) == 20
     assert not report["optimal"]
     assert report["gap"] > 0
+
+
+def test_of_many_types_the_likeliest_are_shown(stackel, tmp_path):
+    kinds = "".join(
+        f'[[types]]\nname = "t{k}"\nprobability = {int(k == 13)}\nthresholds = [{k + 1}]\n'
+        for k in range(14)
+    )
+    bidder = '[bidder]\nitems = ["lamp"]\nitem_values = [100]\n'
+    (tmp_path / "many.toml").write_text(f'kind = "auction"\nrounds = 200\n{bidder}{kinds}')
+    printed = stackel("simulate many.toml")
+    assert re.search(r"t13 .* 100\.0%", printed)
+    assert "and 2 less likely" in printed
+
+
+def test_the_seed_also_fixes_the_learners_own_draws(stackel, tmp_path):
+    # One type and no context, so that the world draws nothing.
+    tables = "payoffs = [[1, 0], [0, 1]]\n"
+    sides = f'[leader]\nactions = ["a", "b"]\n{tables}[follower]\nactions = ["c", "d"]\n'
+    (tmp_path / "one.toml").write_text(f'rounds = 9\n{sides}[[types]]\nname = "t"\n{tables}')
+    runs = [stackel("simulate one.toml --json --seed", seed) for seed in (0, 1, 0)]
+    assert runs[0]["random_regret"] == runs[2]["random_regret"] != runs[1]["random_regret"]

@@ -75,7 +75,7 @@ def test_a_type_may_have_its_own_actions_and_leader_payoffs(read):
 
 
 def test_hidden_payoffs_are_in_the_world_alone(read):
-    gates = read(GATES.replace("[leader]", "[leader]\nknows_payoffs = false"))
+    gates = read('ties = "leader"\n' + GATES.replace("[leader]", "[leader]\nknows_payoffs = false"))
     assert gates.world.utilities([0, 0, 1], [0, 4]).tolist() == [1, 2]
     with pytest.raises(ValueError, match="leader"):
         gates.problem.utilities([0, 0, 1], [0, 4])

@@ -231,7 +231,7 @@ TAKERS_OF_MIXES = {
 
 @pytest.mark.parametrize(("name", "call"), TAKERS_OF_MIXES.items(), ids=TAKERS_OF_MIXES)
 def test_probabilities_must_be_a_distribution_up_to_rounding(name, call):
-    for mix, cause in [([0.5, 0.6], "sum to 1"), ([0, 0], "sum to 1"), ([1.5, -0.5], "negative")]:
+    for mix, cause in [([0.5, 0.501], "sum to 1"), ([0, 0], "sum to 1"), ([1.5, -0.5], "negative")]:
         with refused(f"({name}).*{cause}"):
             call(mix)
     with refused("2|3"):

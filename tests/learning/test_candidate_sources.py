@@ -50,3 +50,18 @@ def test_either_enumerator_drives_a_learner_to_the_same_play(contextual_follower
     assert runs[0].regret[-1] > 1e-3
     np.testing.assert_allclose(runs[0].regret, runs[1].regret, atol=1e-4)
     np.testing.assert_allclose(runs[0].utility, runs[1].utility)
+
+
+def test_regret_counts_what_the_given_strategies_lack():
+    game = sk.Game([[2, 4], [1, 3]], [[1, 0], [0, 1]], ties="leader")
+    learner = sk.Learner(game, candidates=[[1, 0]], rng=0)
+    run = sk.simulate(learner, None, sk.Categorical([1]), 10, rng=0)
+    assert run.regret[-1] == pytest.approx(10 * (3.5 - 2))
+
+
+def test_a_search_offers_the_best_for_mixes_around_the_estimate():
+    # Beating the dearer type pays on an item only if that type's gain outweighs the other's loss.
+    items = 40
+    values = np.array([np.zeros(items), 2 + np.geomspace(0.2, 5, items)])
+    auction = sk.Auction([[1] * items, [2] * items], item_values=values)
+    assert len(auction.menu(None, sk.Search())) > 2

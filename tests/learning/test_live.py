@@ -198,3 +198,17 @@ def test_a_prior_of_no_weight_is_no_prior(bandit):
         return [before, after, *sk.simulate(learner, None, [0, 1, 1], rng=0).type_probabilities]
 
     np.testing.assert_array_equal(estimates(prior=[0.9, 0.1], prior_weight=0), estimates())
+
+
+def test_a_log_may_reuse_its_arrays():
+    instance, rng = standard(0, 3, 3, 2), np.random.default_rng(0)
+    log = [(z, rng.dirichlet([1] * 3), rng.normal(0, 0.2), None) for z in rng.normal(size=(30, 2))]
+
+    def reusing(context, strategy):
+        for context[:], strategy[:], utility, response in log:
+            yield context, strategy, utility, response
+
+    plain, other = sk.Learner(instance.game), sk.Learner(instance.game)
+    plain.warm_start(log)
+    other.warm_start(reusing(np.empty(2), np.empty(3)))
+    assert other.type_probabilities.tolist() == plain.type_probabilities.tolist()

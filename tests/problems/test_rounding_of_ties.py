@@ -23,3 +23,8 @@ def test_decimal_contexts_give_the_values_of_integer_arithmetic(ties):
 def test_features_of_very_different_sizes_blur_nothing():
     follower = sk.Linear([[[1e-9, 0], [0, 1.000001e9]]])
     assert sk.Game([[0, 1]], follower).best_responses([1], [1e9, 1e-9]).tolist() == [1]
+
+
+def test_weights_that_cancel_with_no_bias_still_tie():
+    follower = sk.Linear([[[0, 0, 0], [1, 1, -1]]])
+    assert sk.Game([[0, 1]], follower).best_responses([1], [0.1, 0.2, 0.3]).tolist() == [0]

@@ -241,3 +241,11 @@ def test_an_error_in_a_late_round_undoes_the_whole_run():
     with pytest.raises(ZeroDivisionError):
         sk.simulate(learner, contexts(), TYPES)
     assert same(sk.simulate(learner, TABLE, TYPES, rng=0), play(TABLE, TYPES))
+
+
+def test_minus_zero_is_the_same_context_as_zero():
+    # One guard and two gates: against an even mix of the two types, half of the rounds are lost.
+    game = sk.Game(np.eye(2), [[[1, 0], [1, 0]], [[0, 1], [0, 1]]])
+    learner = sk.Learner(game, candidates=[[1, 0]], rng=0)
+    run = sk.simulate(learner, [[0.0], [-0.0]] * 10, [0, 1] * 10, rng=0, benchmark="context")
+    assert run.regret[-1] == 0

@@ -241,3 +241,13 @@ def test_callable_payoffs_resume_but_own_state_is_refused(path, every_round):
     with pytest.raises(MemoryError):
         call(checkpoint=path)
     assert_same_run(call(checkpoint=path), call())
+
+
+def test_a_callable_that_gives_other_payoffs_is_another_call(path):
+    def call(factor):
+        game = sk.Game(lambda z: factor * KNOWN.leader(z), KNOWN.followers)
+        sk.simulate(sk.Learner(game, rng=0), KNOWN.contexts, KNOWN.types, 5, rng=0, checkpoint=path)
+
+    call(1)
+    with pytest.raises(ValueError, match="differs in problem"):
+        call(2)

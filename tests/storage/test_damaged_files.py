@@ -121,3 +121,8 @@ def test_a_saved_decision_of_the_wrong_shape_is_refused(kind, shape):
     body["arguments"]["fields"]["shape"] = shape
     with pytest.raises(ValueError, match="damaged"):
         load_body(body)
+
+
+def test_a_regression_that_no_data_could_give_is_refused(path):
+    body = json.dumps(body_of(text_of(every_object()["learner, Random"])))
+    assert not load_and_use(re.sub(r'(pivots\\":\[)', r"\1-", body).encode(), path)

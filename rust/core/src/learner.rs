@@ -1,4 +1,6 @@
 //! The paper's protocol, from the leader's side: see a context, commit, and learn from the outcome.
+//!
+//! What to commit to is the [`Policy`]'s choice. Algorithm 1 is [`crate::policy::MenuPolicy`].
 
 use crate::error::check_numbers;
 use crate::numeric::{Rng, scramble};

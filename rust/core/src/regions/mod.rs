@@ -1,4 +1,5 @@
 //! Best-response regions on a simplex (Definitions 2.2 to 2.4): listed whole, or walked over.
+//! `preferences.rs` says which region a point is in.
 //!
 //! The simplex holds a leader's mixed strategies or a receiver's beliefs. A *column* is one action
 //! of one type, numbered across all types.
