@@ -60,7 +60,9 @@ def test_a_player_gives_arrays_of_the_promised_shapes(kind, player):
         assert decision.utilities is None
     else:
         assert_array(decision.utilities, (TYPES,))
-        assert decision.utilities == pytest.approx(world.utilities(decision.strategy, CONTEXT))
+        slack = 0.05 if "follower_error" in repr(learner) else None
+        exact = world.utilities(decision.strategy, CONTEXT)
+        assert decision.utilities == pytest.approx(exact, abs=slack)
     if isinstance(world, sk.Game):
         assert type(decision.action) is int
         assert decision.strategy[decision.action] > 0

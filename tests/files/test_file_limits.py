@@ -133,6 +133,7 @@ ROWS = {
     "MAX_SEARCH_BUDGET": ("`Search`", "Budget"),
     "MAX_MILP_ENTRIES": ("`Game.solve`", "Coefficients"),
     "MAX_SAVED_BYTES": ("Saved file", "Bytes"),
+    "MAX_FOLLOWER_ERROR": ("`Learner`", "`follower_error`"),
     "MAX_REPEATS": ("`compare`", "Repeats"),
     "MAX_ITEMS": ("Auction", "Items$"),
     "MAX_BUNDLE_ITEMS": ("Auction", "Items, with"),

@@ -47,7 +47,7 @@ def test_utilities_teach_the_mix_where_responses_cannot():
 def test_an_unexplained_response_is_counted_and_its_utility_is_learned():
     leader = np.column_stack([STUBBORN_LEADER, [0, 0]])
     game = sk.Game(leader, np.dstack([STUBBORN, -np.ones((2, 2))]))
-    puzzled, blind = sk.Learner(game, rng=0), sk.Learner(game, rng=0)
+    puzzled, blind = sk.Learner(game, rng=0, follower_error=0), sk.Learner(game, rng=0)
     for _ in range(40):
         for learner, response in [(puzzled, 2), (blind, None)]:
             decision = learner.commit()
@@ -62,7 +62,8 @@ def test_a_wrong_model_of_the_followers_shows_in_the_count(known):
     instance = standard(0, 2, 4, 2)
     counts = []
     for followers in (instance.followers, standard(1, 2, 4, 2).followers):
-        learner = sk.Learner(sk.Game(instance.leader if known else None, followers), rng=0)
+        game = sk.Game(instance.leader if known else None, followers)
+        learner = sk.Learner(game, rng=0, follower_error=0)
         assert np.isfinite(instance.regret(learner, 500, world=instance.game))
         assert learner.type_probabilities.sum() == pytest.approx(1)
         counts.append(learner.unexplained_responses)

@@ -129,7 +129,7 @@ def test_a_bad_response_is_refused(response):
     decision = learner.commit()
     with pytest.raises((TypeError, ValueError), match="response"):
         learner.observe(decision, 1.0, response)
-    learner.observe(decision, 1.0, set())
+    learner.observe(decision, 1.0, set(np.flatnonzero(decision.responses[0])))
 
 
 @pytest.mark.parametrize(

@@ -193,7 +193,7 @@ def test_signals_follow_the_scheme_and_the_seed(tmp_path):
 def test_schemes_of_your_own_may_have_other_numbers_of_signals():
     problem, wide = sk.Persuasion(*PROSECUTOR), [[0.5, 0.5, 0], [0.1, 0.1, 0.8]]
     assert problem.utilities(wide) == pytest.approx([0.44])
-    learner = sk.Learner(problem, candidates=[[[1], [1]]], rng=0)
+    learner = sk.Learner(problem, candidates=[[[1], [1]]], rng=0, follower_error=0)
     learner.warm_start([(None, wide, 0.0, (2, 1))])
     decision = learner.commit()
     assert decision.responses.tolist() == [[1, -1]]

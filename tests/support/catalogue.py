@@ -103,6 +103,7 @@ PLAYERS = {
         name: partial(_learner, bandit)
         for name, bandit in (BANDITS | {"ResponseUCB": sk.ResponseUCB, "own": PlainLinUCB}).items()
     },
+    "doubting": lambda problem, rng: sk.Learner(problem, rng=rng, follower_error=0.05),
     "Random": sk.baselines.Random,
     "Optimal": lambda problem, rng: sk.baselines.Optimal(problem, _mix_for(problem), rng),
     "ExploreThenCommit": lambda game, rng: sk.baselines.ExploreThenCommit(game, 4, rng),

@@ -1,5 +1,6 @@
 """Runs stopped midway and learners with open decisions, and how each must go on."""
 
+import warnings
 from typing import NamedTuple
 
 from . import portable
@@ -37,7 +38,9 @@ class Call(NamedTuple):
             options["world"] = portable.SMALL[self.problem](Draws("another")).problem
         options["contexts"] = place.contexts and CONTEXTS[self.contexts]()
         options["types"] = TYPES[self.types](place)
-        run = place.simulate(learner, self.rounds, benchmark=self.benchmark, **options)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*tables look wrong")
+            run = place.simulate(learner, self.rounds, benchmark=self.benchmark, **options)
         return portable.summary(run) | {"next": digest(portable.play(learner, place, 3))}
 
 
@@ -58,6 +61,8 @@ CALLS = {
     "given strategies": Call("ragged game", "OFUL, given"),
     "callable payoffs": Call("callable game", "default"),
     "other world": Call("game", "default", other_world=True),
+    "in doubt": Call("game", "doubting", other_world=True),
+    "auction in doubt": Call("bundles", "doubting", "switching"),
     "unknown payoffs": Call("unknown game", "default"),
     "unknown payoffs, search": Call("unknown game", "ResponseUCB, short search", "switching"),
     "Random": Call("tied game", "Random", "worst case"),
@@ -91,10 +96,18 @@ _WAITING = {
     "tied game, leader ties": ["default", "ExploreThenCommit"],
     "ragged game": ["default"],
     "unknown game": ["default", "OFUL, automatic", "FTRL, automatic", "ResponseUCB, search"],
-    "security": ["default"],
+    "security": ["default", "doubting"],
     "items": ["default", "ResponseUCB, search", "Random"],
     "bundles": ["default", "FTRL, grid", "Optimal"],
-    "persuasion": ["default", "FTRL, automatic", "OFUL, search", "OFUL, grid", "Random", "Optimal"],
+    "persuasion": [
+        "default",
+        "FTRL, automatic",
+        "OFUL, search",
+        "OFUL, grid",
+        "Random",
+        "Optimal",
+        "doubting",
+    ],
     "large game": ["default"],
     "large items": ["default"],
     "large persuasion": ["default"],

@@ -230,6 +230,8 @@ def learner(bandit, source, place, rng, **options):
 PLAYERS = {
     **{f"{b}, {s}": partial(learner, b, s) for b in BANDITS for s in SOURCES},
     "default": lambda place, rng: sk.Learner(place.problem, rng=rng),
+    "trusting": lambda place, rng: sk.Learner(place.problem, rng=rng, follower_error=0),
+    "doubting": lambda place, rng: sk.Learner(place.problem, rng=rng, follower_error=0.1),
     "prior": lambda place, rng: sk.Learner(
         place.problem, rng=rng, prior=place.mix[::-1], prior_weight=5, discount=0.9
     ),
@@ -331,8 +333,8 @@ def summary(run):
 
 @contextmanager
 def fallbacks():
-    """Collects the warnings that a search stands in for the exact menu. Any other is an error."""
+    """Collects the warnings of a search and of refuted tables. Any other is an error."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("error")
-        warnings.filterwarnings("always", r".*Search\(\)", UserWarning)
+        warnings.filterwarnings("always", r".*(Search\(\)|tables look wrong)", UserWarning)
         yield caught

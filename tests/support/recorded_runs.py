@@ -7,6 +7,7 @@ import stackel as sk
 from . import portable
 from .portable import CONTEXTS, LARGE, PLAYERS, SMALL, SOURCES, TYPES, Draws, digest, setting
 
+_ON_SMALL = [name for name in PLAYERS if name not in ("trusting", "doubting")]
 _ON_LARGE = [
     *("default", "OFUL, automatic", "FTRL, automatic", "ResponseUCB, short search"),
     *("ResponseUCB, grid", "ResponseUCB, exact", "Random", "Optimal"),
@@ -32,6 +33,8 @@ def _run(name, player, rounds, types="categorical", contexts="uniform", **option
 
 
 def _wrong_world(name, player):
+    # The first release's default never doubted its tables.
+    player = "trusting" if player == "default" else player
     return _run(name, player, 40, world=SMALL[name](Draws("another")).problem)
 
 
@@ -67,7 +70,7 @@ def _alone(bandit):
 
 def _cases_of(name):
     if name in SMALL:
-        players, sources, rounds, mixes = PLAYERS, SOURCES, 30, 4
+        players, sources, rounds, mixes = _ON_SMALL, SOURCES, 30, 4
     elif name.startswith("huge"):
         players, sources, rounds, mixes = _ON_HUGE, ["automatic"], 2, 1
     else:

@@ -28,6 +28,7 @@ APPLICATIONS = {
     "bundles": auctions.standard(0, 3, 2)[0],
     "persuasion": persuasions.standard(0, 3, signals=4)[0],
 }
+LOGIT = sk.Game(KNOWN.leader, KNOWN.followers, rationality=8)
 PROBLEMS = {"linear": KNOWN.game, "unknown": UNKNOWN, "ragged": RAGGED, **APPLICATIONS}
 
 
@@ -69,6 +70,9 @@ LEARNERS = {
     "unknown, OFUL": lambda: sk.Learner(UNKNOWN, sk.OFUL()),
     "unknown, discount": lambda: sk.Learner(UNKNOWN, sk.OFUL(), discount=0.9),
     "unknown, FTRL": lambda: sk.Learner(UNKNOWN, sk.LogDetFTRL()),
+    "doubting": lambda: sk.Learner(TINY.game, follower_error=0.1),
+    "unknown, doubting": lambda: sk.Learner(sk.Game(None, TINY.followers), follower_error=0.1),
+    "logit": lambda: sk.Learner(LOGIT),
     "ragged": lambda: sk.Learner(RAGGED),
     "unpruned": lambda: sk.Learner(KNOWN.game, candidates=sk.ExtremePoints(prune=False)),
     "undominated": lambda: sk.Learner(KNOWN.game, candidates=sk.ExtremePoints(drop_dominated=True)),
@@ -78,6 +82,7 @@ LEARNERS = {
 }
 # Learners whose decisions differ in what they carry.
 DECIDERS = ["default", "LogDetFTRL", "LogDetFTRL.theory", "unknown", "unknown, FTRL"]
+DECIDERS += ["doubting", "logit"]
 DECIDERS += ["ExploreThenCommit", "items, default", "bundles, default", "persuasion, default"]
 SOURCES = {
     "Uniform": KNOWN.contexts,
@@ -91,7 +96,9 @@ SOURCES = {
 
 def world_of(learner):
     """The `world` that `simulate` needs for a learner."""
-    return KNOWN.game if learner.problem.menu([0, 0]).utilities is None else None
+    if (menu := learner.problem.menu([0, 0])).utilities is not None:
+        return None
+    return KNOWN.game if menu.strategies.shape[1] == 3 else TINY.game
 
 
 def response_to(decision, problem, kind=0):

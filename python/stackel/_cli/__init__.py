@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._core import VERSION
+from .._learning.agent import REFUTED_WARNING
 from .._problems.candidates import FALLBACK_WARNING
 from .._report.text_table import printable
 from . import example, paper, simulate, solve
@@ -43,7 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
-            # Its advice is for Python users. The reports say when a search was used.
+            # Their advice is for Python users. The reports tell of searches and refuted tables.
+            warnings.filterwarnings("ignore", REFUTED_WARNING)
             warnings.filterwarnings("ignore", re.escape(FALLBACK_WARNING))
             arguments = _parser().parse_args(argv)
             _COMMANDS[arguments.command].run(arguments)

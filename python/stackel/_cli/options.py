@@ -42,3 +42,15 @@ def whole(least: int, most: int = 9 * 10**18) -> Callable[[str], int]:
         )
 
     return parse
+
+
+def number(most: float) -> Callable[[str], float]:
+    """The type of a number from 0 to `most`."""
+
+    def parse(text: str) -> float:
+        with suppress(ValueError):
+            if 0 <= (value := float(text)) <= most:
+                return value
+        raise argparse.ArgumentTypeError(f"expected a number from 0 to {most:g}, not {quote(text)}")
+
+    return parse

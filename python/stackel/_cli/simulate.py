@@ -5,7 +5,6 @@ import dataclasses
 import sys
 import time
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -15,28 +14,24 @@ from .._files.contexts import READER_OPTIONS, read_contexts
 from .._files.nfg import is_nfg
 from .._files.scenario import Scenario, read_with_overrides
 from .._files.scenario.context_source import landmarks
+from .._files.scenario.errors import Errors
+from .._input.limits import MAX_FOLLOWER_ERROR
 from .._input.names import listing
 from .._learning.agent import Agent
 from .._learning.bandits import OFUL, LogDetFTRL, ResponseUCB
 from .._learning.learner import Learner
 from .._problems.game import Game
-from .._problems.problem import Problem
 from .._simulation.contexts import Resample, Uniform
 from .._simulation.run import Run
 from .._simulation.simulate import simulate
 from .._storage import file_format
 from . import figures, summary
-from .options import picture_path, whole
+from .options import number, picture_path, whole
 from .output import print_json, print_lines
 
 HELP = "run a learner on a scenario, and compare it with random play"
 
-_LEARNERS: dict[str, Callable[[Problem, np.random.Generator], Agent]] = {
-    "response": lambda problem, rng: Learner(problem, ResponseUCB(), rng=rng),
-    "oful": lambda problem, rng: Learner(problem, OFUL(), rng=rng),
-    "ftrl": lambda problem, rng: Learner(problem, LogDetFTRL(), rng=rng),
-    "random": lambda problem, rng: baselines.Random(problem, rng=rng),
-}
+_BANDITS = {"response": ResponseUCB, "oful": OFUL, "ftrl": LogDetFTRL}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,11 +39,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("scenario", metavar="SCENARIO", help="a TOML file, or a built-in name such as patrol")
     add("--contexts", metavar="FILE.csv", help="a table with a column for each feature")
     add("--rounds", metavar="N", type=whole(1), help="default: the table's rows, or the scenario's")
-    add("--learner", choices=list(_LEARNERS), default="response", help="default: response")
+    add("--learner", choices=[*_BANDITS, "random"], default="response", help="default: response")
     add("--seed", metavar="N", type=whole(0), default=0, help="fixes the run; default: 0")
     add("--plot", metavar="FILE", type=picture_path, help="draw the run, in a .png, .svg or .pdf")
     add("--checkpoint", metavar="FILE", type=Path, help="save here; the same command resumes")
     add("--json", action="store_true", help="print one JSON object")
+
+    add = parser.add_argument_group("followers who are not quite as described").add_argument
+    share, rationality = number(MAX_FOLLOWER_ERROR), number(1e100)
+    add("--follower-error", metavar="SHARE", type=share, help="tell the learner, such as 0.1")
+    add("--world-error", metavar="SHARE", type=number(1), help="put the true tables this far off")
+    add("--rationality", metavar="X", type=rationality, help="they err, and the learner knows it")
+    add("--world-rationality", metavar="X", type=rationality, help="how they truly err")
 
     add = parser.add_argument_group("with --contexts").add_argument
     add("--resample", action="store_true", help="draw rows at random, for any number of rounds")
@@ -91,7 +93,9 @@ def run(arguments: argparse.Namespace) -> None:
 def _hides_a_base(scenario: Scenario) -> bool:
     """Whether the unknown payoffs have a constant term, which the vectors `h` lack."""
     world, contexts = scenario.world, scenario.contexts
-    if world is scenario.problem or not isinstance(world, Game) or not world.features:
+    if not isinstance(scenario.problem, Game) or scenario.problem._leader is not None:
+        return False
+    if not isinstance(world, Game) or not world.features:
         return False
     if isinstance(contexts, Uniform):
         low, high = contexts._low, contexts._high
@@ -105,7 +109,16 @@ def _hides_a_base(scenario: Scenario) -> bool:
 
 def _play(scenario: Scenario, name: str, seed: int, checkpoint: Path | None) -> tuple[Agent, Run]:
     # The world's stream is the seed's own, so every learner meets the same contexts and types.
-    learner = _LEARNERS[name](scenario.problem, np.random.default_rng([seed, 1]))
+    problem, rng, error = (
+        scenario.problem,
+        np.random.default_rng([seed, 1]),
+        scenario.follower_error,
+    )
+    learner: Agent
+    if name in _BANDITS:
+        learner = Learner(problem, _BANDITS[name](), rng=rng, follower_error=error)
+    else:
+        learner = baselines.Random(problem, rng=rng)
     return learner, simulate(
         learner,
         scenario.contexts,
@@ -135,7 +148,10 @@ def _read(arguments: argparse.Namespace) -> Scenario:
             f"{arguments.scenario}: a Gambit game has one known type, so there is nothing to "
             "learn; use stackel solve"
         )
-    scenario = read_with_overrides(arguments.scenario, own_contexts=arguments.contexts is None)
+    errors = Errors(*(getattr(arguments, name) for name in Errors._fields))
+    scenario = read_with_overrides(
+        arguments.scenario, own_contexts=arguments.contexts is None, given=errors
+    )
     features = scenario.world.features
     if arguments.contexts is not None:
         scenario = _with_table(scenario, arguments)

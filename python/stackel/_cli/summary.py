@@ -39,6 +39,7 @@ def as_object(result: Result) -> dict[str, object]:
         "seed": result.seed,
         "types": result.scenario.type_names,
         "type_probabilities": _estimate(result),
+        **({"refuted_at": number} if (number := _refuted_at(result)) else {}),
     }
 
 
@@ -51,7 +52,7 @@ def as_lines(result: Result, seconds: float | None) -> list[str]:
         f"{rounds:,} round{'s' * (rounds != 1)}, learner {result.name}, seed {result.seed} "
         f"({speed})",
     ]
-    for part in (_regret, _types, _commitments):
+    for part in (_regret, _tables, _types, _commitments):
         if found := part(result):
             lines += ["", *found]
     return lines
@@ -72,6 +73,21 @@ def _regret(result: Result) -> list[str]:
     if not result.run.exact:
         lines.append("  The best policy was found by search, so the true regret may be higher.")
     return lines
+
+
+def _refuted_at(result: Result) -> int | None:
+    return result.learner._resolve(None).refuted_at
+
+
+def _tables(result: Result) -> list[str]:
+    doubts = result.learner._resolve(None).is_doubting and not result.scenario.follower_error
+    after = ["  The learner went on with an error of unknown size; --follower-error sets one."]
+    if number := _refuted_at(result):
+        seen = f"The followers' tables were refuted: the response in round {number:,} fits no type"
+        return [seen, *after * doubts]
+    if doubts:
+        return ["The followers' tables are in doubt: the responses fit no steady mix", *after]
+    return []
 
 
 def _types(result: Result) -> list[str]:

@@ -1,6 +1,7 @@
 """The stated limits on input. `docs/reference/limits.md` lists those that a user can meet."""
 
 MAX_TYPES = 1_000
+MAX_FOLLOWER_ERROR = 10
 MAX_ACTIONS = 10_000
 MAX_ITEMS = 10_000
 MAX_BUNDLE_ITEMS = 20

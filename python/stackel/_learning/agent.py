@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import _core
 from .._input.arrays import Floats, RngLike, as_seed
-from .._problems.candidates import warn_of_fallback
+from .._problems.candidates import FALLBACK_WARNING, warn_user
 from .._problems.decision import Decision
 from .._problems.definition import Built
 from .._problems.problem import Problem, as_problem
@@ -21,6 +21,15 @@ from .._storage.objects import Saveable
 from .log import as_rounds, replay
 
 _HELD = "this learner is in use by simulate or warm_start; give each thread its own"
+REFUTED_WARNING = "the followers' tables look wrong"
+_ADAPTS = (
+    ", so the learner now allows for an error of unknown size. Pass follower_error=0.1 if they may "
+    "be off by about 10%, or follower_error=0 to trust them"
+)
+_TOO_LARGE = (
+    ". They are too large for follower_error, so give the problem a larger delta, or pass "
+    "follower_error=0 to trust them without this warning"
+)
 
 
 class Agent(Saveable, ABC):
@@ -36,7 +45,7 @@ class Agent(Saveable, ABC):
         self._native: _core.Learner | None = None
         # Re-entrant, so that a callback which calls back in gets the core's error, not a deadlock.
         self._turn, self._is_held = threading.RLock(), False
-        self._has_warned = False
+        self._said_search = self._said_refuted = False
         if problem._built is not None:
             self._resolve(None)
 
@@ -73,14 +82,20 @@ class Agent(Saveable, ABC):
             yield
         except undo_on:
             native.restore(VERSION, before)
+            self._said_refuted &= native.refuted_at is not None
             raise
         finally:
             self._is_held = False
 
-    def _warn_of_search(self, native: _core.Learner) -> None:
-        if not self._has_warned and native.fell_back:
-            self._has_warned = True
-            warn_of_fallback()
+    def _warn(self, native: _core.Learner) -> None:
+        """Say, once each, that a search has replaced the menu and that the tables were refuted."""
+        if not self._said_search and native.fell_back:
+            self._said_search = True
+            warn_user(FALLBACK_WARNING)
+        if not self._said_refuted and (number := native.refuted_at):
+            self._said_refuted = True
+            seen = f"{REFUTED_WARNING}: response number {number:,} fits none of the types"
+            warn_user(seen + (_ADAPTS if native.is_doubting else _TOO_LARGE))
 
     @property
     def problem(self) -> Problem:
@@ -117,7 +132,7 @@ class Agent(Saveable, ABC):
             native = self._native or self._resolve(context)
             decision = native.commit(context)
             if native.fell_back:
-                self._warn_of_search(native)
+                self._warn(native)
         return problem._decision(decision, problem._built or problem._resolve(context))
 
     def observe(self, decision: Decision, utility: float, response: Any = None) -> None:
@@ -133,7 +148,8 @@ class Agent(Saveable, ABC):
         with self._turn:
             if self._is_held:
                 raise RuntimeError(_HELD)
-            self._native.observe(decision._native, utility, seen)
+            if self._native.observe(decision._native, utility, seen) and not self._said_refuted:
+                self._warn(self._native)
 
     def warm_start(self, log: Iterable[Sequence[Any]]) -> None:
         """Learn from logged rounds, each `(context, strategy, utility, response)`.
@@ -151,6 +167,7 @@ class Agent(Saveable, ABC):
             replay(rounds, _core.Learner.random(self._problem._resolve(None).native, 0))
         with self._transaction(native, BaseException):
             replay(rounds, native)
+        self._warn(native)
 
     def _state(self) -> Any:
         with self._turn:
@@ -170,4 +187,4 @@ class Agent(Saveable, ABC):
             native = self._resolve(None)
             native.restore(version, state["learner"])
             native.restore_ledger(version, state["ledger"])
-            self._has_warned = native.fell_back
+            self._said_search, self._said_refuted = native.fell_back, native.refuted_at is not None

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, RngLike, as_number, as_probabilities
+from .._input.limits import MAX_FOLLOWER_ERROR
 from .._problems.candidates import CandidatesLike, as_candidates
 from .._problems.definition import Built
-from .._problems.problem import Problem
+from .._problems.problem import Problem, as_setting
 from .agent import Agent
 from .bandits import NativeBandit, ResponseUCB
 from .own_bandit import Bandit, Checked, is_native
@@ -34,6 +35,10 @@ class Learner(Agent):
         prior_weight: how many rounds of revealed types the prior is worth. At 0 it is ignored.
         discount: the weight that an observation keeps with each later one, for a population that
             drifts. The learner remembers about `1 / (1 - discount)` rounds.
+        follower_error: the share by which the followers' tables may be off, such as `0.1`. The
+            learner then keeps away from their ties, and learns where those truly lie. With `None`
+            it trusts the tables until the responses refute them, warns once, and then allows for
+            an error of unknown size. With `0` it always trusts them.
 
     >>> from stackel import Game
     >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
@@ -56,6 +61,7 @@ class Learner(Agent):
         prior: ArrayLike | None = None,
         prior_weight: float = 3.0,
         discount: float = 1.0,
+        follower_error: float | None = None,
     ) -> None:
         self._bandit: Any = ResponseUCB() if bandit is None else bandit
         self._bandit_is_native = is_native(self._bandit)
@@ -74,7 +80,19 @@ class Learner(Agent):
             raise ValueError(f"discount must be from 0.5 to 1, not {discount}")
         if (prior is not None or self._discount < 1) and not self._starts_afresh:
             raise ValueError("prior and discount need a built-in bandit that has not been used yet")
+        self._follower_error = as_setting("follower_error", follower_error)
+        if self._follower_error is not None and self._follower_error > MAX_FOLLOWER_ERROR:
+            raise ValueError(
+                f"follower_error is a share, such as 0.1 for 10%, "
+                f"and at most {MAX_FOLLOWER_ERROR}, not {follower_error}"
+            )
+        if self._follower_error and self._is_theory:
+            raise ValueError("a theory preset runs as published: it takes no follower_error")
         super().__init__(problem, rng)
+
+    @property
+    def _is_theory(self) -> bool:
+        return self._bandit_is_native and "horizon" in self._bandit._arguments()
 
     @property
     def _starts_afresh(self) -> bool:
@@ -100,7 +118,8 @@ class Learner(Agent):
         else:
             bandit = Checked(self._bandit)
         source = self._candidates._source(self._problem, built)
-        return _core.Learner(built.native, source, bandit, prior, self._discount, self._seed)
+        error = 0.0 if self._is_theory else self._follower_error
+        return _core.Learner(built.native, source, bandit, prior, self._discount, error, self._seed)
 
     def _arguments(self) -> dict[str, Any]:
         return {
@@ -111,4 +130,5 @@ class Learner(Agent):
             "prior": self._prior,
             "prior_weight": self._prior_weight,
             "discount": self._discount,
+            "follower_error": self._follower_error,
         }

@@ -23,12 +23,12 @@ FALLBACK_WARNING = (
 )
 
 
-def warn_of_fallback() -> None:
+def warn_user(message: str) -> None:
     """Warn at the user's own line, however deep in stackel the caller is."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and str(frame.f_globals.get("__package__")).split(".")[0] == "stackel":
         frame, level = frame.f_back, level + 1
-    warnings.warn(FALLBACK_WARNING, stacklevel=level)
+    warnings.warn(message, stacklevel=level)
 
 
 class Candidates(ABC):

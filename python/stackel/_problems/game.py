@@ -20,7 +20,7 @@ from .._report.simplex_plot import draw_simplex
 from .candidates import ExtremePoints
 from .definition import Built
 from .payoffs import Payoffs, Shape, Table
-from .problem import Commitment, Problem, as_delta
+from .problem import Commitment, Problem, as_delta, as_setting
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,6 +40,8 @@ class Game(Problem):
         ties: with `"unknown"`, no strategy offered leaves a follower indifferent, so its rule for
             ties does not matter. With `"leader"`, ties go the leader's way.
         delta: how far (L1) a strategy may lie from its extreme point under `ties="unknown"`.
+        rationality: if given, followers err: each plays an action with a probability in proportion
+            to `exp(rationality * its expected payoff)`. `ties` then has no effect.
         features: names for the context's features, by which data frames and mappings are matched.
 
     >>> game = Game([[2, 4], [1, 3]], [[1, 0], [0, 1]], ties="leader")
@@ -56,8 +58,10 @@ class Game(Problem):
         ties: Literal["unknown", "leader"] = "unknown",
         delta: float = 1e-6,
         features: Sequence[str] | None = None,
+        rationality: float | None = None,
     ) -> None:
         self._step = as_delta(ties, delta)
+        self._rationality = as_setting("rationality", rationality)
         self._ties, self._delta = ties, float(delta)
         if leader is None and ties == "leader":
             raise ValueError(
@@ -70,7 +74,8 @@ class Game(Problem):
     def best_responses(self, strategy: ArrayLike, context: Any = None) -> Ints:
         """Each type's action against the strategy: shape `(K,)`.
 
-        Under `ties="unknown"` the lowest index among tied actions counts as played.
+        Under `ties="unknown"` the lowest index among tied actions counts as played. With a
+        `rationality`, these are the likeliest actions.
         """
         return self._assess(strategy, context)[1]
 
@@ -116,7 +121,8 @@ class Game(Problem):
         """The best commitment against a known type mix, which defaults to the uniform one.
 
         A small game is enumerated. A large one is searched, and then solved as a mixed-integer
-        program until `time_limit` seconds have passed. Check the result's `optimal` and `gap`.
+        program until `time_limit` seconds have passed. With a `rationality` it climbs from many
+        starts, and bounds what it may have missed. Check the result's `optimal` and `gap`.
         """
         unlimited = isinstance(time_limit, float) and time_limit == math.inf
         seconds = math.inf if unlimited else as_number("time_limit", time_limit)
@@ -127,7 +133,7 @@ class Game(Problem):
         context = self._features.context(context)
         mix = self._as_mix(type_probabilities, context)
         best = self._best(mix, context)
-        if best.optimal:
+        if best.optimal or self._rationality is not None:
             return best
 
         assert self._leader is not None
@@ -155,8 +161,16 @@ class Game(Problem):
             leader = self._leader.native(own, by_column=True)
         followers = self._followers.native(shape, by_column=True)
         self._most_responses = max(responses)
-        native = _core.Problem.game(actions, responses, leader, per_type, followers, self._step)
+        native = _core.Problem.game(
+            actions, responses, leader, per_type, followers, self._step, self._repeated_payoffs()
+        )
+        if self._rationality is not None:
+            native = native.with_rationality(self._rationality)
         return Built(native, len(responses), (actions,))
+
+    def _repeated_payoffs(self) -> list[int]:
+        """Which payoff each of a type's entries is, column after column, if some are the same."""
+        return []
 
     @property
     def _types(self) -> int | None:
@@ -202,6 +216,7 @@ class Game(Problem):
             "ties": self._ties,
             "delta": self._delta,
             "features": self.features,
+            "rationality": self._rationality,
         }
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arrays import Floats, Ints, as_number, as_probabilities, check_choice
 from .._storage.objects import Result
-from .candidates import CandidatesLike, as_candidates, warn_of_fallback
+from .candidates import FALLBACK_WARNING, CandidatesLike, as_candidates, warn_user
 from .decision import Decision
 from .definition import Built, Definition
 
@@ -93,12 +93,13 @@ class Problem(Definition):
         return as_probabilities("type_probabilities", type_probabilities, types)
 
     def _best(self, mix: Floats, context: Floats | None) -> Commitment:
-        rows, exact = self._resolve(context).native.solve(mix, context)
+        rows, bound = self._resolve(context).native.solve(mix, context)
         menu = self._as_menu(rows)
         assert menu.utilities is not None
         responses = None if menu.responses is None else menu.responses[0]
         value = float(menu.utilities[0] @ mix)
-        return Commitment(menu.strategies[0], value, responses, exact, 0.0 if exact else np.inf)
+        gap = 0.0 if bound is None else max(bound - value, 0.0)
+        return Commitment(menu.strategies[0], value, responses, gap == 0, gap)
 
     @property
     def features(self) -> tuple[str, ...] | None:
@@ -116,7 +117,7 @@ class Problem(Definition):
         built = self._resolve(context)
         rows, fell_back = built.native.menu(as_candidates(candidates)._source(self, built), context)
         if fell_back:
-            warn_of_fallback()
+            warn_user(FALLBACK_WARNING)
         return self._as_menu(rows)
 
     def solve(self, type_probabilities: ArrayLike | None = None, context: Any = None) -> Commitment:
@@ -133,6 +134,17 @@ def as_delta(ties: str, delta: float) -> float | None:
     if not least <= step <= 2:
         raise ValueError(f"delta must be from {least} to 2 under ties={ties!r}, not {step}")
     return step if ties == "unknown" else None
+
+
+def as_setting(name: str, value: Any) -> float | None:
+    """`None`, or a number that is at least zero."""
+    if value is None:
+        return None
+    if isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be a number or None, not {value}")
+    if (number := as_number(name, value)) < 0:
+        raise ValueError(f"{name} must be at least 0, not {value}")
+    return number + 0.0
 
 
 def as_problem(name: str, problem: Any) -> Problem:

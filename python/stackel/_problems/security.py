@@ -47,6 +47,7 @@ class security_game(Game):
         ties: Literal["unknown", "leader"] = "unknown",
         delta: float = 1e-6,
         features: Sequence[str] | None = None,
+        rationality: float | None = None,
     ) -> None:
         given = (defender_covered, defender_uncovered, attacker_covered, attacker_uncovered)
         self._resources = as_integer("resources", resources, 1, MAX_ACTIONS)
@@ -58,7 +59,9 @@ class security_game(Game):
             leader, followers = self._leader_at, self._followers_at
         else:
             leader, followers = self._expand([part.argument for part in self._parts])
-        super().__init__(leader, followers, ties=ties, delta=delta, features=features)
+        super().__init__(
+            leader, followers, ties=ties, delta=delta, features=features, rationality=rationality
+        )
 
     @property
     def patrols(self) -> Ints:
@@ -76,6 +79,11 @@ class security_game(Game):
     def _covered(self) -> NDArray[np.bool_]:
         self._resolve(None)
         return _covered(self._most_responses, self._resources)
+
+    def _repeated_payoffs(self) -> list[int]:
+        covered = _covered(self._most_responses, self._resources)
+        payoffs: list[int] = (covered + 2 * np.arange(self._most_responses)).T.ravel().tolist()
+        return payoffs
 
     def _leader_at(self, context: Floats | None) -> Any:
         return self._expand([part.at(context) for part in self._parts])[0]
@@ -118,6 +126,7 @@ class security_game(Game):
             "ties": self._ties,
             "delta": self._delta,
             "features": self.features,
+            "rationality": self._rationality,
         }
 
 

@@ -114,7 +114,7 @@ def _slices(
         check_cancelled()
         done = simulation.advance(_SLICE)
         show(simulation.rounds_done)
-        learner._warn_of_search(learner._resolve(None))
+        learner._warn(learner._resolve(None))
         yield
 
 

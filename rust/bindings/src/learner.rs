@@ -11,6 +11,7 @@ use stackel_core::learner;
 use stackel_core::numeric::Rng;
 use stackel_core::policy::{ExploreThenCommit, MenuPolicy, Optimal, Policy, Random};
 use stackel_core::round::{self, Ledger};
+use stackel_core::trust::Stance;
 
 use crate::bandit::{Bandit, Spec};
 use crate::callbacks::Callback;
@@ -31,9 +32,9 @@ pub struct Learner {
 }
 
 impl Learner {
-    fn build(problem: &Problem, policy: impl Policy, rng: Rng) -> Self {
-        let inner = learner::Learner::new(problem.0.clone(), Box::new(policy), rng);
-        Self { inner: Mutex::new(Box::new(inner)), ledger: Arc::default() }
+    fn build(problem: &Problem, policy: impl Policy, stance: Stance, rng: Rng) -> PyResult<Self> {
+        let inner = learner::Learner::new(problem.0.clone(), Box::new(policy), stance, rng);
+        Ok(Self { inner: Mutex::new(Box::new(inner.or_raise()?)), ledger: Arc::default() })
     }
 }
 
@@ -47,6 +48,7 @@ impl Learner {
         bandit: &Bound<PyAny>,
         prior: Option<(Vec<f64>, f64)>,
         discount: f64,
+        follower_error: Option<f64>,
         seed: u64,
     ) -> PyResult<Self> {
         let (prior, mut rng) = (Prior { mix: prior, discount }, stream(seed));
@@ -59,28 +61,31 @@ impl Learner {
             Box::new(External(Arc::new(Callback(bandit.clone().unbind()))))
         };
         let candidates = source.map(|source| source.0.clone());
-        Ok(Self::build(
-            problem,
-            MenuPolicy::new(problem.0.shape(), candidates, bandit, &prior),
-            rng,
-        ))
+        let stance = match follower_error {
+            None if discount == 1.0 && bandit.belief().is_some() => Stance::Watchful,
+            None => Stance::Wary,
+            Some(0.0) => Stance::Certain,
+            Some(error) => Stance::Rough(error),
+        };
+        let policy = MenuPolicy::new(problem.0.shape(), candidates, bandit, &prior);
+        Self::build(problem, policy, stance, rng)
     }
 
     #[staticmethod]
-    fn random(problem: &Problem, seed: u64) -> Self {
+    fn random(problem: &Problem, seed: u64) -> PyResult<Self> {
         let belief = beliefs::initial(problem.0.shape().types, &Prior::NONE);
-        Self::build(problem, Random(belief), stream(seed))
+        Self::build(problem, Random(belief), Stance::Certain, stream(seed))
     }
 
     #[staticmethod]
-    fn optimal(problem: &Problem, mix: Vec<f64>, seed: u64) -> Self {
-        Self::build(problem, Optimal::new(mix), stream(seed))
+    fn optimal(problem: &Problem, mix: Vec<f64>, seed: u64) -> PyResult<Self> {
+        Self::build(problem, Optimal::new(mix), Stance::Certain, stream(seed))
     }
 
     #[staticmethod]
     fn explore_then_commit(problem: &Problem, explore_rounds: u64, seed: u64) -> PyResult<Self> {
         let baseline = ExploreThenCommit::new(problem.0.shape(), explore_rounds).or_raise()?;
-        Ok(Self::build(problem, baseline, stream(seed)))
+        Self::build(problem, baseline, Stance::Certain, stream(seed))
     }
 
     fn commit(&self, py: Python, context: Option<&Bound<PyAny>>) -> PyResult<Decision> {
@@ -93,18 +98,19 @@ impl Learner {
         Ok(Decision::issue(decision, learner.serial(), &self.ledger))
     }
 
+    /// Returns whether the tables have been refuted.
     fn observe(
         &self,
         decision: &Decision,
         utility: &Bound<PyAny>,
         response: Option<Vec<u32>>,
-    ) -> PyResult<()> {
+    ) -> PyResult<bool> {
         let utility = convert::number("utility", utility)?;
         let mut learner = exclusive("learner", &self.inner)?;
         lock(&self.ledger).check(decision.ticket).or_raise()?;
         learner.observe(&decision.inner, utility, response.as_deref()).or_raise()?;
         lock(&self.ledger).close(decision.ticket);
-        Ok(())
+        Ok(learner.trust().refuted_at().is_some())
     }
 
     fn observe_logged(
@@ -130,6 +136,17 @@ impl Learner {
     #[getter]
     fn unexplained_responses(&self) -> PyResult<u64> {
         Ok(exclusive("learner", &self.inner)?.unexplained_responses())
+    }
+
+    /// The number of the response that refuted trusted tables, if one has.
+    #[getter]
+    fn refuted_at(&self) -> PyResult<Option<u64>> {
+        Ok(exclusive("learner", &self.inner)?.trust().refuted_at())
+    }
+
+    #[getter]
+    fn is_doubting(&self) -> PyResult<bool> {
+        Ok(exclusive("learner", &self.inner)?.trust().is_doubting())
     }
 
     #[getter]

@@ -6,7 +6,7 @@ use stackel_core::Result;
 use stackel_core::beliefs::{self, Prior};
 use stackel_core::candidates::{Automatic, Request};
 use stackel_core::problem::{self, Effort, Listing, Query, Situation, Solution, Status, WarmStart};
-use stackel_core::problems::{Auction, Game, Persuasion};
+use stackel_core::problems::{Auction, Blurred, Game, Persuasion};
 use stackel_core::regions::Ties;
 use stackel_core::round::{Menu, Outlook};
 
@@ -67,6 +67,7 @@ fn ties(delta: Option<f64>) -> Ties {
 
 #[pymethods]
 impl Problem {
+    /// `payoffs` says which of a type's entries are the same payoff, or is empty.
     #[staticmethod]
     fn game(
         actions: usize,
@@ -75,16 +76,16 @@ impl Problem {
         leader_per_type: bool,
         followers: &Table,
         delta: Option<f64>,
+        payoffs: Vec<u32>,
     ) -> Self {
-        let leader = leader.map(|table| table.0.clone());
-        Self(Box::new(Game::new(
-            actions,
-            &responses,
-            leader,
-            leader_per_type,
-            followers.0.clone(),
-            ties(delta),
-        )))
+        let (leader, followers) = (leader.map(|table| table.0.clone()), followers.0.clone());
+        let game = Game::new(actions, &responses, leader, leader_per_type, followers, ties(delta));
+        Self(Box::new(game.repeating(payoffs.into())))
+    }
+
+    /// The same problem with logit followers.
+    fn with_rationality(&self, rationality: f64) -> Self {
+        Self(Box::new(Blurred::new(self.0.followers(), (1.0 / rationality).min(f64::MAX))))
     }
 
     #[staticmethod]
@@ -163,20 +164,20 @@ impl Problem {
         })
     }
 
-    /// The best strategy found for a mix, and whether it is proven best.
+    /// The best strategy found for a mix, and unless it is proven best, the most that any can earn.
     fn solve<'py>(
         &self,
         py: Python<'py>,
         mix: &Bound<PyAny>,
         context: Option<&Bound<PyAny>>,
-    ) -> PyResult<(Arrays<'py>, bool)> {
+    ) -> PyResult<(Arrays<'py>, Option<f64>)> {
         let mixes = &convert::vector("mix", mix)?;
         self.within(py, context, |mut situation, rows| {
             let (query, mut solution) =
                 (Query { mixes, effort: Effort::Once, payoffs: &[] }, Solution::default());
             let status = situation.solve(query, &mut WarmStart::new(0), &mut solution)?;
             rows.push(situation.problem, &solution.strategies);
-            Ok(status == Status::Optimal)
+            Ok(if let Status::Unproven { bound } = status { Some(bound) } else { None })
         })
     }
 }

@@ -3,16 +3,18 @@
 //! What to commit to is the [`Policy`]'s choice. Algorithm 1 is [`crate::policy::MenuPolicy`].
 
 use crate::error::check_numbers;
-use crate::numeric::{Rng, scramble};
+use crate::numeric::{Rng, assign, scramble};
 use crate::policy::{Policy, Streams};
 use crate::problem::{Listing, Problem, Situation, WarmStart};
 use crate::round::{Decision, Evidence, Feedback};
+use crate::trust::{Doubt, Stance, Standing, Trust, Watch};
 use crate::{Context, Result, ensure};
 
 #[derive(Clone)]
 pub struct Learner {
     pub(crate) problem: Box<dyn Problem>,
     pub(crate) policy: Box<dyn Policy>,
+    pub(crate) trust: Trust,
     pub(crate) streams: Streams,
     /// Counts the decisions, from a start that differs from seed to seed.
     pub(crate) serial: u64,
@@ -24,16 +26,22 @@ pub struct Learner {
 }
 
 impl Learner {
-    pub fn new(problem: Box<dyn Problem>, policy: Box<dyn Policy>, mut rng: Rng) -> Self {
+    pub fn new(
+        problem: Box<dyn Problem>,
+        policy: Box<dyn Policy>,
+        stance: Stance,
+        mut rng: Rng,
+    ) -> Result<Self> {
         let (warm, serial) = (WarmStart::new(rng.bits()), rng.bits());
         let (backup, streams, evidence) = (warm.clone(), Streams { rng, warm }, Default::default());
-        Self { problem, policy, streams, serial, unexplained: 0, backup, evidence }
+        let trust = Trust::new(&*problem, stance)?;
+        Ok(Self { problem, policy, trust, streams, serial, unexplained: 0, backup, evidence })
     }
 
     /// Chooses a strategy for a context. `decision` is overwritten, and its storage reused.
     pub fn commit(&mut self, context: Context, decision: &mut Decision) -> Result<()> {
-        let Self { problem, policy, streams, backup, .. } = self;
-        let mut situation = Situation::new(&mut **problem, context)?;
+        let Self { problem, policy, trust, streams, backup, .. } = self;
+        let mut situation = believed(&mut **problem, &mut trust.doubt, context, decision)?;
         decision.memo.clear();
         backup.copy_from(&streams.warm);
         policy
@@ -42,6 +50,9 @@ impl Learner {
         decision.action =
             situation.problem.rules().draw_action(&decision.strategy, &mut streams.rng);
         situation.describe(decision);
+        if trust.watch.is_some() {
+            Watch::note(problem.followers(), decision);
+        }
         self.serial = self.serial.wrapping_add(1);
         Ok(())
     }
@@ -54,13 +65,40 @@ impl Learner {
         response: Option<&[u32]>,
     ) -> Result<()> {
         check_numbers("utility", &[utility])?;
-        if let Some(response) = response {
-            self.problem.rules().explain(&decision.outlook, response, &mut self.evidence)?;
+        let Some(response) = response else {
+            return self.policy.observe(&Feedback { decision, utility, response: None });
+        };
+        let explained = self.read(decision, response)?;
+        let Self { problem, policy, trust, evidence, .. } = self;
+        policy.observe(&Feedback { decision, utility, response: Some((response, evidence)) })?;
+        self.unexplained += u64::from(!explained);
+        if let Some(doubt) = trust.doubt.as_mut().filter(|_| decision.context.is_some()) {
+            doubt.belief.learn(policy.mix());
         }
-        let response = response.map(|response| (response, &self.evidence));
-        self.policy.observe(&Feedback { decision, utility, response })?;
-        self.unexplained += u64::from(response.is_some() && self.evidence.seen.is_none());
+        trust.weigh(&**problem, &decision.ties, evidence, explained);
         Ok(())
+    }
+
+    /// Finds what a response says, and whether some type would give it under the tables as given.
+    #[inline]
+    fn read(&mut self, decision: &Decision, response: &[u32]) -> Result<bool> {
+        let (Self { problem, trust, evidence, .. }, chances) = (self, &decision.outlook.chances);
+        problem.rules().explain(&decision.outlook, response, evidence)?;
+        evidence.chances.clear();
+        evidence.follows_refutation = false;
+        if !chances.is_empty() || !decision.ties.is_empty() {
+            evidence.picks.clear();
+            problem.followers().picks(response, &mut evidence.picks);
+        }
+        if !chances.is_empty() {
+            evidence.set_chances(chances, problem.followers().layout().width);
+        }
+        let (Some(doubt), Some(context)) = (&mut trust.doubt, &decision.context) else {
+            return Ok(evidence.seen.is_some());
+        };
+        evidence.follows_refutation =
+            trust.standing != Standing::Unchallenged && !doubt.belief.is_taught();
+        doubt.read(context, &decision.strategy, &evidence.picks)
     }
 
     /// The decision that a logged round stands for, ready to be observed.
@@ -70,16 +108,24 @@ impl Learner {
         strategy: &[f64],
         action: Option<usize>,
     ) -> Result<Decision> {
-        let situation = Situation::new(&mut *self.problem, context)?;
+        let mut decision = Decision { strategy: strategy.to_vec(), action, ..Decision::default() };
+        let situation =
+            believed(&mut *self.problem, &mut self.trust.doubt, context, &mut decision)?;
         situation.problem.check_strategy("strategy", strategy)?;
         ensure!(
             action.is_none_or(|a| a < strategy.len()),
             "action must be below {}",
             strategy.len()
         );
-        let mut decision = Decision { strategy: strategy.to_vec(), action, ..Decision::default() };
         situation.describe(&mut decision);
+        if self.trust.watch.is_some() {
+            Watch::note(self.problem.followers(), &mut decision);
+        }
         Ok(decision)
+    }
+
+    pub fn trust(&self) -> &Trust {
+        &self.trust
     }
 
     /// The current estimate of the type mix.
@@ -103,6 +149,25 @@ impl Learner {
 
     /// Whether the next commit is likely to take more than a fraction of a millisecond.
     pub fn is_slow(&self) -> bool {
-        self.policy.is_slow(&self.streams.warm)
+        let climbs = self.trust.is_doubting() || self.problem.shape().is_blurred();
+        climbs || self.policy.is_slow(&self.streams.warm)
     }
+}
+
+/// The problem that the learner goes by, in a context. Clears what a decision keeps for the trust.
+#[inline(always)]
+fn believed<'a>(
+    problem: &'a mut dyn Problem,
+    doubt: &'a mut Option<Box<Doubt>>,
+    context: Context<'a>,
+    decision: &mut Decision,
+) -> Result<Situation<'a>> {
+    decision.ties.clear();
+    decision.outlook.chances.clear();
+    let Some(doubt) = doubt else {
+        decision.context = None;
+        return Situation::new(problem, context);
+    };
+    assign(decision.context.get_or_insert_default(), context.unwrap_or_default());
+    doubt.situation(context)
 }

@@ -20,6 +20,7 @@ pub mod beliefs;
 pub mod bandit;
 pub mod candidates;
 pub mod policy;
+pub mod trust;
 pub mod learner;
 pub mod simulation;
 pub mod store;

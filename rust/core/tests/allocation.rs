@@ -15,6 +15,7 @@ use stackel_core::problem::{Budget, ListOptions, Problem};
 use stackel_core::problems::{Auction, Game, Persuasion};
 use stackel_core::regions::Ties;
 use stackel_core::simulation::{Contexts, Plan, Pooling, Script, Simulation, Types};
+use stackel_core::trust::Stance;
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -65,9 +66,9 @@ fn game(is_known: bool, ties: Ties) -> Box<dyn Problem> {
 }
 
 /// Counts the allocations in the first rounds of a run, and in as many after them.
-fn check_policy(problem: Box<dyn Problem>, policy: impl Policy, types: Types) {
+fn check_policy(problem: Box<dyn Problem>, policy: impl Policy, stance: Stance, types: Types) {
     let truth = problem.shape().factors().map(|_| game(true, UNKNOWN));
-    let mut learner = Learner::new(problem, Box::new(policy), Rng::new(1));
+    let mut learner = Learner::new(problem, Box::new(policy), stance, Rng::new(1)).unwrap();
     // Scratch follows the largest menu so far, so the contexts repeat.
     let rows = Arc::new(numbers(10 * FEATURES, 2));
     let contexts = Contexts::Resample { rows, features: FEATURES };
@@ -92,10 +93,10 @@ fn check(problem: Box<dyn Problem>, candidates: impl Candidates + Clone, types: 
         let bandit = spec.build(&shape.into(), &Prior::NONE, Rng::new(0)).unwrap();
         let policy =
             MenuPolicy::new(shape, Some(Box::new(candidates.clone())), bandit, &Prior::NONE);
-        check_policy(problem.clone(), policy, types.clone());
+        check_policy(problem.clone(), policy, Stance::Watchful, types.clone());
     }
     if shape.unknown_columns.is_none() {
-        check_policy(problem, Optimal::new(vec![0.2, 0.3, 0.5]), types);
+        check_policy(problem, Optimal::new(vec![0.2, 0.3, 0.5]), Stance::Certain, types);
     }
 }
 
@@ -146,4 +147,13 @@ fn persuasion() {
         Persuasion::new([3, ACTIONS, TYPES, 3], tables, UNKNOWN).unwrap()
     };
     check(Box::new(persuasion()), Automatic::default(), drawn());
+}
+
+#[test]
+fn doubted_tables() {
+    let problem = game(true, UNKNOWN);
+    let shape = problem.shape();
+    let bandit = Spec::ResponseUcb.build(&shape.into(), &Prior::NONE, Rng::new(0)).unwrap();
+    let policy = MenuPolicy::new(shape, None, bandit, &Prior::NONE);
+    check_policy(problem, policy, Stance::Rough(0.05), drawn());
 }

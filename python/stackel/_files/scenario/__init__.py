@@ -18,9 +18,10 @@ from ..._input.names import listing, quote, suggestion
 from ..._problems.problem import Problem
 from ..._storage.objects import Result
 from ..text import FilePath, open_text
-from . import auction, document, game, persuasion, security
+from . import auction, document, errors, game, persuasion, security
 from .context_source import read_context_source
-from .kind import Kind, Parts
+from .errors import Errors, read_errors
+from .kind import Declared, Kind, Parts
 from .type_source import read_probabilities, read_type_source
 
 KINDS: dict[str, Kind] = {
@@ -33,8 +34,19 @@ KINDS: dict[str, Kind] = {
 _VERSION = 1
 _DEFAULT_ROUNDS = 10_000
 _SHOWN_ENTRIES = 8
-_KEYS = ("version", "kind", "title", "rounds", "features", "contexts", "types", "adversary")
-_TYPE_KEYS = ("name", "probability")
+_KEYS = (
+    "version",
+    "kind",
+    "title",
+    "rounds",
+    "features",
+    "contexts",
+    "types",
+    "adversary",
+    *errors.KEYS,
+)
+_TYPE_KEYS = ("name", "probability", "world")
+_NO_ERRORS = Errors()
 _BUILT_IN = Path(__file__).parents[2] / "scenarios"
 
 
@@ -46,13 +58,15 @@ class Scenario(Result):
         title, kind: as in the file.
         problem: the problem as the learner knows it. `problem.features` names the context's
             features.
-        world: the true problem. It is `problem` itself unless the file hides the leader's payoffs.
+        world: the true problem. It is `problem` itself unless the file hides the leader's payoffs,
+            or gives the world other followers.
         contexts, types, rounds: the arguments of `simulate`. `contexts` is `None` when the file
             gives no source for them.
         type_names, type_probabilities: one entry per type. The probabilities are equal where the
             file gives none.
         actions: the names along the first axis of a strategy.
         responses: for each type, the names of its actions.
+        follower_error: the argument of `Learner`.
     """
 
     title: str
@@ -67,6 +81,7 @@ class Scenario(Result):
     actions: tuple[str, ...]
     responses: tuple[tuple[str, ...], ...] = field(repr=False)
     _landmarks: Floats | None = field(repr=False)
+    follower_error: float | None = field(default=None, repr=False)
 
     def describe(self, strategy: ArrayLike) -> str:
         """A strategy in words, with the file's names. Of many entries, the largest are named."""
@@ -99,9 +114,13 @@ def read_scenario(path: FilePath) -> Scenario:
 
 
 def read_with_overrides(
-    path: FilePath, *, ties: str | None = None, own_contexts: bool = True
+    path: FilePath,
+    *,
+    ties: str | None = None,
+    own_contexts: bool = True,
+    given: Errors = _NO_ERRORS,
 ) -> Scenario:
-    """`read_scenario`, optionally with another tie rule or without the file's own contexts."""
+    """`read_scenario`, optionally with other ties or errors, or without the file's own contexts."""
     path = _locate(path)
     with open_text(path, MAX_SCENARIO_BYTES) as stream:
         top = document.parse(stream.read())
@@ -114,10 +133,14 @@ def read_with_overrides(
         top.allow(_KEYS + KINDS[kind].keys)
 
         entries = top.entries("types", MAX_TYPES)
-        types = [entries.section(key, _TYPE_KEYS + KINDS[kind].type_keys) for key in entries]
+        type_keys = _TYPE_KEYS + KINDS[kind].follower_keys + KINDS[kind].type_keys
+        types = [entries.section(key, type_keys) for key in entries]
         names = top.distinct("types", [entry.text("name") for entry in types])
         features = top.names("features", MAX_FEATURES) if "features" in top else ()
-        declared = KINDS[kind].build(Parts(top, types, features, ties))
+        settings = read_errors(top, kind, "rationality" in KINDS[kind].keys, given)
+        parts = Parts(top, types, features, ties, settings.rationality)
+        declared = KINDS[kind].build(parts)
+        truth = _true_followers(KINDS[kind], parts, settings) or declared
 
         probabilities = read_probabilities(top, types)
         type_source = read_type_source(top, names, probabilities)
@@ -128,7 +151,7 @@ def read_with_overrides(
             title=top.text("title", Path(path).stem),
             kind=kind,
             problem=declared.problem,
-            world=declared.problem if declared.world is None else declared.world,
+            world=truth.problem if truth.world is None else truth.world,
             contexts=contexts,
             types=type_source,
             rounds=_read_rounds(top, contexts, type_source),
@@ -137,7 +160,23 @@ def read_with_overrides(
             actions=declared.actions,
             responses=declared.responses,
             _landmarks=landmarks,
+            follower_error=settings.follower_error,
         )
+
+
+def _true_followers(kind: Kind, parts: Parts, settings: Errors) -> Declared | None:
+    """The problem again, if the world's followers are not those that the learner is told of."""
+    own = [entry.section("world", kind.follower_keys) for entry in parts.types if "world" in entry]
+    if not own and not settings.world_error and settings.world_rationality is None:
+        return None
+    if settings.world_rationality is not None:
+        parts = parts._replace(rationality=settings.world_rationality)
+    rng, error = np.random.default_rng([settings.seed, 2]), settings.world_error or 0.0
+
+    def distort(table: Floats) -> Floats:
+        return table * (1 + error * rng.uniform(-1, 1, table.shape))
+
+    return kind.build(parts._replace(distort=distort))
 
 
 def built_in() -> dict[str, Path]:

@@ -25,7 +25,9 @@ def _build(parts: Parts) -> Declared:
     by_item = [(len(items), "item")]
     axes = by_item if additive else [(2 ** len(items), "bundle")]
     parts.check_size(len(parts.types), axes[0][0])
-    thresholds = np.stack([parts.table(entry, "thresholds", by_item) for entry in parts.types])
+    thresholds = np.stack(
+        [parts.follower_table(entry, "thresholds", by_item) for entry in parts.types]
+    )
     for entry, table in zip(parts.types, thresholds, strict=True):
         if table.min() < 0 and not table[:, :-1].any():
             entry.fail("thresholds", f"expected non-negative prices, not {table.min():g}")
@@ -43,5 +45,9 @@ def _build(parts: Parts) -> Declared:
 
 
 KIND = Kind(
-    keys=("bidder",), type_keys=("thresholds", *_VALUE_KEYS), build=_build, describe=describe_bids
+    keys=("bidder",),
+    type_keys=_VALUE_KEYS,
+    follower_keys=("thresholds",),
+    build=_build,
+    describe=describe_bids,
 )

@@ -141,11 +141,11 @@ class Section:
             self.fail(key, f"expected a finite number, not {_describe(value)}")
         return float(value)
 
-    def count(self, key: str, default: int | None = None) -> int:
-        """A whole number of at least 1. `1e6` is one."""
+    def count(self, key: str, default: int | None = None, least: int = 1) -> int:
+        """A whole number, which may be written as `1e6`."""
         value = self._get(key, "a whole number", default)
-        if not (_is_finite(value) and 1 <= value < 2**63 and value == int(value)):
-            self.fail(key, f"expected a whole number of at least 1, not {_describe(value)}")
+        if not (_is_finite(value) and least <= value < 2**63 and value == int(value)):
+            self.fail(key, f"expected a whole number of at least {least}, not {_describe(value)}")
         return int(value)
 
     def section(self, key: str, keys: Collection[str] | None = None) -> "Section":

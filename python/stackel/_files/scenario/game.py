@@ -7,7 +7,6 @@ import numpy as np
 from ..._input.arrays import Floats
 from ..._input.limits import MAX_ACTIONS
 from ..._problems.game import Game
-from .document import Section
 from .kind import TIE_KEYS, Declared, Kind, Parts, payoffs
 
 
@@ -21,21 +20,21 @@ def _build(parts: Parts) -> Declared:
     )
     parts.check_size(len(responses), len(actions), max(map(len, responses)))
 
-    def table(section: Section, key: str, columns: tuple[str, ...]) -> Floats:
-        axes = [(len(actions), "leader action"), (len(columns), "follower action")]
-        return parts.table(section, key, axes)
+    def axes(columns: tuple[str, ...]) -> list[tuple[int, str]]:
+        return [(len(actions), "leader action"), (len(columns), "follower action")]
 
     # A type with actions of its own has no column in the leader's table.
     own = ["leader_payoffs" in entry or "actions" in entry for entry in parts.types]
     if all(own) and "payoffs" in leader:
         leader.fail("payoffs", "unused, as each type has actions or leader_payoffs of its own")
-    common = np.empty(0) if all(own) else table(leader, "payoffs", usual)
+    common = np.empty(0) if all(own) else parts.table(leader, "payoffs", axes(usual))
     earned, valued = [], []
     for entry, columns, has_own in zip(parts.types, responses, own, strict=True):
-        valued.append(table(entry, "payoffs", columns))
-        earned.append(table(entry, "leader_payoffs", columns) if has_own else common)
+        valued.append(parts.follower_table(entry, "payoffs", axes(columns)))
+        earned.append(parts.table(entry, "leader_payoffs", axes(columns)) if has_own else common)
 
     options: dict[str, Any] = {**parts.tie_options(), "features": parts.features or None}
+    options["rationality"] = parts.rationality
     followers = _by_type(valued)
     world = Game(_by_type(earned) if any(own) else payoffs(common), followers, **options)
     if leader.flag("knows_payoffs", True):
@@ -58,7 +57,8 @@ def _by_type(tables: list[Floats]) -> Any:
 
 
 KIND = Kind(
-    keys=("leader", "follower", *TIE_KEYS),
-    type_keys=("payoffs", "actions", "leader_payoffs"),
+    keys=("leader", "follower", "rationality", *TIE_KEYS),
+    type_keys=("actions", "leader_payoffs"),
+    follower_keys=("payoffs",),
     build=_build,
 )

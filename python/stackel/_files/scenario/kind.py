@@ -25,6 +25,9 @@ class Parts(NamedTuple):
     features: tuple[str, ...]
     ties: str | None
     """The tie rule asked for on the command line, which overrides the file's."""
+    rationality: float | None = None
+    distort: Callable[[Floats], Floats] | None = None
+    """Present while the true problem is built, where its followers are not the learner's."""
 
     def tie_options(self) -> dict[str, Any]:
         """The `ties` and `delta` arguments of a problem."""
@@ -57,6 +60,13 @@ class Parts(NamedTuple):
                 table[..., index] = slopes.array(feature, axes)
         return table
 
+    def follower_table(self, entry: Section, key: str, axes: Sequence[tuple[int, str]]) -> Floats:
+        """One of a type's own tables. In the true problem, that under its `world` comes first."""
+        if self.distort is None:
+            return self.table(entry, key, axes)
+        true = entry.section("world") if "world" in entry else entry
+        return self.distort(self.table(true if key in true else entry, key, axes))
+
 
 def payoffs(table: Floats) -> Any:
     """One result of `Parts.table`, or a stack of them, as the payoff argument of a problem."""
@@ -80,7 +90,9 @@ class Kind:
     keys: tuple[str, ...]
     """Its own keys at the top of the file."""
     type_keys: tuple[str, ...]
-    """Its own keys in each `[[types]]` entry."""
+    """Its own keys in each `[[types]]` entry, besides `follower_keys`."""
+    follower_keys: tuple[str, ...]
+    """Those that hold the type's own tables."""
     build: Callable[[Parts], Declared]
     describe: Callable[[Floats, Sequence[str], int | None], str] = describe_mixed_strategy
     """Puts a strategy into words, given `Declared.actions` and the most entries to name."""

@@ -24,7 +24,7 @@ def _build(parts: Parts) -> Declared:
     problem = Persuasion(
         prior,
         payoffs(parts.table(sender, "payoffs", axes)),
-        payoffs(np.stack([parts.table(entry, "payoffs", axes) for entry in parts.types])),
+        payoffs(np.stack([parts.follower_table(entry, "payoffs", axes) for entry in parts.types])),
         features=parts.features or None,
         **parts.tie_options(),
     )
@@ -33,7 +33,8 @@ def _build(parts: Parts) -> Declared:
 
 KIND = Kind(
     keys=("sender", "receiver", *TIE_KEYS),
-    type_keys=("payoffs",),
+    type_keys=(),
+    follower_keys=("payoffs",),
     build=_build,
     describe=describe_scheme,
 )

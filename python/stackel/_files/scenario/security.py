@@ -16,9 +16,10 @@ def _build(parts: Parts) -> Declared:
     targets = parts.top.names("targets", MAX_ACTIONS)
     parts.check_size(len(parts.types), len(targets), len(targets))
     defender = parts.top.section("defender", ("resources", *_OUTCOMES))
+    axes = [(len(targets), "target")]
 
     def table(section: Section, key: str) -> Floats:
-        return parts.table(section, key, [(len(targets), "target")])
+        return parts.table(section, key, axes)
 
     def defender_table(outcome: str, key: str) -> Floats:
         if all(key in entry for entry in parts.types) and outcome in defender:
@@ -33,11 +34,13 @@ def _build(parts: Parts) -> Declared:
         )
 
     tables = [defender_table(*keys) for keys in zip(_OUTCOMES, _DEFENDER_KEYS, strict=True)]
-    tables += [np.stack([table(entry, key) for entry in parts.types]) for key in _OUTCOMES]
+    for key in _OUTCOMES:
+        tables.append(np.stack([parts.follower_table(entry, key, axes) for entry in parts.types]))
     game = security_game(
         *map(payoffs, tables),
         resources=defender.count("resources", 1),
         features=parts.features or None,
+        rationality=parts.rationality,
         **parts.tie_options(),
     )
     actions = tuple(" + ".join(targets[target] for target in patrol) for patrol in game.patrols)
@@ -45,7 +48,8 @@ def _build(parts: Parts) -> Declared:
 
 
 KIND = Kind(
-    keys=("targets", "defender", *TIE_KEYS),
-    type_keys=(*_OUTCOMES, *_DEFENDER_KEYS),
+    keys=("targets", "defender", "rationality", *TIE_KEYS),
+    type_keys=_DEFENDER_KEYS,
+    follower_keys=_OUTCOMES,
     build=_build,
 )

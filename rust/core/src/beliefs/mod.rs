@@ -1,10 +1,12 @@
 //! What a learner believes about its followers.
 
 mod regression;
+mod table_error;
 mod traits;
 mod type_mix;
 
 pub use regression::MixRegression;
+pub use table_error::{Sighting, TableBelief};
 pub use traits::{Belief, Prior};
 pub use type_mix::MixEstimate;
 

@@ -5,8 +5,8 @@
 //! learner can lock onto a bad strategy.
 
 use super::{Belief, MixRegression, Prior};
-use crate::numeric::{Forgetting, Rng, Size, larger, per_scale};
-use crate::round::{Evidence, Feedback, Menu, Outlook};
+use crate::numeric::{Forgetting, Rng, Size, dot, larger, per_scale};
+use crate::round::{Evidence, Feedback, LEAST_CHANCE, Menu, Outlook};
 use crate::{Result, with_size};
 
 /// The precision of the prior on the mix.
@@ -16,6 +16,10 @@ const REGULARIZATION: f64 = 4.0;
 const CAUTION: f64 = 0.3;
 /// The least variance, as a share of the squared payoff scale.
 const VARIANCE_FLOOR: f64 = 1e-4;
+/// Chances below this are not to be relied on.
+const RARE: f64 = 0.01;
+/// What the rounds before a refutation of the tables are still worth together.
+const MISREAD_ROUNDS: f64 = 5.0;
 
 #[derive(Clone, Debug)]
 pub struct MixEstimate {
@@ -74,19 +78,24 @@ impl Belief for MixEstimate {
     /// A response that some type would give replaces the utility, which then
     /// adds something only if it differs among the types that answered alike.
     fn observe(&mut self, feedback: &Feedback) {
-        if let Some(forgetting) = &mut self.forgetting {
-            self.regression.forget(forgetting);
-            self.count *= forgetting.discount;
-            self.utility_count *= forgetting.discount;
-            self.excess *= forgetting.discount;
+        if let Some(mut forgetting) = self.forgetting.take() {
+            self.forget(&mut forgetting);
+            self.forgetting = Some(forgetting);
+        }
+        if feedback.evidence().is_some_and(|evidence| evidence.follows_refutation) {
+            Forgetting::new(MISREAD_ROUNDS / self.count)
+                .iter_mut()
+                .for_each(|once| self.forget(once));
         }
         self.count += 1.0;
         let evidence = feedback.evidence().filter(|evidence| evidence.seen.is_some());
         let (outlook, utilities) =
             (&feedback.decision.outlook, &feedback.decision.outlook.utilities);
         with_size!(self.mix.len(), |types| {
-            if let Some(evidence) = evidence {
-                self.add_response(types, evidence);
+            match evidence {
+                Some(evidence) if evidence.chances.is_empty() => self.add_response(types, evidence),
+                Some(evidence) => self.add_chances(evidence),
+                None => {}
             }
             let differs = |e: &Evidence| {
                 !e.is_complete
@@ -101,6 +110,35 @@ impl Belief for MixEstimate {
 }
 
 impl MixEstimate {
+    fn forget(&mut self, forgetting: &mut Forgetting) {
+        self.regression.forget(forgetting);
+        self.count *= forgetting.discount;
+        self.utility_count *= forgetting.discount;
+        self.excess *= forgetting.discount;
+    }
+
+    /// [`MixEstimate::add_response`] for a response that each type gives by chance. The picks of one
+    /// response share a type, so together they weigh as one.
+    #[inline(never)]
+    fn add_chances(&mut self, Evidence { chances, picks, .. }: &Evidence) {
+        let types = self.mix.len();
+        for (pick, options) in picks.iter().zip(chances.chunks_exact(chances.len() / picks.len())) {
+            for (option, row) in options.chunks_exact(types).enumerate() {
+                let usual = larger(dot(row, &self.mix), row.iter().sum::<f64>() / types as f64);
+                if usual > LEAST_CHANCE {
+                    let (taken, odds) =
+                        (option == pick.option, picks.len() as f64 * (usual + RARE));
+                    self.regression.add(
+                        types,
+                        |kind| row[kind],
+                        f64::from(u8::from(taken)),
+                        1.0 / odds,
+                    );
+                }
+            }
+        }
+    }
+
     #[inline(always)]
     fn add_response(&mut self, types: impl Size, evidence: &Evidence) {
         let (mix, groups) = (&self.mix[..types.get()], &evidence.groups[..types.get()]);

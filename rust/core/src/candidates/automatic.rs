@@ -1,7 +1,7 @@
 //! The default: the exact set until it is past a round's budget, and from then on a search.
 
-use super::{Candidates, Method, Request, Sampled, Scope};
-use crate::problem::{Budget, ListOptions, Listing, WarmStart};
+use super::{Candidates, Exact, Method, Request, Sampled, Scope};
+use crate::problem::{Budget, Effort, ListOptions, Listing, WarmStart};
 use crate::round::Menu;
 use crate::{Error, Result};
 
@@ -10,10 +10,17 @@ pub struct Automatic(Sampled);
 
 impl Candidates for Automatic {
     fn fill(&mut self, mut request: Request, menu: &mut Menu) -> Result<Scope> {
+        let shape = request.situation.problem.shape();
+        // No list holds the best strategies against blurred followers, but it serves where there
+        // are no payoffs to solve by.
+        let can_solve = shape.unknown_columns.is_none() || !request.payoffs.is_empty();
+        if shape.is_blurred() && can_solve {
+            return self.0.solve(Effort::Round, request, menu);
+        }
         if request.warm.listing == Listing::Fits {
-            match request.situation.list(ListOptions::pruned(Budget::Round), menu) {
+            match Exact(ListOptions::pruned(Budget::Round)).fill(request.lend(), menu) {
                 Err(Error::TooLarge(_)) => request.warm.listing = Listing::TooLarge,
-                result => return result.map(|()| Scope::Complete),
+                result => return result,
             }
         }
         self.0.fill(request, menu)

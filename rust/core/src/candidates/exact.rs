@@ -11,6 +11,8 @@ pub struct Exact(pub ListOptions);
 impl Candidates for Exact {
     fn fill(&mut self, mut request: Request, menu: &mut Menu) -> Result<Scope> {
         request.situation.list(self.0, menu)?;
-        Ok(if self.0.actions == Actions::All { Scope::Complete } else { Scope::Partial })
+        let is_whole =
+            self.0.actions == Actions::All && !request.situation.problem.shape().is_blurred();
+        Ok(if is_whole { Scope::Complete } else { Scope::Partial })
     }
 }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Candidates, Request, Scope};
+use super::{Candidates, Exact, Request, Scope};
 use crate::numeric::{Function, assign};
-use crate::problem::Situation;
+use crate::problem::{Budget, ListOptions, Situation};
 use crate::round::Menu;
 use crate::{Result, ensure};
 
@@ -29,6 +29,11 @@ impl Candidates for Given {
 
 impl Candidates for Computed {
     fn fill(&mut self, request: Request, menu: &mut Menu) -> Result<Scope> {
+        if self.scope == Scope::Complete && request.situation.problem.shape().is_blurred() {
+            // The function lists the extreme points of the tables as given, right at their ties.
+            let options = ListOptions { prune: self.prune, ..ListOptions::pruned(Budget::Full) };
+            return Exact(options).fill(request, menu);
+        }
         self.function.call(request.situation.context, &mut menu.strategies)?;
         check_and_offer(&request.situation, self.prune, menu).map(|()| self.scope)
     }

@@ -24,10 +24,13 @@ impl Sampled {
     pub fn new(budget: Option<usize>) -> Self {
         Self { budget, ..Self::default() }
     }
-}
 
-impl Candidates for Sampled {
-    fn fill(&mut self, request: Request, menu: &mut Menu) -> Result<Scope> {
+    pub(super) fn solve(
+        &mut self,
+        effort: Effort,
+        request: Request,
+        menu: &mut Menu,
+    ) -> Result<Scope> {
         let (Request { mut situation, belief, payoffs, warm }, mixes) = (request, &mut self.mixes);
         let types = situation.problem.shape().types;
         if let Some(belief) = belief {
@@ -43,11 +46,17 @@ impl Candidates for Sampled {
             mixes[..types].fill(1.0 / types as f64);
             mixes[types..].chunks_exact_mut(types).for_each(|mix| warm.rng.simplex(mix));
         }
-        let query = Query { mixes, effort: Effort::Search(self.budget), payoffs };
+        let query = Query { mixes, effort, payoffs };
         situation.solve(query, warm, &mut self.solution)?;
         assign(&mut menu.strategies, &self.solution.strategies);
         situation.offer(true, menu);
         Ok(Scope::Round)
+    }
+}
+
+impl Candidates for Sampled {
+    fn fill(&mut self, request: Request, menu: &mut Menu) -> Result<Scope> {
+        self.solve(Effort::Search(self.budget), request, menu)
     }
 
     fn method(&self, _: &WarmStart) -> Method {

@@ -31,6 +31,14 @@ pub struct Request<'a> {
     pub warm: &'a mut WarmStart,
 }
 
+impl Request<'_> {
+    #[inline]
+    pub fn lend(&mut self) -> Request<'_> {
+        let (belief, payoffs) = (self.belief, self.payoffs);
+        Request { situation: self.situation.lend(), belief, payoffs, warm: self.warm }
+    }
+}
+
 /// What a menu is good for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scope {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{LANES, Lanes, Size, Vectors, half_range, larger, magnitude, one_at_a_time};
+use super::{LANES, Lanes, Size, Vectors, assign, half_range, larger, magnitude, one_at_a_time};
 use crate::error::{MAX_MAGNITUDE, check_numbers};
 use crate::{Error, Result, ensure, with_size};
 
@@ -27,6 +27,8 @@ enum Form {
         reach: f64,
     },
     Function(Arc<dyn Function>),
+    /// Its owner sets the values before each context.
+    Supplied,
 }
 
 /// A flat table, and its values in the current context.
@@ -71,6 +73,17 @@ impl Table {
         Self { form: Form::Function(function), ..Self::constant(name, Vec::new()) }
     }
 
+    /// From now on the table holds what it was last supplied with, whatever the context.
+    pub fn supply(&mut self, values: &[f64]) {
+        assign(&mut self.values, values);
+        (self.form, self.len, self.half_range) = (Form::Supplied, values.len(), half_range(values));
+    }
+
+    /// In a linear table, a vector for each entry: its bias, and then its weights.
+    pub fn terms(&self) -> Option<&Vectors> {
+        if let Form::Linear { terms, .. } = &self.form { Some(terms) } else { None }
+    }
+
     pub fn is_constant(&self) -> bool {
         matches!(self.form, Form::Constant)
     }
@@ -97,7 +110,7 @@ impl Table {
     pub fn set_context(&mut self, context: Context) -> Result<()> {
         let Self { name, form, values, len, sizes, .. } = self;
         match form {
-            Form::Constant => {}
+            Form::Constant | Form::Supplied => {}
             Form::Linear { terms, reach } => {
                 let features = terms.dimension() - 1;
                 let Some(context) = context.filter(|z| z.len() == features) else {

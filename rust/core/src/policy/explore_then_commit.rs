@@ -37,6 +37,10 @@ impl ExploreThenCommit {
             "ExploreThenCommit needs followers whose responses ignore the context (plain arrays, and ties=\"unknown\" if the \
              leader's payoffs vary): it counts their responses to a few fixed strategies"
         );
+        ensure!(
+            !shape.is_blurred(),
+            "ExploreThenCommit needs followers who give their best response, but this game has a rationality"
+        );
         let mix = vec![1.0 / shape.types as f64; shape.types];
         let regression = MixRegression::new(&mix, REGULARIZATION);
         let (spanner, explored, planner) = Default::default();

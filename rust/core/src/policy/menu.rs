@@ -8,7 +8,7 @@ use crate::candidates::{Automatic, Candidates, Exact, Method, Request, Scope};
 use crate::numeric::assign;
 use crate::problem::{Budget, ListOptions, Shape, Situation, Varies, WarmStart};
 use crate::round::{Decision, Feedback, Menu};
-use crate::{Error, Result};
+use crate::{Result, ensure};
 
 #[derive(Clone)]
 pub struct MenuPolicy {
@@ -51,12 +51,23 @@ impl MenuPolicy {
     fn fill(&mut self, situation: &mut Situation, warm: &mut WarmStart) -> Result<()> {
         let Self { candidates, bandit, tracker, menu, payoffs, .. } = self;
         payoffs.clear();
-        if let Some(factors) = &menu.factors
-            && candidates.method(warm) == Method::Search
-        {
-            let unguided = "with leader=None, only ResponseUCB can guide Search(); use it, or give candidates of your own";
-            let guide = bandit.payoff_guide().ok_or_else(|| Error::Invalid(unguided.into()))?;
-            assign(payoffs, guide.optimistic_payoffs(factors)?);
+        if let Some(factors) = &menu.factors {
+            let searches = candidates.method(warm) == Method::Search;
+            // The guide learns from responses alone, so without any it would mislead a solver.
+            let is_taught = bandit.belief().is_some_and(|belief| belief.count() > 0.0);
+            match bandit.payoff_guide() {
+                Some(guide)
+                    if searches || (is_taught && situation.problem.shape().is_blurred()) =>
+                {
+                    assign(payoffs, guide.optimistic_payoffs(factors)?);
+                }
+                _ => {
+                    ensure!(
+                        !searches,
+                        "with leader=None, only ResponseUCB can guide Search(); use it, or give candidates of your own"
+                    );
+                }
+            }
         }
         let belief = tracker.as_deref().or_else(|| bandit.belief());
         let belief = belief.filter(|_| !bandit.needs_oblivious_menus());
@@ -77,6 +88,8 @@ impl Policy for MenuPolicy {
         decision: &mut Decision,
     ) -> Result<()> {
         situation.carry_over(&mut self.menu);
+        // A learner that comes to doubt its tables brings another problem.
+        self.varies = situation.problem.shape().varies;
         if !self.is_settled() {
             self.fill(situation, &mut streams.warm)?;
         }

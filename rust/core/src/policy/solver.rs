@@ -25,7 +25,10 @@ impl Planner {
             self.settled.clear();
             let query = Query { mixes: mix, effort: Effort::Round, payoffs: &[] };
             let status = situation.solve(query, warm, &mut self.solution)?;
-            if status == Status::Optimal && situation.problem.shape().varies == Varies::Nothing {
+            // A search on sharp regions goes on from where it stopped; a climb would only repeat.
+            let shape = situation.problem.shape();
+            if (status == Status::Optimal || shape.is_blurred()) && shape.varies == Varies::Nothing
+            {
                 assign(&mut self.settled, mix);
             }
         }

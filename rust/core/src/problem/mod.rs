@@ -1,11 +1,15 @@
 //! What the rest of stackel needs from a problem, as one trait for each role.
 
 mod enumerate;
+mod followers;
 mod situation;
 mod solve;
+mod spread;
 mod traits;
 
 pub use enumerate::{Actions, Budget, Enumerate, ListOptions};
+pub use followers::{Aim, Followers, Layout};
 pub use situation::Situation;
 pub use solve::{Effort, Listing, Pace, Query, Solution, Solve, Stage, Status, WarmStart};
-pub use traits::{Play, Problem, Rules, Shape, Varies};
+pub use spread::{PER_DEVIATION, Spread, softmax};
+pub use traits::{Answers, Play, Problem, Rules, Shape, Varies};

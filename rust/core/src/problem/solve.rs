@@ -42,8 +42,13 @@ impl Effort {
 pub enum Status {
     /// Each strategy is proven best for its mix.
     Optimal,
-    /// They are the best that a local search found.
-    Unproven,
+    /// They are the best that was found. No strategy earns more than `bound` against the first mix.
+    Unproven { bound: f64 },
+}
+
+impl Status {
+    /// The end of a local search.
+    pub const UNBOUNDED: Self = Self::Unproven { bound: f64::INFINITY };
 }
 
 #[derive(Clone, Default)]

@@ -2,7 +2,7 @@
 
 use dyn_clone::DynClone;
 
-use super::{Enumerate, Solve};
+use super::{Enumerate, Followers, Solve};
 use crate::numeric::Rng;
 use crate::round::{Evidence, Factors, Outlook};
 use crate::{Context, Result};
@@ -21,6 +21,8 @@ pub trait Problem: DynClone + Send + Sync {
     fn assess(&self, strategy: &[f64], outlook: &mut Outlook);
 
     fn rules(&self) -> &dyn Rules;
+
+    fn followers(&self) -> &dyn Followers;
 
     fn solver(&mut self) -> &mut dyn Solve;
 
@@ -55,6 +57,7 @@ pub struct Shape {
     pub types: usize,
     pub strategy_len: usize,
     pub varies: Varies,
+    pub answers: Answers,
     /// Where the leader's payoffs are unknown, the follower actions that they are learned for.
     pub unknown_columns: Option<usize>,
 }
@@ -69,7 +72,21 @@ pub enum Varies {
     Responses,
 }
 
+/// How the followers answer.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Answers {
+    /// With a best response to known tables.
+    #[default]
+    Sharp,
+    /// By chance. `noise` is one over their rationality, or zero if only the tables are in doubt.
+    Blurred { noise: f64 },
+}
+
 impl Shape {
+    pub fn is_blurred(self) -> bool {
+        self.answers != Answers::Sharp
+    }
+
     /// An empty set of the vectors `h`, if the leader's payoffs are unknown.
     pub fn factors(self) -> Option<Factors> {
         self.unknown_columns.map(|columns| Factors::new(self.types, self.strategy_len, columns))

@@ -4,10 +4,13 @@
 //! The simplex holds a leader's mixed strategies or a receiver's beliefs. A *column* is one action
 //! of one type, numbered across all types.
 
+mod ascent;
 mod enumeration;
 mod preferences;
+mod terrain;
 mod walk;
 
 pub use enumeration::{ExtremePoints, Profiles, too_large};
 pub use preferences::{Landscape, Preferences, Rewards, TIE, Ties};
+pub use terrain::{Hedger, Terrain};
 pub use walk::{Walk, Work};

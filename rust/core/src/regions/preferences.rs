@@ -21,6 +21,13 @@ pub enum Ties {
     Unknown { delta: f64 },
 }
 
+impl Ties {
+    /// The rule itself if it assumes nothing, and otherwise one with a very small step.
+    pub fn unknown(self) -> Self {
+        if self == Self::Leader { Self::Unknown { delta: 1e-8 } } else { self }
+    }
+}
+
 /// Each type's payoffs as losses: how far each action falls short of the best one in its row.
 ///
 /// An expected loss is a sum of non-negative terms, so it has a small relative error. Comparing

@@ -2,7 +2,7 @@
 //!
 //! The learner keeps nothing per decision, so feedback may come late, out of order or never.
 
-use super::Factors;
+use super::{Choices, Factors};
 
 /// What one strategy brings against each type.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +15,11 @@ pub struct Outlook {
     pub scale: f64,
     /// How each type answers, in the problem's own layout.
     pub responses: Vec<u32>,
+    /// Empty if those answers are certain. Otherwise, for each of [`Choices`] and each type, the
+    /// chance of each option.
+    pub chances: Vec<f64>,
+    /// Scratch for finding them.
+    pub choices: Choices,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -29,4 +34,9 @@ pub struct Decision {
     pub factors: Option<Factors>,
     /// What the bandit wants back with the outcome.
     pub memo: Vec<f64>,
+    /// Kept by a learner that doubts the followers' tables. Empty stands for no context.
+    pub context: Option<Vec<f64>>,
+    /// Kept by one that still watches them: for each of [`Choices`] and each type, a bit for each
+    /// option that is best or all but tied with it.
+    pub ties: Vec<u64>,
 }

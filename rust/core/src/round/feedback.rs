@@ -1,6 +1,9 @@
 //! What comes back after a decision.
 
-use super::Decision;
+use super::{Decision, Pick};
+
+/// A response that is less likely than this under every type is unexplained.
+pub const LEAST_CHANCE: f64 = 1e-9;
 
 /// A round's outcome. A bandit used alone gets a decision that holds only the vector, as
 /// `outlook.utilities`, and the memo of its last recommendation. A logged round has no memo.
@@ -26,6 +29,12 @@ pub struct Evidence {
     pub seen: Option<usize>,
     /// Whether the utility is known to say nothing more about the type.
     pub is_complete: bool,
+    /// Where responses are uncertain, these replace the groups: for each of `picks` and each option,
+    /// every type's chance of taking it. Otherwise empty.
+    pub chances: Vec<f64>,
+    pub picks: Vec<Pick>,
+    /// Whether earlier responses were read through tables that have since been refuted.
+    pub follows_refutation: bool,
     /// For each action, the first type that would have given it.
     firsts: Vec<usize>,
 }
@@ -46,7 +55,21 @@ impl Evidence {
         self.seen = (0..types).find(|&kind| answer(kind) == seen);
     }
 
-    /// The same where each answer is one action, with no search.
+    /// Takes the chances of `picks` from an outlook whose choices have `width` options.
+    pub fn set_chances(&mut self, chances: &[f64], width: usize) {
+        let types = self.groups.len();
+        let chance =
+            |pick: &Pick, kind, option| chances[(pick.choice * types + kind) * width + option];
+        for pick in &self.picks {
+            for option in 0..width {
+                self.chances.extend((0..types).map(|kind| chance(pick, kind, option)));
+            }
+        }
+        let fits = |kind| self.picks.iter().all(|p| chance(p, kind, p.option) >= LEAST_CHANCE);
+        self.seen = (0..types).find(|&kind| fits(kind));
+    }
+
+    /// The same as [`Evidence::set`] where each answer is one action, with no search.
     pub fn set_actions(&mut self, actions: &[u32], seen: u32, action_count: usize) {
         self.firsts.resize(action_count, 0);
         self.groups.resize(actions.len(), 0);

@@ -1,5 +1,6 @@
 //! The plain data of a round: the menu, the decision made from it, and the feedback.
 
+mod choices;
 mod decision;
 mod factors;
 mod feedback;
@@ -7,8 +8,9 @@ mod ledger;
 mod menu;
 mod pareto;
 
+pub use choices::{Choice, Choices, Contrast, Pick};
 pub use decision::{Decision, Outlook};
 pub use factors::Factors;
-pub use feedback::{Evidence, Feedback};
+pub use feedback::{Evidence, Feedback, LEAST_CHANCE};
 pub use ledger::Ledger;
 pub use menu::Menu;

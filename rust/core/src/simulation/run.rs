@@ -44,6 +44,14 @@ enum Model {
     Other,
 }
 
+impl Model {
+    /// A decision that was made in doubt comes from the believed problem, which is never the true one.
+    #[inline]
+    fn behind(self, decision: &Decision) -> Self {
+        if decision.context.is_some() { Self::Other } else { self }
+    }
+}
+
 pub struct Simulation {
     pub(crate) world: World,
     model: Model,
@@ -112,7 +120,7 @@ impl Simulation {
         let Self { world, decision, outcome, .. } = self;
         let Some(context) = world.begin()? else { return Ok(false) };
         learner.commit(context, decision)?;
-        match self.model {
+        match self.model.behind(decision) {
             Model::True => world.step_in(&*learner.problem, decision, outcome),
             Model::Other => world.step(decision, outcome)?,
         }
@@ -172,7 +180,7 @@ impl Simulation {
             }
         };
         let (truth, context) = (&mut *world.problem, as_context(&world.context));
-        let best = match (self.model, learner.policy.complete_menu()) {
+        let best = match (self.model.behind(&self.decision), learner.policy.complete_menu()) {
             (Model::True, Some(menu)) => benchmark.best_on_menu(
                 Situation { problem: &mut *learner.problem, context },
                 menu,
@@ -210,7 +218,7 @@ impl Simulation {
 
     /// Whether the benchmark was the true optimum in every round, and not a search's best.
     pub fn is_exact(&self) -> bool {
-        self.benchmark.warm.is_exact()
+        self.benchmark.warm.is_exact() && !self.world.problem.shape().is_blurred()
     }
 
     /// The rounds done so far, where a run with two costly passes counts each as half.

@@ -71,7 +71,7 @@ stored!(Learner: V1 => v1::Learner<v1::Bandit>, V2 => v2::Learner);
 // A run between two rounds, less its learner.
 stored!(Simulation: V1 => v1::Simulation<v1::Learner<v1::Bandit>>, V2 => v1::Simulation<v2::Learner>);
 stored!(Ledger: V1 => v1::Ledger, V2 => v1::Ledger);
-stored!((u64, Decision): V1 => (u64, v1::Decision), V2 => (u64, v1::Decision));
+stored!((u64, Decision): V1 => (u64, v1::Decision), V2 => v2::Decision);
 
 fn write(record: &impl Serialize) -> Result<String> {
     serde_json::to_string(record)

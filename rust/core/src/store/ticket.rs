@@ -24,5 +24,11 @@ pub fn ticket(serial: u64, decision: &Decision) -> u64 {
         h.profiles.iter().for_each(|&response| add(response.into()));
     }
     add(outlook.scale.to_bits());
+    outlook.chances.iter().for_each(|chance| add(chance.to_bits()));
+    decision.ties.iter().for_each(|&bits| add(bits));
+    if let Some(context) = &decision.context {
+        context.iter().for_each(|feature| add(feature.to_bits()));
+        add(context.len() as u64);
+    }
     hash
 }

@@ -5,6 +5,7 @@
 
 mod branch_and_bound;
 mod bundles;
+mod followers;
 mod levels;
 mod list;
 mod local_search;
@@ -17,8 +18,8 @@ use local_search::LocalSearch;
 
 use crate::error::check_numbers;
 use crate::numeric::{Rng, Table, assign, half_range, larger, smaller};
-use crate::problem::{Enumerate, Play, Problem, Rules, Shape, Solve, Varies};
-use crate::round::{Evidence, Outlook};
+use crate::problem::{Enumerate, Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::round::{Contrast, Evidence, Outlook};
 use crate::{Context, Result, ensure};
 
 /// Tables go type after type. `values` may hold one row for all types.
@@ -27,6 +28,7 @@ pub struct Auction {
     types: usize,
     items: usize,
     thresholds: Table,
+    layout: Layout,
     values: Table,
     /// `None` where values add up. Then `gains` holds each item's value less its price.
     bundles: Option<Bundles>,
@@ -39,6 +41,7 @@ pub struct Auction {
     /// Whether the last listing held only those.
     pruned: bool,
     rows: Vec<f64>,
+    contrast: Contrast,
     exact: BranchAndBound,
     local: LocalSearch,
 }
@@ -52,7 +55,10 @@ impl Auction {
         by_bundle: bool,
     ) -> Result<Self> {
         let bundles = by_bundle.then(|| Bundles::new(types, items));
-        let mut auction = Self { types, items, thresholds, values, bundles, ..Self::default() };
+        let layout =
+            Layout { width: 2, is_priced: true, ..Layout::new(1, (0..types).map(|_| items)) };
+        let mut auction =
+            Self { types, items, thresholds, layout, values, bundles, ..Self::default() };
         if auction.thresholds.is_constant() {
             auction.set_prices()?;
         }
@@ -102,7 +108,7 @@ impl Auction {
 impl Problem for Auction {
     fn shape(&self) -> Shape {
         let varies = if self.is_constant() { Varies::Nothing } else { Varies::Responses };
-        Shape { types: self.types, strategy_len: self.items, varies, unknown_columns: None }
+        Shape { types: self.types, strategy_len: self.items, varies, ..Shape::default() }
     }
 
     fn set_context(&mut self, context: Context) -> Result<()> {
@@ -127,7 +133,7 @@ impl Problem for Auction {
     }
 
     fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
-        let Outlook { utilities, variances, scale, responses } = outlook;
+        let Outlook { utilities, variances, scale, responses, .. } = outlook;
         *scale = self.scale;
         // Against a given type, nothing is random.
         variances.clear();
@@ -154,6 +160,10 @@ impl Problem for Auction {
     }
 
     fn rules(&self) -> &dyn Rules {
+        self
+    }
+
+    fn followers(&self) -> &dyn Followers {
         self
     }
 

@@ -35,6 +35,6 @@ impl Solve for Auction {
         }
         let market = Market { levels, thresholds: self.thresholds.values(), earnings };
         local.run(market, query, pace, warm, &mut out.strategies);
-        Ok(Status::Unproven)
+        Ok(Status::UNBOUNDED)
     }
 }

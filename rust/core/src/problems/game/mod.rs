@@ -1,15 +1,19 @@
 //! The Stackelberg game of §2: the leader commits to a mixed strategy, and a follower answers.
 
+mod followers;
 mod list;
+mod logit_bound;
 mod solve;
 mod undominated;
+
+use std::sync::Arc;
 
 use undominated::Undominated;
 
 use crate::error::check_distribution;
 use crate::numeric::{Rng, Size, Table, assign, dot, per_scale};
-use crate::problem::{Enumerate, Play, Problem, Rules, Shape, Solve, Varies};
-use crate::regions::{ExtremePoints, Preferences, Profiles, Rewards, Ties, Walk};
+use crate::problem::{Enumerate, Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::regions::{ExtremePoints, Hedger, Preferences, Profiles, Rewards, Ties, Walk};
 use crate::round::{Evidence, Outlook};
 use crate::{Context, Result, ensure, with_size};
 
@@ -21,6 +25,7 @@ pub struct Game {
     leader: Option<Table>,
     leader_per_type: bool,
     followers: Table,
+    layout: Layout,
     ties: Ties,
     preferences: Preferences,
     points: ExtremePoints,
@@ -29,6 +34,7 @@ pub struct Game {
     /// Present if the last listing left out dominated actions.
     undominated: Option<Box<Undominated>>,
     walk: Walk,
+    hedger: Hedger,
     /// Stands in for unknown payoffs in a search.
     guess: Vec<f64>,
 }
@@ -53,9 +59,27 @@ impl Game {
             _ => Varies::Responses,
         };
         let unknown_columns = leader.is_none().then(|| preferences.most_actions());
-        let shape =
-            Shape { types: responses.len(), strategy_len: actions, varies, unknown_columns };
-        Self { shape, leader, leader_per_type, followers, ties, preferences, ..Self::default() }
+        let sized = Shape { types: responses.len(), strategy_len: actions, ..Shape::default() };
+        let (shape, layout) = (
+            Shape { varies, unknown_columns, ..sized },
+            Layout::new(actions, responses.iter().copied()),
+        );
+        Self {
+            shape,
+            leader,
+            leader_per_type,
+            followers,
+            layout,
+            ties,
+            preferences,
+            ..Self::default()
+        }
+    }
+
+    /// Says which of a type's entries are the same payoff. See [`Layout::payoffs`].
+    pub fn repeating(mut self, payoffs: Arc<[u32]>) -> Self {
+        self.layout.payoffs = payoffs;
+        self
     }
 }
 
@@ -128,6 +152,10 @@ impl Problem for Game {
         self
     }
 
+    fn followers(&self) -> &dyn Followers {
+        self
+    }
+
     fn solver(&mut self) -> &mut dyn Solve {
         self
     }
@@ -152,8 +180,9 @@ impl Rules for Game {
         rng: &mut Rng,
         response: &mut Vec<u32>,
     ) -> f64 {
-        let (answer, action) =
-            (outlook.responses[kind], action.unwrap_or_else(|| rng.choose(strategy)));
+        let (action, width) = (action.unwrap_or_else(|| rng.choose(strategy)), self.layout.width);
+        let chances = outlook.chances.get(kind * width..(kind + 1) * width);
+        let answer = chances.map_or(outlook.responses[kind], |chances| rng.choose(chances) as u32);
         assign(response, &[answer]);
         let rewards = rewards(&self.leader, self.leader_per_type)
             .expect("a simulation's world knows its payoffs");
@@ -170,6 +199,7 @@ impl Rules for Game {
             response.first().unwrap_or(&0)
         );
         evidence.set_actions(&outlook.responses, response[0], count);
+        evidence.is_complete = !outlook.chances.is_empty() && !self.leader_per_type;
         Ok(())
     }
 }

@@ -30,6 +30,6 @@ impl Solve for Game {
             warm,
             &mut out.strategies,
         )?;
-        Ok(Status::Unproven)
+        Ok(Status::UNBOUNDED)
     }
 }

@@ -5,6 +5,7 @@
 //! outlook holds each type's action after each signal, signal after signal.
 
 mod column_generation;
+mod followers;
 mod list;
 mod posteriors;
 mod program;
@@ -19,8 +20,8 @@ use splits::{Part, Splits};
 
 use crate::error::check_distribution;
 use crate::numeric::{Rng, Table, assign, per_scale};
-use crate::problem::{Enumerate, Play, Problem, Rules, Shape, Solve, Varies};
-use crate::regions::Ties;
+use crate::problem::{Enumerate, Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::regions::{Hedger, Ties};
 use crate::round::{Evidence, Outlook};
 use crate::{Context, Error, Result, ensure};
 
@@ -38,6 +39,7 @@ pub struct Persuasion {
     prior: Table,
     sender: Table,
     payoffs: Table,
+    layout: Layout,
     scale: f64,
     receivers: Receivers,
     posteriors: Posteriors,
@@ -47,6 +49,7 @@ pub struct Persuasion {
     listed: bool,
     parts: Vec<Part>,
     rows: Vec<f64>,
+    hedger: Hedger,
 }
 
 impl Persuasion {
@@ -56,7 +59,8 @@ impl Persuasion {
         ties: Ties,
     ) -> Result<Self> {
         let receivers = Receivers::new(states, actions, types, ties);
-        let sized = Self { states, actions, types, signals, ..Self::default() };
+        let layout = Layout::new(states, (0..types).map(|_| actions));
+        let sized = Self { states, actions, types, signals, layout, ..Self::default() };
         let mut problem = Self { prior, sender, payoffs, receivers, ..sized };
         if problem.prior.is_constant() {
             check_distribution("state_prior", problem.prior.values())?;
@@ -88,7 +92,7 @@ impl Problem for Persuasion {
     fn shape(&self) -> Shape {
         let varies = if self.is_constant() { Varies::Nothing } else { Varies::Responses };
         let strategy_len = self.states * self.signals;
-        Shape { types: self.types, strategy_len, varies, unknown_columns: None }
+        Shape { types: self.types, strategy_len, varies, ..Shape::default() }
     }
 
     fn set_context(&mut self, context: Context) -> Result<()> {
@@ -118,7 +122,7 @@ impl Problem for Persuasion {
     }
 
     fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
-        let Outlook { utilities, variances, scale, responses } = outlook;
+        let Outlook { utilities, variances, scale, responses, .. } = outlook;
         let (receivers, signals) = (&self.receivers, strategy.len() / self.states);
         let (support, unit) = (&receivers.support, per_scale(self.scale));
         *scale = self.scale;
@@ -158,6 +162,10 @@ impl Problem for Persuasion {
     }
 
     fn rules(&self) -> &dyn Rules {
+        self
+    }
+
+    fn followers(&self) -> &dyn Followers {
         self
     }
 

@@ -35,7 +35,7 @@ impl Solve for Persuasion {
         }
         if warm.stage == Stage::Local {
             self.generation.run(&self.receivers, query, pace, warm, &mut out.strategies)?;
-            return Ok(Status::Unproven);
+            return Ok(Status::UNBOUNDED);
         }
         self.posteriors.score(&self.receivers);
         for (mix, scheme) in mixes.zip(out.strategies.chunks_exact_mut(len)) {

@@ -87,6 +87,8 @@ impl<B: AnyBandit> Snapshot for Learner<B> {
         };
         live.streams = Streams { rng: rng.live(), warm };
         (live.serial, live.unexplained) = (serial, unexplained);
+        // This version never watched its tables, and its runs go on as they would have.
+        live.trust.watch = None;
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ mod parts;
 mod simulation;
 
 pub use bandit::{Alone, Bandit};
-pub use learner::Learner;
+pub use learner::{Learner, Memory, State};
 pub use parts::{Decision, Ledger};
 #[cfg(test)]
 pub use parts::{Factors, Outlook};

@@ -84,7 +84,8 @@ impl Belief {
 }
 
 record!(Outlook for round::Outlook {
-    utilities: Vec<f64>, variances: Vec<f64>, scale: f64, responses: Vec<u32>,
+    utilities: Vec<f64>, variances: Vec<f64>, scale: f64, responses: Vec<u32>;
+    scratch: chances, choices
 });
 
 record!(Factors for round::Factors {
@@ -94,7 +95,8 @@ record!(Factors for round::Factors {
 
 record!(Decision for round::Decision {
     strategy: Vec<f64>, outlook: Outlook, action: Option<usize>, probability: Option<f64>,
-    factors: Option<Factors>, memo: Vec<f64>,
+    factors: Option<Factors>, memo: Vec<f64>;
+    scratch: context, ties
 });
 
 /// A decision, after its serial number.

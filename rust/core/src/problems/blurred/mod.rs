@@ -1,0 +1,89 @@
+//! A problem whose followers answer by chance: they err, or their tables are in doubt.
+
+mod list;
+mod solve;
+
+use solve::Search;
+
+use crate::problem::{Answers, Enumerate, Followers, Problem, Rules, Shape, Solve, Spread, Varies};
+use crate::round::{Menu, Outlook};
+use crate::{Context, Result};
+
+#[derive(Clone)]
+pub struct Blurred {
+    shape: Shape,
+    /// The same problem with followers who always give their likeliest response.
+    sharp: Box<dyn Followers>,
+    spread: Spread,
+    /// The sharp problem's listing.
+    listing: Menu,
+    /// The strategies of this problem's own listing.
+    strategies: Vec<f64>,
+    outlook: Outlook,
+    search: Search,
+}
+
+impl Blurred {
+    /// Logit followers, where `noise` is one over their rationality.
+    pub fn new(followers: &dyn Followers, noise: f64) -> Self {
+        let shape = Shape { answers: Answers::Blurred { noise }, ..followers.shape() };
+        let (sharp, listing) = (followers.detach(), Menu::new(shape.factors()));
+        let (strategies, outlook, search) = Default::default();
+        let spread = Spread { noise, ..Spread::default() };
+        Self { shape, sharp, spread, listing, strategies, outlook, search }
+    }
+
+    /// Takes the followers' likeliest payoffs in the next context. Their spread is the caller's to fill.
+    pub fn believe(&mut self, payoffs: &[f64]) -> &mut Spread {
+        self.shape.varies = Varies::Responses;
+        self.sharp.table_mut().supply(payoffs);
+        &mut self.spread
+    }
+}
+
+fn assess(sharp: &dyn Followers, spread: &Spread, strategy: &[f64], outlook: &mut Outlook) {
+    sharp.assess(strategy, outlook);
+    sharp.choices(strategy, &mut outlook.choices);
+    spread.chances(
+        sharp.layout(),
+        sharp.table().values(),
+        &mut outlook.choices,
+        &mut outlook.chances,
+    );
+    sharp.average(strategy, outlook);
+}
+
+impl Problem for Blurred {
+    fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    fn set_context(&mut self, context: Context) -> Result<()> {
+        self.listing.factors.iter_mut().for_each(|factors| factors.set_context(context));
+        self.sharp.set_context(context)
+    }
+
+    fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
+        self.sharp.check_strategy(name, strategy)
+    }
+
+    fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
+        assess(&*self.sharp, &self.spread, strategy, outlook);
+    }
+
+    fn rules(&self) -> &dyn Rules {
+        self.sharp.rules()
+    }
+
+    fn followers(&self) -> &dyn Followers {
+        &*self.sharp
+    }
+
+    fn solver(&mut self) -> &mut dyn Solve {
+        self
+    }
+
+    fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {
+        Some(self)
+    }
+}

@@ -1,0 +1,249 @@
+//! The best strategy where responses are blurred: a climb from each promising extreme point.
+//!
+//! The payoff is not concave, so only [`crate::problem::Followers::bound`] proves anything.
+
+use super::{Blurred, assess};
+use crate::numeric::{Rng, assign, dot};
+use crate::problem::{
+    Aim, Budget, Effort, ListOptions, Listing, Query, Situation, Solution, Solve, Status, WarmStart,
+};
+use crate::{Error, Result};
+
+/// What a solve for one mix may spend.
+#[derive(Clone, Copy)]
+struct Allowance {
+    /// The most climbs from the points that earn most against sharp followers. They end sooner,
+    /// at a point that promises less than has been found.
+    sharp: usize,
+    /// Where followers err: the points that are assessed as they are, and the climbs from the best.
+    assessed: usize,
+    blurred: usize,
+    tolerance: f64,
+}
+
+const FIRST_MIX: Allowance = Allowance { sharp: 8, assessed: 64, blurred: 2, tolerance: 1e-5 };
+/// Doubted tables are not worth the same care.
+const IN_DOUBT: Allowance = Allowance { sharp: 5, tolerance: 1e-3, ..FIRST_MIX };
+const LATER_MIX: Allowance = Allowance { sharp: 1, assessed: 0, blurred: 0, ..IN_DOUBT };
+const THOROUGH: Allowance = Allowance { sharp: 64, assessed: 512, blurred: 64, tolerance: 1e-13 };
+/// A thorough solve also climbs from this many random strategies.
+const RANDOM_STARTS: usize = 64;
+/// It climbs less in a table with more entries than this.
+const THOROUGH_ENTRIES: usize = 20_000;
+/// The most strategies that later mixes choose among.
+const POOL: usize = 32;
+
+#[derive(Clone, Default)]
+pub struct Search {
+    pub strategy: Vec<f64>,
+    /// Where climbs start, if the sharp problem is not listed.
+    starts: Solution,
+    /// Each start's utilities against sharp followers, and whether it has been climbed from.
+    promises: Vec<f64>,
+    climbed: Vec<bool>,
+    ranking: Vec<(f64, usize)>,
+    profiles: Vec<u32>,
+    /// The ends of the climbs, their utilities, and whether each has been given out.
+    pool: Vec<f64>,
+    utilities: Vec<f64>,
+    given: Vec<bool>,
+}
+
+impl Solve for Blurred {
+    fn solve(&mut self, query: Query, warm: &mut WarmStart, out: &mut Solution) -> Result<Status> {
+        self.find_starts(query, warm)?;
+        let (types, len) = (self.shape.types, self.shape.strategy_len);
+        let mut status = Status::UNBOUNDED;
+        let first = if self.spread.covariance.is_empty() { FIRST_MIX } else { IN_DOUBT };
+        for (index, mix) in query.mixes.chunks_exact(types).enumerate() {
+            if query.effort == Effort::Once {
+                status = self.solve_thoroughly(mix, &mut warm.rng);
+            } else {
+                self.climb_all(mix, query.payoffs, if index == 0 { first } else { LATER_MIX });
+            }
+            let ((best, _), search) = (self.best(mix), &mut self.search);
+            if !std::mem::replace(&mut search.given[best], true) {
+                out.strategies.extend_from_slice(&search.pool[best * len..][..len]);
+            }
+            let surplus = search.given.len().saturating_sub(POOL);
+            search.given.drain(..surplus);
+            search.pool.drain(..surplus * len);
+            search.utilities.drain(..surplus * types);
+        }
+        Ok(status)
+    }
+}
+
+impl Blurred {
+    /// Lists the sharp problem, or where that is too much, solves it for each mix.
+    fn find_starts(&mut self, query: Query, warm: &mut WarmStart) -> Result<()> {
+        let (Self { shape, sharp, listing, outlook, search, .. }, payoffs) = (self, query.payoffs);
+        let mut situation = Situation { problem: &mut **sharp, context: None };
+        search.starts.strategies.clear();
+        search.promises.clear();
+        let may_list = !matches!(query.effort, Effort::Search(_)) && warm.listing == Listing::Fits;
+        match may_list.then(|| situation.list(ListOptions::pruned(Budget::Round), listing)) {
+            Some(Ok(())) => match &listing.factors {
+                None => search.promises.extend(listing.vectors.row_major()),
+                Some(factors) => {
+                    for index in 0..factors.len() {
+                        let earned = |&b: &u32| guess(payoffs, factors.strategy(index), b as usize);
+                        search.promises.extend(factors.profile(index).iter().map(earned));
+                    }
+                }
+            },
+            Some(Err(error)) if !matches!(error, Error::TooLarge(_)) => return Err(error),
+            unlisted => {
+                if unlisted.is_some() {
+                    warm.listing = Listing::TooLarge;
+                }
+                let effort = Effort::Search(query.effort.budget());
+                situation.solve(Query { effort, ..query }, warm, &mut search.starts)?;
+                for strategy in search.starts.strategies.chunks_exact(shape.strategy_len) {
+                    situation.problem.assess(strategy, outlook);
+                    search.promises.extend_from_slice(&outlook.utilities);
+                    if outlook.utilities.is_empty() {
+                        let earned = |&b: &u32| guess(payoffs, strategy, b as usize);
+                        search.promises.extend(outlook.responses.iter().map(earned));
+                    }
+                }
+            }
+        }
+        search.climbed.clear();
+        search.climbed.resize(search.promises.len() / shape.types, false);
+        search.pool.clear();
+        search.utilities.clear();
+        search.given.clear();
+        Ok(())
+    }
+
+    fn solve_thoroughly(&mut self, mix: &[f64], rng: &mut Rng) -> Status {
+        let parts = self.sharp.table().values().len().div_ceil(THOROUGH_ENTRIES);
+        let [sharp, assessed, blurred, random] =
+            [THOROUGH.sharp, THOROUGH.assessed, THOROUGH.blurred, RANDOM_STARTS]
+                .map(|n| n.div_ceil(parts));
+        let (tolerance, len) = (THOROUGH.tolerance, self.shape.strategy_len);
+        self.climb_all(mix, &[], Allowance { sharp, assessed, blurred, tolerance });
+        for _ in 0..random {
+            self.sharp.rules().random_strategy(rng, &mut self.search.strategy);
+            self.climb(Aim::Earn { mix, payoffs: &[], tolerance });
+        }
+        let (best, _) = self.best(mix);
+        assign(&mut self.search.strategy, &self.search.pool[best * len..][..len]);
+        let bound = self.sharp.bound(mix, self.spread.noise, &mut self.search.strategy);
+        self.climb(Aim::Earn { mix, payoffs: &[], tolerance });
+        if bound <= self.best(mix).1 { Status::Optimal } else { Status::Unproven { bound } }
+    }
+
+    fn climb_all(&mut self, mix: &[f64], payoffs: &[f64], allowance: Allowance) {
+        let (types, len) = (self.shape.types, self.shape.strategy_len);
+        let aim = Aim::Earn { mix, payoffs, tolerance: allowance.tolerance };
+        let they_err = self.spread.noise > 0.0;
+        if they_err && !self.search.pool.is_empty() {
+            // The best strategy then moves smoothly with the mix.
+            let (best, _) = self.best(mix);
+            assign(&mut self.search.strategy, &self.search.pool[best * len..][..len]);
+            self.climb(aim);
+        }
+        let mut ranking = std::mem::take(&mut self.search.ranking);
+        ranking.clear();
+        ranking.extend(self.search.promises.chunks_exact(types).map(|u| dot(u, mix)).zip(0..));
+        ranking.retain(|&(_, start)| !self.search.climbed[start]);
+        keep_best(&mut ranking, allowance.sharp.max(if they_err { allowance.assessed } else { 0 }));
+        self.search.profiles.clear();
+        for &(promise, start) in ranking.iter().take(allowance.sharp) {
+            if promise > self.best(mix).1 && self.opens_a_region(start) {
+                self.climb_from(start, aim);
+            }
+        }
+        if they_err && allowance.blurred > 0 {
+            ranking.retain(|&(_, start)| !self.search.climbed[start]);
+            for (value, start) in &mut ranking {
+                self.take(*start);
+                self.earnings(payoffs);
+                *value = dot(&self.outlook.utilities, mix);
+            }
+            keep_best(&mut ranking, allowance.blurred);
+            ranking.iter().for_each(|&(_, start)| self.climb_from(start, aim));
+        }
+        self.search.ranking = ranking;
+    }
+
+    fn take(&mut self, start: usize) {
+        let (Search { starts, strategy, .. }, len) = (&mut self.search, self.shape.strategy_len);
+        if starts.strategies.is_empty() {
+            Situation { problem: &mut *self.sharp, context: None }.strategy(
+                &self.listing,
+                start,
+                strategy,
+            );
+        } else {
+            assign(strategy, &starts.strategies[start * len..][..len]);
+        }
+    }
+
+    /// Whether no earlier start for this mix had the same responses. A region has about one summit.
+    fn opens_a_region(&mut self, start: usize) -> bool {
+        self.take(start);
+        self.sharp.assess(&self.search.strategy, &mut self.outlook);
+        let (profiles, responses) = (&mut self.search.profiles, &self.outlook.responses);
+        let is_new = profiles.chunks_exact(responses.len()).all(|earlier| earlier != responses);
+        profiles.extend_from_slice(responses);
+        is_new
+    }
+
+    fn climb_from(&mut self, start: usize, aim: Aim) {
+        self.search.climbed[start] = true;
+        self.take(start);
+        self.climb(aim);
+    }
+
+    /// Climbs from `search.strategy`, and adds the end to the pool.
+    fn climb(&mut self, aim: Aim) {
+        let payoffs = if let Aim::Earn { payoffs, .. } = aim { payoffs } else { &[] };
+        let is_blind = self.shape.unknown_columns.is_some() && payoffs.is_empty();
+        self.sharp.hedge(
+            if is_blind { Aim::Hold } else { aim },
+            &self.spread,
+            &mut self.search.strategy,
+        );
+        self.earnings(payoffs);
+        self.search.pool.extend_from_slice(&self.search.strategy);
+        self.search.utilities.extend_from_slice(&self.outlook.utilities);
+        self.search.given.push(false);
+    }
+
+    /// Assesses `search.strategy`, by the guessed payoffs where the leader's are unknown.
+    fn earnings(&mut self, payoffs: &[f64]) {
+        let (strategy, outlook) = (&self.search.strategy, &mut self.outlook);
+        assess(&*self.sharp, &self.spread, strategy, outlook);
+        if let Some(width) = self.shape.unknown_columns {
+            outlook.utilities.extend(outlook.chances.chunks_exact(width).map(|chances| {
+                (0..width).map(|b| chances[b] * guess(payoffs, strategy, b)).sum::<f64>()
+            }));
+        }
+    }
+
+    /// The place in the pool of the first strategy that earns most, and what it earns.
+    fn best(&self, mix: &[f64]) -> (usize, f64) {
+        let values = self.search.utilities.chunks_exact(mix.len()).map(|u| dot(u, mix));
+        values
+            .enumerate()
+            .fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best })
+    }
+}
+
+/// What a strategy earns against an action under guessed payoffs, or zero if there is no guess.
+fn guess(payoffs: &[f64], strategy: &[f64], action: usize) -> f64 {
+    dot(strategy, payoffs.get(action * strategy.len()..).unwrap_or_default())
+}
+
+/// Leaves the `count` highest, in order.
+fn keep_best(ranking: &mut Vec<(f64, usize)>, count: usize) {
+    let order = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+    if ranking.len() > count {
+        ranking.select_nth_unstable_by(count, order);
+        ranking.truncate(count);
+    }
+    ranking.sort_unstable_by(order);
+}

@@ -1,0 +1,58 @@
+//! Persuasion's receivers, who choose after each signal.
+
+use super::Persuasion;
+use crate::numeric::{Table, per_scale};
+use crate::problem::{Aim, Followers, Layout, Spread};
+use crate::regions::{Rewards, Terrain};
+use crate::round::{Choices, Outlook, Pick};
+
+impl Persuasion {
+    fn terrain(&self) -> Terrain<'_> {
+        let rewards = Rewards { values: self.sender.values(), per_type: false };
+        let (table, prior) = (self.payoffs.values(), self.prior.values());
+        Terrain { layout: &self.layout, table, rewards, prior }
+    }
+}
+
+impl Followers for Persuasion {
+    fn table(&self) -> &Table {
+        &self.payoffs
+    }
+
+    fn table_mut(&mut self) -> &mut Table {
+        &mut self.payoffs
+    }
+
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn detach(&self) -> Box<dyn Followers> {
+        let mut copy = self.clone();
+        copy.receivers.ties = copy.receivers.ties.unknown();
+        (copy.listed, copy.posteriors.enumerated) = (false, None);
+        Box::new(copy)
+    }
+
+    fn choices(&self, strategy: &[f64], out: &mut Choices) {
+        Terrain::joint(self.prior.values(), self.states, strategy, &mut out.weights);
+        for posterior in out.weights.chunks_exact_mut(self.states) {
+            let per_mass = per_scale(posterior.iter().sum());
+            posterior.iter_mut().for_each(|share| *share *= per_mass);
+        }
+    }
+
+    fn picks(&self, response: &[u32], out: &mut Vec<Pick>) {
+        out.push(Pick { choice: response[0] as usize, option: response[1] as usize });
+    }
+
+    fn average(&self, strategy: &[f64], outlook: &mut Outlook) {
+        self.terrain().average(strategy, outlook);
+    }
+
+    fn hedge(&mut self, aim: Aim, spread: &Spread, strategy: &mut [f64]) {
+        let mut hedger = std::mem::take(&mut self.hedger);
+        hedger.run(self.terrain(), aim, spread, strategy);
+        self.hedger = hedger;
+    }
+}

@@ -1,0 +1,184 @@
+//! Climbing a smooth function on a product of simplices, by damped Gauss-Newton steps.
+//!
+//! The functions here are nearly linear, with cliffs as steep as the followers are sure. A gradient
+//! step would have to be as short as a cliff is wide, while these steps follow its edge.
+
+use crate::numeric::{assign, cholesky, dot, larger, smaller};
+
+/// The most coordinates that move in one step.
+const MOVING: usize = 48;
+const MAX_TRIALS: usize = 400;
+
+pub trait Surface {
+    fn height(&mut self, point: &[f64]) -> f64;
+
+    /// The slope at the point last given to [`Surface::height`].
+    fn slope(&mut self, slope: &mut Slope);
+}
+
+#[derive(Clone, Default)]
+pub struct Slope {
+    pub gradient: Vec<f64>,
+    /// Vectors `r`, one after another. The curvature is taken to be `-(bend I + Σ r rᵀ)`.
+    pub rows: Vec<f64>,
+    pub bend: f64,
+}
+
+/// A coordinate that moves, at the expense of the largest in its simplex.
+#[derive(Clone, Copy)]
+struct Move {
+    own: usize,
+    donor: usize,
+    gain: f64,
+    /// Whether the step takes it to zero.
+    is_emptied: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Ascent {
+    slope: Slope,
+    moves: Vec<Move>,
+    curvature: Vec<f64>,
+    matrix: Vec<f64>,
+    step: Vec<f64>,
+    trial: Vec<f64>,
+    origin: Vec<f64>,
+}
+
+impl Ascent {
+    /// Climbs until a step promises less than `tolerance`. Each simplex has `len` coordinates.
+    pub fn run(
+        &mut self,
+        surface: &mut impl Surface,
+        len: usize,
+        tolerance: f64,
+        point: &mut [f64],
+    ) {
+        let (mut height, mut damping, mut is_new) = (surface.height(point), 1.0, true);
+        for _ in 0..MAX_TRIALS {
+            if is_new {
+                surface.slope(&mut self.slope);
+                self.choose_moves(len, point);
+                assign(&mut self.origin, point);
+            }
+            if !(tolerance..).contains(&self.plan(damping)) {
+                return;
+            }
+            // On a cliff's exponential foot a Newton step is far too short, so it is stretched.
+            let (before, mut stretch) = (height, 1.0);
+            loop {
+                let room = self.try_step(stretch);
+                let reached = surface.height(&self.trial);
+                if !(height.next_up()..).contains(&reached) {
+                    if stretch > 1.0 {
+                        surface.height(point);
+                    }
+                    break;
+                }
+                height = reached;
+                point.copy_from_slice(&self.trial);
+                if room <= stretch || stretch >= 4.0 {
+                    break;
+                }
+                stretch *= 2.0;
+            }
+            is_new = height > before;
+            damping =
+                if is_new { larger(0.25 * damping, 1e-6) } else { 8.0 * larger(damping, 1.0) };
+        }
+    }
+
+    fn choose_moves(&mut self, len: usize, point: &[f64]) {
+        let (Slope { gradient, rows, .. }, moves) = (&self.slope, &mut self.moves);
+        moves.clear();
+        for first in (0..point.len()).step_by(len) {
+            let donor =
+                (first..first + len).fold(first, |i, j| if point[j] > point[i] { j } else { i });
+            for own in (first..first + len).filter(|&own| own != donor) {
+                let gain = gradient[own] - gradient[donor];
+                if point[own] > 0.0 || gain > 0.0 {
+                    moves.push(Move { own, donor, gain, is_emptied: false });
+                }
+            }
+        }
+        if moves.len() > MOVING {
+            let promise = |m: &Move| larger(m.gain * point[m.donor], -m.gain * point[m.own]);
+            moves
+                .sort_unstable_by(|a, b| promise(b).total_cmp(&promise(a)).then(a.own.cmp(&b.own)));
+            moves.truncate(MOVING);
+        }
+        let n = moves.len();
+        self.curvature.clear();
+        self.curvature.resize(n * n, 0.0);
+        for row in rows.chunks_exact(point.len()) {
+            self.step.clear();
+            self.step.extend(moves.iter().map(|m| row[m.own] - row[m.donor]));
+            for (i, &left) in self.step.iter().enumerate().filter(|(_, left)| **left != 0.0) {
+                let sums = self.curvature[i * n..].iter_mut().zip(&self.step);
+                sums.for_each(|(sum, right)| *sum += left * right);
+            }
+        }
+    }
+
+    /// Finds the step, emptying one by one the coordinates that it would make negative. Returns what
+    /// it promises.
+    fn plan(&mut self, damping: f64) -> f64 {
+        let Self { moves, curvature, matrix, step, origin, slope, .. } = self;
+        let n = moves.len();
+        if n == 0 {
+            return 0.0;
+        }
+        moves.iter_mut().for_each(|m| m.is_emptied = false);
+        loop {
+            assign(matrix, curvature);
+            step.clear();
+            step.extend(moves.iter().map(|m| m.gain));
+            (0..n).for_each(|i| matrix[i * n + i] += damping + slope.bend);
+            for (i, emptied) in moves.iter().enumerate().filter(|(_, m)| m.is_emptied) {
+                for j in 0..n {
+                    step[j] += curvature[i * n + j] * origin[emptied.own];
+                    (matrix[i * n + j], matrix[j * n + i]) = (0.0, 0.0);
+                }
+            }
+            cholesky::factor(n, matrix);
+            cholesky::solve(n, matrix, step);
+            let (mut first, mut soonest) = (None, 1.0);
+            for (i, m) in moves.iter().enumerate() {
+                if m.is_emptied {
+                    step[i] = -origin[m.own];
+                } else if origin[m.own] + soonest * step[i] < 0.0 {
+                    (first, soonest) = (Some(i), origin[m.own] / -step[i]);
+                }
+            }
+            match first {
+                Some(i) => moves[i].is_emptied = true,
+                None => break,
+            }
+        }
+        self.trial.clear();
+        self.trial.extend(moves.iter().map(|m| m.gain));
+        // Emptying the wrong coordinate can promise a loss, which more damping mends.
+        dot(&self.trial, step).abs()
+    }
+
+    /// Writes the point that a multiple of the step leads to, and returns the most that the donors
+    /// allow. Other coordinates stop at zero.
+    fn try_step(&mut self, stretch: f64) -> f64 {
+        let Self { moves, step, origin, trial, .. } = self;
+        let change = |m: &Move, step: f64, stretch: f64| larger(stretch * step, -origin[m.own]);
+        trial.clear();
+        trial.resize(origin.len(), 0.0);
+        moves.iter().zip(&*step).for_each(|(m, &step)| trial[m.donor] += change(m, step, stretch));
+        let drawn = moves.iter().filter(|m| trial[m.donor] > 0.0);
+        let room =
+            drawn.fold(f64::INFINITY, |room, m| smaller(origin[m.donor] / trial[m.donor], room));
+        trial.copy_from_slice(origin);
+        for (m, &step) in moves.iter().zip(&*step) {
+            let change = smaller(room, 1.0) * change(m, step, stretch);
+            trial[m.own] += change;
+            trial[m.donor] -= change;
+        }
+        moves.iter().for_each(|m| trial[m.donor] = larger(trial[m.donor], 0.0));
+        room * stretch
+    }
+}
