@@ -23,6 +23,7 @@ from support.families import standard
 
 WEATHER = Path(__file__).resolve().parents[2] / "shared" / "data" / "seattle-weather.csv"
 BANDITS = {"OFUL": sk.OFUL, "ResponseUCB": sk.ResponseUCB, "LogDetFTRL": sk.LogDetFTRL}
+BANDITS["Thompson"] = sk.Thompson
 GAMES, ROUNDS = 40, 2000
 
 
@@ -81,6 +82,7 @@ def known(seed):
     means = {}
     for bandit, limit in [
         (sk.ResponseUCB(), 0.012),
+        (sk.Thompson(), 0.007),
         (sk.OFUL(), 0.025),
         (sk.LogDetFTRL(), 0.08),
         (sk.OFUL(width=1), None),
@@ -113,6 +115,7 @@ def constant(seed):
     games, name = family(seed, 300, 5, 3, 0), "No context (300 games, K = 5, A = B = 3, T = 40,000)"
     for label, bandit, limit in [
         ("ResponseUCB", sk.ResponseUCB(), 300),
+        ("Thompson", sk.Thompson(), 400),
         ("OFUL", sk.OFUL(), 1000),
         ("width-1 LinUCB", sk.OFUL(width=1), None),
     ]:
@@ -125,7 +128,7 @@ def constant(seed):
 def unknown(seed):
     games = family(seed)
     random = regrets(games, random_play).sum()
-    for name, limit in [("ResponseUCB", 0.06), ("OFUL", 0.35)]:
+    for name, limit in [("ResponseUCB", 0.06), ("Thompson", 0.06), ("OFUL", 0.35)]:
         share = regrets(games, learner(BANDITS[name](), known=False)).sum() / random
         yield row(f"Standard family with unknown payoffs, {name}: share", share, "{:.1%}", limit)
     share = regrets(games[:8], learner(sk.LogDetFTRL(), known=False)).sum()

@@ -13,40 +13,78 @@ import stackel as sk
 
 BANDITS = {
     "stackel": lambda _: sk.OFUL(),
+    "Thompson()": lambda _: sk.Thompson(0),
     "NumPy LinUCB": LinUCB,
     "contextualbandits": ContextualBandits,
     "MABWiser": MabWiser,
     "Vowpal Wabbit": VowpalWabbit,
 }
+QUICK = ["stackel", "Thompson()", "NumPy LinUCB"]
 
 
-def play(bandit, sets, weights):
+def play(bandit, sets, rewards, rounds):
     picks = []
-    for vectors in sets:
+    for t in range(rounds):
+        vectors = sets[t % len(sets)]
         picks.append(bandit.recommend(vectors))
-        bandit.observe(vectors[picks[-1]], float(vectors[picks[-1]] @ weights))
+        bandit.observe(vectors[picks[-1]], rewards(t, picks[-1]))
     return picks
 
 
-@pytest.mark.parametrize("who", BANDITS)
-@pytest.mark.parametrize(("count", "dimension", "steps"), [(30, 5, 500), (1000, 64, 16)])
-def test_step(measure, count, dimension, steps, who):
+def task(count, dimension, rounds):
+    """Normal vectors, and rewards that are linear with a deviation of 1, plus noise of 0.5."""
     rng = np.random.default_rng(0)
-    sets = list(rng.uniform(-1, 1, (steps, count, dimension)))
-    weights, bandit = rng.uniform(-1, 1, dimension), BANDITS[who](dimension)
-    picks = play(bandit, sets, weights)
-    if who == "Vowpal Wabbit":
-        assert sum(vectors[pick] @ weights for vectors, pick in zip(sets, picks, strict=True)) > 0
-    elif who != "stackel":
-        assert picks == play(sk.OFUL(width=1.0), sets, weights)
+    sets = rng.normal(
+        size=(min(rounds, max(16, 2_000_000 // count // dimension)), count, dimension)
+    )
+    means, noise = sets @ rng.normal(0, dimension**-0.5, dimension), rng.normal(0, 0.5, rounds)
+    return list(sets), means, noise.tolist()
+
+
+@pytest.mark.parametrize("who", BANDITS)
+@pytest.mark.parametrize(
+    ("count", "dimension", "rounds"),
+    [(30, 5, 2000), (200, 32, 2000), (1000, 64, 1000), (10_000, 32, 500)],
+)
+def test_step(measure, count, dimension, rounds, who):
+    """A new bandit's whole run, since the first rounds are the slowest."""
+    sets, means, noise = task(count, dimension, rounds)
+    is_own = who in ("stackel", "Thompson()")
+
+    def rewards(t, pick):
+        return means.item(t % len(sets), pick) + noise[t]
+
+    picks = play(BANDITS[who](dimension), sets, rewards, rounds if is_own else 16)
+    if is_own or who == "Vowpal Wabbit":
+        assert np.mean([means[t % len(sets), pick] for t, pick in enumerate(picks)]) > is_own
+    else:
+        assert picks == play(sk.OFUL(width=1.0), sets, rewards, 16)
+
+    # The others' steps all take the same time. Working out the rewards is left out of it.
+    steps = rounds if is_own else min(rounds, 4_000_000 // count // dimension)
+    picks = picks if is_own else play(BANDITS[who](dimension), sets, rewards, steps)
+    script = [(sets[t % len(sets)], rewards(t, pick)) for t, pick in enumerate(picks)]
 
     def run():
-        for vectors in sets:
-            bandit.observe(vectors[bandit.recommend(vectors)], 0.5)
+        bandit = BANDITS[who](dimension)
+        for vectors, reward in script:
+            bandit.observe(vectors[bandit.recommend(vectors)], reward)
 
-    target = 6 if (who, count) == ("NumPy LinUCB", 30) else 1
+    target = {"NumPy LinUCB": 12 if count == 30 else 5, "Thompson()": None}.get(who, 1)
     work = f"recommend and observe, {count:,} x {dimension}"
-    measure(work, who, run, per=steps, target=target, repeats=9 if who == "Vowpal Wabbit" else 50)
+    measure(work, who, run, per=steps, target=target, repeats=9 if who in QUICK else 2)
+
+
+@pytest.mark.parametrize("who", ["stackel", "NumPy LinUCB"])
+def test_step_with_nothing_to_learn(measure, who):
+    """Where all rewards are alike, widths alone decide, and few can be skipped."""
+    sets, _, _ = task(1000, 64, 1000)
+    steps = 1000 if who == "stackel" else 62
+
+    def run():
+        play(BANDITS[who](64), sets, lambda t, pick: 0.5, steps)
+
+    measure("recommend and observe, 1,000 x 64, all rewards alike", who, run, per=steps, repeats=3)
 
 
 def test_commit_and_observe(measure):

@@ -4,7 +4,7 @@ from . import _core, adversaries, baselines
 from ._files.contexts import read_contexts
 from ._files.nfg import read_nfg
 from ._files.scenario import Scenario, read_scenario
-from ._learning.bandits import OFUL, LogDetFTRL, ResponseUCB
+from ._learning.bandits import OFUL, LogDetFTRL, ResponseUCB, Thompson
 from ._learning.learner import Learner
 from ._problems.auction import Auction
 from ._problems.candidates import ExtremePoints, PolicyGrid, Search
@@ -46,6 +46,7 @@ __all__ = [
     "Run",
     "Scenario",
     "Search",
+    "Thompson",
     "Uniform",
     "adversaries",
     "baselines",

@@ -59,7 +59,7 @@ def test_a_seed_fixes_the_report_and_a_printed_example_runs_alike(stackel, tmp_p
     assert report["utility"] != stackel("simulate patrol --json --rounds 300 --seed 1")["utility"]
 
 
-@pytest.mark.parametrize("learner", ["response", "oful", "ftrl"])
+@pytest.mark.parametrize("learner", ["response", "thompson", "oful", "ftrl"])
 def test_each_learner_beats_random_play_and_follows_the_seed(stackel, learner):
     command = f"simulate patrol --json --learner {learner}"
     report = stackel(command)

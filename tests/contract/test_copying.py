@@ -1,4 +1,4 @@
-"""Copies go on alike, and objects that share a part do not affect each other."""
+"""Seeded copies go on alike, and objects that share a part do not affect each other."""
 
 import numpy as np
 import pytest
@@ -35,7 +35,7 @@ def test_a_learner_leaves_the_bandit_it_was_given(bandit):
 @every_bandit
 @pytest.mark.parametrize("rounds", [0, 5])
 def test_copies_of_a_bandit_go_on_alike(bandit, rounds, copies):
-    original = bandit()
+    original = bandit(0)
     play_alone(original, rounds)
     made = copies(original)
     expected = play_alone(original)
@@ -44,7 +44,7 @@ def test_copies_of_a_bandit_go_on_alike(bandit, rounds, copies):
 
 @every_pair
 def test_copies_of_a_player_go_on_alike(kind, player, copies):
-    original = player(kind.problem(), None)
+    original = player(kind.problem(), 0)
     play(original, 3)
     pending = original.commit(CONTEXT)
     players = [original, *copies(original)]

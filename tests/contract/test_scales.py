@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from support.catalogue import (
+    BANDITS,
     BOX,
     CONTEXT,
     KINDS,
@@ -94,7 +95,7 @@ FEATURES = {
 
 
 @pytest.mark.parametrize("features", FEATURES.values(), ids=FEATURES)
-@pytest.mark.parametrize("name", ["OFUL", "FTRL", "ResponseUCB"])
+@pytest.mark.parametrize("name", ["OFUL", "FTRL", "ResponseUCB", "Thompson"])
 def test_unknown_payoffs_are_learned_from_features_of_any_size(name, features):
     rng = np.random.default_rng(0)
     rows = np.insert(rng.uniform(-1, 1, (3000, 2)), 0, 1, axis=1)
@@ -124,9 +125,9 @@ def share_of_regret(bandit, features, scale=1.0, rounds=400):
 
 @pytest.mark.parametrize("features", FEATURES.values(), ids=FEATURES)
 @pytest.mark.parametrize("scale", [1, 1e150, 1e-150])
-@pytest.mark.parametrize("bandit", [sk.OFUL, lambda: sk.LogDetFTRL(0)], ids=["OFUL", "FTRL"])
-def test_a_default_bandit_learns_in_any_units(bandit, features, scale):
-    assert share_of_regret(bandit(), features, scale) < 0.35
+@pytest.mark.parametrize("name", ["OFUL", "Thompson", "FTRL"])
+def test_a_default_bandit_learns_in_any_units(name, features, scale):
+    assert share_of_regret(BANDITS[name](0), features, scale) < 0.35
 
 
 @pytest.mark.parametrize(

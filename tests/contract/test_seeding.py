@@ -8,6 +8,7 @@ import pytest
 from support.catalogue import (
     BOX,
     MIX,
+    PLAYERS,
     every_bandit,
     every_kind,
     every_pair,
@@ -44,7 +45,7 @@ def test_global_random_state_is_left_alone(kind, player):
 @every_kind
 @pytest.mark.parametrize(
     "player",
-    [sk.baselines.Random, lambda problem, rng: sk.Learner(problem, sk.LogDetFTRL(), rng=rng)],
+    [PLAYERS[name] for name in ("Random", "FTRL", "Thompson")],
 )
 def test_a_player_that_draws_follows_its_own_seed(kind, player):
     shared = np.random.default_rng(0)
@@ -57,5 +58,5 @@ def test_a_player_that_draws_follows_its_own_seed(kind, player):
 @every_bandit
 def test_a_seed_fixes_a_bandit(bandit):
     assert play_alone(bandit(3), 30) == play_alone(bandit(3), 30)
-    draws = isinstance(bandit(), sk.LogDetFTRL)
+    draws = isinstance(bandit(), sk.LogDetFTRL | sk.Thompson)
     assert (play_alone(bandit(3), 30) != play_alone(bandit(4), 30)) == draws

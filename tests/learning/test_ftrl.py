@@ -1,7 +1,6 @@
 """The default `LogDetFTRL`: its regret, its units, live use and saving."""
 
 import copy
-import json
 import pickle
 from collections import deque
 
@@ -114,7 +113,8 @@ def test_odd_sets_get_a_valid_choice(make):
     bandit = make(0)
     rows = picks(bandit, sets * 4, lambda *_: rng.uniform(-1, 1))
     assert all(0 <= row < len(vectors) for row, vectors in zip(rows, sets * 4, strict=True))
-    assert "null" not in json.dumps(json.loads(state_of(bandit))["bandit"])
+    # A number that is not finite would be saved as null, which does not load.
+    assert state_of(load_body(body_of(text_of(bandit)))) == state_of(bandit)
 
 
 @pytest.mark.parametrize(

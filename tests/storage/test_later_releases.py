@@ -5,7 +5,7 @@ import json
 
 import pytest
 from support import internals
-from support.continuations import CALLS, go_on
+from support.continuations import CALLS, go_on, kept
 from support.saved_folder import each, unbundle
 
 import stackel as sk
@@ -55,7 +55,8 @@ def test_a_released_checkpoint_still_resumes(path, tmp_path):
 @each("waiting", but=".pickle")
 def test_a_released_open_decision_is_still_accepted(path, tmp_path):
     note, files = unbundle(path, tmp_path)
-    assert go_on(note["name"], *map(sk.load, files)) == note["expected"]
+    outcome = go_on(note["name"], *map(sk.load, files))
+    assert kept(path, outcome) == kept(path, note["expected"])
 
 
 def test_the_new_argument_counts_once_it_is_given(request, tmp_path):

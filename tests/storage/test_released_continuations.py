@@ -1,7 +1,7 @@
 """What an earlier release saved midway goes on exactly as it would have there."""
 
 import pytest
-from support.continuations import CALLS, go_on
+from support.continuations import CALLS, go_on, kept
 from support.portable import response
 from support.saved_folder import each, unbundle, unpickled
 
@@ -58,7 +58,7 @@ def test_another_call_is_refused(path, tmp_path):
 @each("waiting")
 def test_open_decisions_are_accepted_once_and_play_goes_on_exactly(path, tmp_path):
     name, expected, (learner, *decisions) = waiting(path, tmp_path)
-    assert go_on(name, learner, *decisions) == expected
+    assert kept(path, go_on(name, learner, *decisions)) == kept(path, expected)
     for decision in decisions:
         with pytest.raises(ValueError, match="already observed"):
             learner.observe(decision, 0.0, response(decision, 0))
@@ -71,4 +71,4 @@ def test_what_this_release_saves_again_still_fits_the_rest(path, again, tmp_path
     for index in range(len(objects))[again]:
         objects[index].save(tmp_path / "again")
         objects[index] = sk.load(tmp_path / "again")
-    assert go_on(name, *objects) == expected
+    assert kept(path, go_on(name, *objects)) == kept(path, expected)

@@ -1,4 +1,4 @@
-"""A saved, pickled or copied object goes on exactly as the original does."""
+"""A saved, pickled or copied object with a seed goes on exactly as the original does."""
 
 import copy
 import pickle
@@ -54,6 +54,7 @@ def test_the_examples_cover_every_class_that_can_be_saved():
 @pytest.mark.parametrize("name", LEARNERS)
 def test_a_copy_of_a_learner_continues_bit_for_bit(name, duplicate):
     learner = LEARNERS[name]()
+    learner.reseed(0)
     for rounds in (1, 8, 25):
         twin = duplicate(learner)
         assert type(twin) is type(learner)
@@ -65,6 +66,7 @@ def test_a_copy_of_a_learner_continues_bit_for_bit(name, duplicate):
 @pytest.mark.parametrize("name", BANDITS)
 def test_a_copy_of_a_bandit_continues_bit_for_bit(name, duplicate):
     bandit = BANDITS[name]()
+    bandit.reseed(0)
     for rounds in (1, 20, 30):
         twin = duplicate(bandit)
         assert play_bandit(twin, rounds) == play_bandit(bandit, rounds)
@@ -97,7 +99,7 @@ def test_only_problems_bandits_players_and_decisions_have_save():
     }
     assert {name for name, value in public.items() if hasattr(value, "save")} == {
         *("Game", "security_game", "Auction", "Persuasion", "OFUL", "LogDetFTRL", "ResponseUCB"),
-        *("Learner", "Random", "Optimal", "ExploreThenCommit", "Decision"),
+        *("Thompson", "Learner", "Random", "Optimal", "ExploreThenCommit", "Decision"),
     }
 
 
@@ -148,6 +150,7 @@ def test_payoffs_of_any_size_survive(scale, known, duplicate):
 @pytest.mark.parametrize("name", DECIDERS)
 def test_decisions_made_before_a_save_can_be_observed_once_by_each_copy(name, duplicate):
     learner = LEARNERS[name]()
+    learner.reseed(0)
     observed, kept, stored = (learner.commit([z, 0.5]) for z in (-1, 0, 1))
     learner.observe(observed, 0.1, response_to(observed, learner.problem))
     stored = duplicate(stored)
@@ -197,6 +200,7 @@ class Counting(sk.Learner):
 )
 def test_own_code_can_be_pickled_but_not_saved(make, path):
     learner = make()
+    learner.reseed(0)
     for rounds in (3, 20):
         with pytest.raises(TypeError, match=r"cannot save .{,20}: .* use pickle"):
             learner.save(path)

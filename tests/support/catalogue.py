@@ -84,11 +84,12 @@ class PlainLinUCB:
         self.gram, self.sums = self.gram + np.outer(vector, vector), self.sums + utility * vector
 
 
-# Each takes a seed, which only FTRL needs.
+# Each takes a seed, which only those that draw need.
 BANDITS = {
     "OFUL": lambda rng=None: sk.OFUL(),
     "OFUL fixed": lambda rng=None: sk.OFUL(width=0.5, regularization=2.0),
     "OFUL theory": lambda rng=None: sk.OFUL.theory(100),
+    "Thompson": sk.Thompson,
     "FTRL": sk.LogDetFTRL,
     "FTRL theory": partial(sk.LogDetFTRL.theory, 100),
 }

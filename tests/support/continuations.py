@@ -58,6 +58,7 @@ CALLS = {
     "by context, in survey": Call("items", "default", "switching", "resample", "context", (0.25,)),
     "prior and discount": Call("game", "prior", "drifting"),
     "used bandit": Call("game", "used FTRL"),
+    "Thompson": Call("game", "Thompson", "drifting"),
     "given strategies": Call("ragged game", "OFUL, given"),
     "callable payoffs": Call("callable game", "default"),
     "other world": Call("game", "default", other_world=True),
@@ -90,7 +91,7 @@ _WAITING = {
         *(f"{bandit}, automatic" for bandit in portable.BANDITS),
         *(f"ResponseUCB, {source}" for source in portable.SOURCES if source != "automatic"),
         *("FTRL, search", "prior", "OFUL, discount", "LinUCB, discount", "FTRL, discount"),
-        *("used OFUL", "used FTRL", "Random", "Optimal"),
+        *("Thompson", "used OFUL", "used FTRL", "Random", "Optimal"),
     ],
     "steady game": ["ExploreThenCommit"],
     "tied game, leader ties": ["default", "ExploreThenCommit"],
@@ -130,6 +131,15 @@ def with_open_decisions(name):
         decisions.append(learner.commit(place.context(draws)))
         portable.shown(decisions[-1])
     return [learner, *decisions]
+
+
+def kept(path, outcome):
+    """The part of what `go_on` gives that must be as the file's release had it.
+
+    Version 1's `OFUL()` goes on from the same observations, but with today's choices.
+    """
+    is_migrated = path.name == "1-waiting-game-used-oful.txt"
+    return {"decisions": outcome["decisions"]} if is_migrated else outcome
 
 
 def go_on(name, learner, *decisions):

@@ -238,6 +238,7 @@ PLAYERS = {
     "OFUL, discount": partial(learner, "OFUL", "automatic", discount=0.9),
     "LinUCB, discount": partial(learner, "LinUCB", "automatic", discount=0.9),
     "FTRL, discount": partial(learner, "FTRL", "automatic", discount=0.9),
+    "Thompson": lambda place, rng: sk.Learner(place.problem, sk.Thompson(), rng=rng),
     "used OFUL": lambda place, rng: sk.Learner(place.problem, used(sk.OFUL()), rng=rng),
     "used FTRL": lambda place, rng: sk.Learner(place.problem, used(sk.LogDetFTRL(4)), rng=rng),
     "Random": lambda place, rng: sk.baselines.Random(place.problem, rng),

@@ -46,10 +46,28 @@ def unbundle(path, folder):
     return json.loads(note), files
 
 
+def learns_anew(problem, case):
+    """Whether a default has learned in another way since version 1, so that its bits differ.
+
+    `OFUL()` alone has another regression. With unknown payoffs, `ResponseUCB` measures contexts
+    from the first one.
+    """
+    player = case.partition(";")[0]
+    is_default = player in ("default", "prior") or player.startswith("ResponseUCB")
+    is_alone = player == "used OFUL" or (problem, player) == ("bandit alone", "OFUL")
+    return is_alone or (is_default and "unknown" in problem)
+
+
 def recorded_runs():
     """What every version has recorded, by problem and then by case. The first record counts."""
     merged = {}
     for path in paths("recorded-runs"):
         for problem, lines in json.loads(path.read_text()).items():
+            if path.name.startswith("1-"):
+                lines = {
+                    case: line
+                    for case, line in lines.items()
+                    if line == "refused" or not learns_anew(problem, case)
+                }
             merged[problem] = lines | merged.get(problem, {})
     return merged

@@ -41,6 +41,7 @@ BANDITS = {
     "OFUL": sk.OFUL,
     "LinUCB": lambda: sk.OFUL(0.5, 2.0),
     "OFUL.theory": lambda: sk.OFUL.theory(100),
+    "Thompson": sk.Thompson,
     "LogDetFTRL": sk.LogDetFTRL,
     "LogDetFTRL.theory": lambda: sk.LogDetFTRL.theory(100, rng=3),
 }
@@ -68,6 +69,7 @@ LEARNERS = {
     "LinUCB, discount": lambda: sk.Learner(KNOWN.game, sk.OFUL(1.0), discount=0.9),
     "unknown": lambda: sk.Learner(UNKNOWN),
     "unknown, OFUL": lambda: sk.Learner(UNKNOWN, sk.OFUL()),
+    "unknown, Thompson": lambda: sk.Learner(UNKNOWN, sk.Thompson()),
     "unknown, discount": lambda: sk.Learner(UNKNOWN, sk.OFUL(), discount=0.9),
     "unknown, FTRL": lambda: sk.Learner(UNKNOWN, sk.LogDetFTRL()),
     "doubting": lambda: sk.Learner(TINY.game, follower_error=0.1),

@@ -18,7 +18,7 @@ from .._files.scenario.errors import Errors
 from .._input.limits import MAX_FOLLOWER_ERROR
 from .._input.names import listing
 from .._learning.agent import Agent
-from .._learning.bandits import OFUL, LogDetFTRL, ResponseUCB
+from .._learning.bandits import OFUL, LogDetFTRL, ResponseUCB, Thompson
 from .._learning.learner import Learner
 from .._problems.game import Game
 from .._simulation.contexts import Resample, Uniform
@@ -31,7 +31,7 @@ from .output import print_json, print_lines
 
 HELP = "run a learner on a scenario, and compare it with random play"
 
-_BANDITS = {"response": ResponseUCB, "oful": OFUL, "ftrl": LogDetFTRL}
+_BANDITS = {"response": ResponseUCB, "thompson": Thompson, "oful": OFUL, "ftrl": LogDetFTRL}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,6 +6,7 @@ import math
 import numbers
 import operator
 import os
+import sys
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -32,6 +33,12 @@ def declared_shape(value: Any) -> tuple[int, ...]:
     return shape + tuple(getattr(value, "shape", ()))
 
 
+def is_sparse(value: Any) -> bool:
+    """Whether `value` is one of SciPy's sparse matrices or arrays. It does not import SciPy."""
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(value))
+
+
 def as_floats(name: str, value: Any, ndim: int | None = None, *, per_round: bool = False) -> Floats:
     """A finite float64 array in C order. It may share memory with `value`.
 
@@ -40,6 +47,9 @@ def as_floats(name: str, value: Any, ndim: int | None = None, *, per_round: bool
     # A view, or a list that repeats one row, can stand for far more memory than it takes.
     if not per_round and (size := math.prod(declared_shape(value))) > MAX_TABLE_ENTRIES:
         check_limit(f"entries in {name}", size, MAX_TABLE_ENTRIES)
+    if hasattr(value, "toarray") and is_sparse(value):
+        check_limit(f"entries in {name}, with its zeros", math.prod(value.shape), MAX_TABLE_ENTRIES)
+        value = value.toarray()
     try:
         array = np.asarray(value)
     except ValueError:

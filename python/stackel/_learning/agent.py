@@ -18,6 +18,7 @@ from .._problems.definition import Built
 from .._problems.problem import Problem, as_problem
 from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
+from . import draws
 from .log import as_rounds, replay
 
 _HELD = "this learner is in use by simulate or warm_start; give each thread its own"
@@ -42,6 +43,7 @@ class Agent(Saveable, ABC):
     def __init__(self, problem: Problem, rng: RngLike) -> None:
         self._problem = as_problem("problem", problem)
         self._seed, self._is_seeded = as_seed(rng), rng is not None
+        self._process: object = draws.process
         self._native: _core.Learner | None = None
         # Re-entrant, so that a callback which calls back in gets the core's error, not a deadlock.
         self._turn, self._is_held = threading.RLock(), False
@@ -68,6 +70,33 @@ class Agent(Saveable, ABC):
             if self._native is None:
                 self._native = self._build(self._problem._resolve(context))
             return self._native
+
+    def reseed(self, rng: RngLike = None) -> None:
+        """Keep what was learned and the open decisions, and draw from here on by this seed.
+
+        It also seeds a built-in bandit, even one that had a seed of its own.
+        """
+        with self._turn:
+            self._reseed(rng, with_bandit=True)
+
+    def _reseed(self, rng: RngLike, *, with_bandit: bool) -> None:
+        if self._is_held:
+            raise RuntimeError(_HELD)
+        seed = as_seed(rng)
+        if self._native is not None:
+            self._native.reseed(self._seed, seed, with_bandit)
+        self._seed, self._is_seeded, self._process = seed, rng is not None, draws.process
+
+    def _draw_apart(self) -> None:
+        """Give an unseeded worker draws of its own. To be called before any is made."""
+        with self._turn:
+            if not self._is_seeded and self._process is not draws.process:
+                self._reseed(None, with_bandit=not self._has_seeded_bandit)
+            self._process = draws.process
+
+    @property
+    def _has_seeded_bandit(self) -> bool:
+        return False
 
     @contextmanager
     def _transaction(
@@ -129,6 +158,8 @@ class Agent(Saveable, ABC):
         with self._turn:
             if self._is_held:
                 raise RuntimeError(_HELD)
+            if self._process is not draws.process:
+                self._draw_apart()
             native = self._native or self._resolve(context)
             decision = native.commit(context)
             if native.fell_back:
@@ -181,8 +212,11 @@ class Agent(Saveable, ABC):
                 "ledger": None if native is None else native.save_ledger(VERSION),
             }
 
+    def _kept_by_copies(self) -> dict[str, Any]:
+        return {} if self._is_seeded else {"_process": self._process}
+
     def _restore(self, state: Any, version: int) -> None:
-        self._is_seeded = bool(state["is_seeded"])
+        self._is_seeded, self._process = bool(state["is_seeded"]), None
         if state["learner"] is not None:
             native = self._resolve(None)
             native.restore(version, state["learner"])

@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any, NoReturn, Self
+from collections.abc import Callable
+from typing import Any, Literal, NoReturn, Self, TypeVar, overload
 
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arrays import RngLike, as_integer, as_number, as_seed
+from .._input.arrays import Floats, RngLike, as_floats, as_integer, as_number, as_seed
+from .._input.frames import as_vectors
 from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
+from . import draws
 
 _NEEDS_LEARNER = "ResponseUCB learns from responses, so it works only inside a Learner; use OFUL()"
 
+_T = TypeVar("_T")
+
 
 class NativeBandit(Saveable):
-    """A bandit whose steps run in Rust. It learns its dimension from the first vectors it sees."""
+    """A bandit whose steps run in Rust. It learns its dimension from the first vectors it sees.
+
+    Vectors may be arrays, lists, SciPy sparse matrices or data frames. Labelled columns are matched
+    to the first labels seen.
+    """
 
     def _use_theory(self, horizon: int) -> None:
         """Start as the `theory` preset, whose settings are not the constructor's."""
@@ -23,14 +33,65 @@ class NativeBandit(Saveable):
 
     def _start(self, spec: _core.Spec, seed: int = 0) -> None:
         self._spec, self._native = spec, _core.Bandit(spec, seed)
+        self._is_unseeded = False
+        """Whether it draws at random, from a seed that the user did not give."""
+        self._process: object = None
+
+    def _labelled(self, step: Callable[[Floats], _T], name: str, value: Any, ndim: int) -> _T:
+        """Take a step on vectors of any form, and keep their labels if they are the first."""
+        array, labels = as_vectors(name, value, ndim, self._native.labels)
+        result = step(array)
+        if labels is not None and self._native.is_used:
+            self._native.set_labels(labels)
+        return result
 
     def recommend(self, vectors: ArrayLike) -> int:
         """The row of `vectors`, of shape `(n, dimension)`, to play."""
-        return self._native.recommend(vectors)
+        if self._is_unseeded and self._process is not draws.process:
+            self.reseed()
+        if type(vectors) is ndarray:
+            return self._native.recommend(vectors)
+        return self._labelled(self._native.recommend, "vectors", vectors, 2)
 
     def observe(self, vector: ArrayLike, utility: float) -> None:
         """Learn that playing `vector` earned `utility`."""
-        self._native.observe(vector, utility)
+        if type(vector) is ndarray:
+            self._native.observe(vector, utility)
+        else:
+            self._observe_labelled(vector, utility)
+
+    def _observe_labelled(self, vector: ArrayLike, utility: float) -> None:
+        self._labelled(lambda array: self._native.observe(array, utility), "vector", vector, 1)
+
+    def observe_many(self, vectors: ArrayLike, utilities: ArrayLike) -> None:
+        """Learn from each row of `vectors` in turn, as `observe` would.
+
+        If any row is refused, or Ctrl-C comes, none is learned.
+        """
+        earned = as_floats("utilities", utilities, 1)
+        if len(earned) == 0 and isinstance(vectors, list | tuple) and not vectors:
+            return
+        self._labelled(lambda rows: self._native.observe_many(rows, earned), "vectors", vectors, 2)
+
+    @overload
+    def predict(self, vectors: ArrayLike, return_std: Literal[False] = False) -> Floats: ...
+    @overload
+    def predict(self, vectors: ArrayLike, return_std: Literal[True]) -> tuple[Floats, Floats]: ...
+    def predict(
+        self, vectors: ArrayLike, return_std: bool = False
+    ) -> Floats | tuple[Floats, Floats]:
+        """The expected utility of each row of `vectors`. It changes nothing.
+
+        With `return_std`, also the standard errors of those estimates, which leave out the noise
+        of a single round.
+        """
+        rows, _ = as_vectors("vectors", vectors, 2, self._native.labels)
+        means, errors = self._native.predict(rows)
+        return (means, errors) if return_std else means
+
+    def reseed(self, rng: RngLike = None) -> None:
+        """Keep what was learned, and take new random draws. `OFUL` makes none."""
+        self._native.reseed(as_seed(rng))
 
     def __repr__(self) -> str:
         settings = self._arguments()
@@ -50,6 +111,41 @@ class NativeBandit(Saveable):
 
     def _restore(self, state: Any, version: int) -> None:
         self._native.restore(version, state)
+        self._process = None
+
+
+class RandomBandit(NativeBandit):
+    """A bandit that draws at random. Without a seed, it draws afresh in each worker."""
+
+    _seed: int | None
+
+    def _specify(self, seed: int | None) -> _core.Spec:
+        raise NotImplementedError
+
+    def _note_seed(self, rng: RngLike, seed: int) -> None:
+        self._seed, self._is_unseeded = (None, True) if rng is None else (seed, False)
+        self._spec, self._process = self._specify(self._seed), draws.process
+
+    def _begin(self, rng: RngLike) -> None:
+        seed = as_seed(rng)
+        self._start(self._specify(None if rng is None else seed), seed)
+        self._note_seed(rng, seed)
+
+    def _kept_by_copies(self) -> dict[str, Any]:
+        return {"_process": self._process} if self._is_unseeded else {}
+
+    def _leave_seed_to(self, seed: int) -> None:
+        """Give up any seed of its own for that of the learner that holds it."""
+        if self._native.is_used:
+            self._native.reseed(seed)
+        else:
+            self._start(self._specify(None))
+        self._note_seed(None, seed)
+
+    def reseed(self, rng: RngLike = None) -> None:
+        """Keep what was learned, and draw from here on by this seed, or by none."""
+        self._native.reseed(seed := as_seed(rng))
+        self._note_seed(rng, seed)
 
 
 class OFUL(NativeBandit):
@@ -105,7 +201,33 @@ class OFUL(NativeBandit):
         return self._settings
 
 
-class LogDetFTRL(NativeBandit):
+class Thompson(RandomBandit):
+    """Thompson sampling: it draws coefficients from its belief, and plays what is best under them.
+
+    It works in any units. Its choices differ even without feedback between them, so it suits
+    feedback that comes in batches. In a `Learner` it draws a type mix, and also learns from
+    responses.
+
+    Args:
+        rng: a seed or a NumPy generator. Inside a learner, `None` leaves the seed to the learner.
+
+    >>> bandit, vectors = Thompson(rng=0), [[1, 0], [0, 1]]
+    >>> bandit.observe_many(vectors * 20, [0.2, 0.7] * 20)
+    >>> bandit.predict(vectors).round(1), bandit.recommend(vectors)
+    (array([0.2, 0.7]), 1)
+    """
+
+    def __init__(self, rng: RngLike = None) -> None:
+        self._begin(rng)
+
+    def _specify(self, seed: int | None) -> _core.Spec:
+        return _core.Spec.thompson(seed)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"rng": self._seed}
+
+
+class LogDetFTRL(RandomBandit):
     """Follow the regularized leader with a log-determinant barrier (Liu, Wei and Zimmert, 2023).
 
     It draws each vector at random, and assumes nothing about how the utilities move, so it suits
@@ -142,8 +264,11 @@ class LogDetFTRL(NativeBandit):
         self._use(as_integer("horizon", horizon, 1), rng)
 
     def _use(self, horizon: int | None, rng: RngLike) -> None:
-        self._horizon, self._seed = horizon, None if rng is None else as_seed(rng)
-        self._start(_core.Spec.ftrl(horizon, self._seed), as_seed(self._seed))
+        self._horizon = horizon
+        self._begin(rng)
+
+    def _specify(self, seed: int | None) -> _core.Spec:
+        return _core.Spec.ftrl(self._horizon, seed)
 
     def _arguments(self) -> dict[str, Any]:
         return {"rng": self._seed} | ({} if self._horizon is None else {"horizon": self._horizon})

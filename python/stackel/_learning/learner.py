@@ -14,7 +14,7 @@ from .._problems.candidates import CandidatesLike, as_candidates
 from .._problems.definition import Built
 from .._problems.problem import Problem, as_setting
 from .agent import Agent
-from .bandits import NativeBandit, ResponseUCB
+from .bandits import NativeBandit, RandomBandit, ResponseUCB
 from .own_bandit import Bandit, Checked, is_native
 
 
@@ -26,11 +26,13 @@ class Learner(Agent):
 
     Args:
         problem: a `Game`, an `Auction` or a `Persuasion`.
-        bandit: `ResponseUCB()` by default; `OFUL`; `LogDetFTRL`; or any object with `recommend`
-            and `observe`. The learner takes a copy of a built-in bandit, and uses yours in place.
+        bandit: `ResponseUCB()` by default; `Thompson`; `OFUL`; `LogDetFTRL`; or any object with
+            `recommend` and `observe`. The learner takes a copy of a built-in bandit, and uses
+            yours in place.
         candidates: `ExtremePoints`, `PolicyGrid`, `Search`, an array of strategies, or a function
             from the context to such an array. By default, the exact set where it is small enough.
-        rng: a seed or a NumPy generator. It also seeds a bandit that was given none.
+        rng: a seed or a NumPy generator. It also seeds a bandit that was given none. Without
+            one, each worker that forks, loads or unpickles the learner makes draws of its own.
         prior: the type mix expected at the start.
         prior_weight: how many rounds of revealed types the prior is worth. At 0 it is ignored.
         discount: the weight that an observation keeps with each later one, for a population that
@@ -106,6 +108,16 @@ class Learner(Agent):
     @property
     def _first_mix(self) -> Floats | None:
         return self._prior if self._prior_weight > 0 else None
+
+    @property
+    def _has_seeded_bandit(self) -> bool:
+        return isinstance(self._bandit, RandomBandit) and self._bandit._seed is not None
+
+    def _reseed(self, rng: RngLike, *, with_bandit: bool) -> None:
+        super()._reseed(rng, with_bandit=with_bandit)
+        if with_bandit and self._bandit_is_native and isinstance(self._bandit, RandomBandit):
+            # The core may be built later, from this bandit.
+            self._bandit._leave_seed_to(self._seed)
 
     def _build(self, built: Built) -> _core.Learner:
         prior = None

@@ -65,8 +65,13 @@ class Checkpoint:
             call = {k: digests.of_definition(v, contexts.first, version) for k, v in parts.items()}
             return call | {"rounds": str(rounds), "benchmark": benchmark, "rng": str(seed)}
 
-        def state(version: int) -> str:
-            return digests.of_state(learner._resolve(None).save(version), version)
+        def state(version: int) -> str | None:
+            try:
+                return digests.of_state(learner._resolve(None).save(version), version)
+            except ValueError:
+                if version == VERSION:
+                    raise
+                return None  # That version had no such bandit, or it learned in another way.
 
         # The learner that a later call may bring: as it first started, as this call found it (to
         # which an error returns it), or as last saved.
@@ -79,15 +84,18 @@ class Checkpoint:
             first, latest = self._found["starts"]
             known = first, latest, digests.of_state(self._found["learner"], self._version)
         # The first start keeps the version of the release that began the run.
-        present = map(state, range(self._version, 0, -1))
-        if not changed and learner._is_seeded and not any(map(known.__contains__, present)):
+        present = [state(version) for version in range(self._version, 0, -1)]
+        # Rounds that this release learns from differently cannot be told by their digest.
+        can_tell = present[0] is not None
+        if not changed and learner._is_seeded and can_tell and not any(x in known for x in present):
             changed = ["the learner's seed or what it has already learned"]
         if changed:
             raise ValueError(
                 f"checkpoint {self._path} is from a run that differs in {', '.join(changed)}; "
                 "use another path, or delete it to start again"
             )
-        self._starts[0] = first
+        if can_tell:
+            self._starts[0] = first
 
     def play(
         self, learner: _core.Learner, simulation: _core.Simulation, slices: Iterator[None]

@@ -73,6 +73,7 @@ def simulate(
     seed = saved.seed if rng is None and saved and saved.seed is not None else as_seed(rng)
 
     source = as_contexts(contexts, learner.problem._features.joined(truth._features), seed)
+    learner._draw_apart()
     native, built = learner._resolve(source.first), truth._resolve(source.first)
     _check_world(learner.problem, truth)
     if not isinstance(types, TypeSource) and not callable(types):

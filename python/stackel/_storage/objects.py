@@ -36,6 +36,10 @@ class Storable:
         """What has changed since construction, or `None`."""
         return None
 
+    def _kept_by_copies(self) -> dict[str, Any]:
+        """Private attributes that `copy` and `pickle` carry over, and a file does not."""
+        return {}
+
     def _construct(self, kind: type[Self], arguments: dict[str, Any], version: int) -> None:
         kind.__init__(self, **arguments)
 
@@ -46,6 +50,7 @@ class Storable:
         recipe = (VERSION, self._kind, self._arguments(), self._state())
         subclass = None if type(self) is self._kinds[self._kind] else type(self)
         own = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        own |= self._kept_by_copies()
         if subclass is not None:
             # Its own private attributes are those that a plain instance lacks.
             plain = vars(rebuild(*recipe))

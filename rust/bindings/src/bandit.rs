@@ -2,10 +2,12 @@
 
 use std::sync::Mutex;
 
+use numpy::PyArray1;
 use pyo3::prelude::*;
+use stackel_core::Error;
 use stackel_core::bandit::{self, Alone, Width};
 
-use crate::convert::{self, Floats, OrRaise, exclusive};
+use crate::convert::{self, Array, Floats, OrRaise, exclusive};
 
 #[pyclass(frozen, module = "stackel._core")]
 pub struct Spec(pub bandit::Spec);
@@ -33,6 +35,11 @@ impl Spec {
     }
 
     #[staticmethod]
+    fn thompson(seed: Option<u64>) -> Self {
+        Self(bandit::Spec::Thompson { seed })
+    }
+
+    #[staticmethod]
     fn response_ucb() -> Self {
         Self(bandit::Spec::ResponseUcb)
     }
@@ -50,7 +57,34 @@ impl Bandit {
 
     fn recommend(&self, vectors: &Bound<PyAny>) -> PyResult<usize> {
         let vectors = Floats::new("vectors", vectors, 2)?;
-        exclusive("bandit", &self.0)?.recommend(vectors.values(), vectors.shape()[1]).or_raise()
+        exclusive("bandit", &self.0)?.recommend(vectors.rows()).or_raise()
+    }
+
+    fn predict<'py>(&self, vectors: &Bound<'py, PyAny>) -> PyResult<(Array<'py>, Array<'py>)> {
+        let (py, vectors) = (vectors.py(), Floats::new("vectors", vectors, 2)?);
+        let found = exclusive("bandit", &self.0)?.predict(vectors.rows()).or_raise()?;
+        Ok((PyArray1::from_vec(py, found.means), PyArray1::from_vec(py, found.errors)))
+    }
+
+    fn observe_many(&self, vectors: &Bound<PyAny>, utilities: &Bound<PyAny>) -> PyResult<()> {
+        let poll = || vectors.py().check_signals().map_err(|error| Error::External(error.into()));
+        let (vectors, utilities) =
+            (Floats::new("vectors", vectors, 2)?, Floats::new("utilities", utilities, 1)?);
+        let mut bandit = exclusive("bandit", &self.0)?;
+        bandit.observe_many(vectors.rows(), utilities.values(), poll).or_raise()
+    }
+
+    fn reseed(&self, seed: u64) -> PyResult<()> {
+        exclusive("bandit", &self.0).map(|mut bandit| bandit.reseed(seed))
+    }
+
+    #[getter]
+    fn labels(&self) -> PyResult<Option<Vec<String>>> {
+        Ok(exclusive("bandit", &self.0)?.labels.clone())
+    }
+
+    fn set_labels(&self, labels: Vec<String>) -> PyResult<()> {
+        exclusive("bandit", &self.0).map(|mut bandit| bandit.labels = Some(labels))
     }
 
     fn observe(&self, vector: &Bound<PyAny>, utility: &Bound<PyAny>) -> PyResult<()> {

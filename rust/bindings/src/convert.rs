@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyFloat, PyInt};
 use stackel_core::Error;
+use stackel_core::numeric::Rows;
 use stackel_core::store::{Stored, Version};
 
 pub type Array<'py, T = f64> = Bound<'py, PyArray1<T>>;
@@ -61,6 +62,11 @@ impl<'py> Floats<'py> {
 
     pub fn values(&self) -> &[f64] {
         self.0.as_slice().expect("the array is contiguous and aligned")
+    }
+
+    /// The rows of an array with two dimensions.
+    pub fn rows(&self) -> Rows<'_> {
+        Rows { values: self.values(), dimension: self.shape()[1] }
     }
 
     pub fn shape(&self) -> &[usize] {

@@ -29,12 +29,15 @@ fn stream(seed: u64) -> Rng {
 pub struct Learner {
     pub inner: Mutex<Box<learner::Learner>>,
     ledger: Arc<Mutex<Ledger>>,
+    /// Whether a stream for a bandit is split from its own.
+    has_bandit: bool,
 }
 
 impl Learner {
     fn build(problem: &Problem, policy: impl Policy, stance: Stance, rng: Rng) -> PyResult<Self> {
         let inner = learner::Learner::new(problem.0.clone(), Box::new(policy), stance, rng);
-        Ok(Self { inner: Mutex::new(Box::new(inner.or_raise()?)), ledger: Arc::default() })
+        let inner = Mutex::new(Box::new(inner.or_raise()?));
+        Ok(Self { inner, ledger: Arc::default(), has_bandit: false })
     }
 }
 
@@ -68,7 +71,7 @@ impl Learner {
             Some(error) => Stance::Rough(error),
         };
         let policy = MenuPolicy::new(problem.0.shape(), candidates, bandit, &prior);
-        Self::build(problem, policy, stance, rng)
+        Ok(Self { has_bandit: true, ..Self::build(problem, policy, stance, rng)? })
     }
 
     #[staticmethod]
@@ -126,6 +129,18 @@ impl Learner {
         let mut learner = exclusive("learner", &self.inner)?;
         let decision = learner.recall(context.as_deref(), &strategy, action).or_raise()?;
         learner.observe(&decision, utility, response.as_deref()).or_raise()
+    }
+
+    /// Goes from the seed `before` to `seed`. A bandit with a seed of its own may keep its stream.
+    fn reseed(&self, before: u64, seed: u64, with_bandit: bool) -> PyResult<()> {
+        let mut learner = exclusive("learner", &self.inner)?;
+        let (mut before, mut rng) = (stream(before), stream(seed));
+        let own = self.has_bandit.then(|| {
+            before.split();
+            rng.split()
+        });
+        learner.reseed(before, rng, own.filter(|_| with_bandit));
+        Ok(())
     }
 
     #[getter]

@@ -38,6 +38,19 @@ impl Learner {
         Ok(Self { problem, policy, trust, streams, serial, unexplained: 0, backup, evidence })
     }
 
+    /// Takes the streams that a new learner would make of `rng`, where it was made with `before`.
+    /// The count of decisions runs on, so that no serial number comes twice.
+    pub fn reseed(&mut self, mut before: Rng, mut rng: Rng, policy: Option<Rng>) {
+        let start = |rng: &mut Rng| (WarmStart::new(rng.bits()).rng, rng.bits());
+        let (count, (warm, serial)) =
+            (self.serial.wrapping_sub(start(&mut before).1), start(&mut rng));
+        (self.streams.rng, self.streams.warm.rng) = (rng, warm);
+        self.serial = serial.wrapping_add(count);
+        if let Some((stream, new)) = self.policy.stream().zip(policy) {
+            *stream = new;
+        }
+    }
+
     /// Chooses a strategy for a context. `decision` is overwritten, and its storage reused.
     pub fn commit(&mut self, context: Context, decision: &mut Decision) -> Result<()> {
         let Self { problem, policy, trust, streams, backup, .. } = self;

@@ -89,7 +89,8 @@ fn check_policy(problem: Box<dyn Problem>, policy: impl Policy, stance: Stance, 
 fn check(problem: Box<dyn Problem>, candidates: impl Candidates + Clone, types: Types) {
     let (shape, ftrl) = (problem.shape(), Spec::Ftrl { horizon: None, seed: None });
     let fixed = Spec::Oful(Width::Fixed { width: 1.0, regularization: 1.0 });
-    for spec in [Spec::ResponseUcb, Spec::Oful(Width::Practical), fixed, ftrl] {
+    let thompson = Spec::Thompson { seed: None };
+    for spec in [Spec::ResponseUcb, thompson, Spec::Oful(Width::Practical), fixed, ftrl] {
         let bandit = spec.build(&shape.into(), &Prior::NONE, Rng::new(0)).unwrap();
         let policy =
             MenuPolicy::new(shape, Some(Box::new(candidates.clone())), bandit, &Prior::NONE);

@@ -1,9 +1,10 @@
 //! A bandit used on its own, on the user's vectors.
 
-use super::{Bandit, MAX_DIMENSION, Setting, Spec};
+use super::spec::stream;
+use super::{Bandit, MAX_DIMENSION, Prediction, Setting, Spec};
 use crate::beliefs::Prior;
-use crate::error::{MAX_MAGNITUDE, check_length, check_numbers};
-use crate::numeric::{Rng, assign};
+use crate::error::{check_length, check_numbers};
+use crate::numeric::{Rng, Rows, assign};
 use crate::round::{Decision, Feedback, Menu};
 use crate::{Result, ensure};
 
@@ -12,6 +13,8 @@ pub struct Alone {
     pub(crate) bandit: Box<dyn Bandit>,
     /// The length of the first vector seen.
     pub(crate) dimension: Option<usize>,
+    /// The first labels seen on the columns. Python matches later ones to them.
+    pub labels: Option<Vec<String>>,
     /// Carries the memo of the last recommendation.
     pub(crate) decision: Decision,
     pub(crate) menu: Menu,
@@ -21,8 +24,8 @@ pub struct Alone {
 impl Alone {
     pub fn new(spec: &Spec, seed: u64) -> Result<Self> {
         let bandit = spec.build(&Setting::Alone, &Prior::NONE, Rng::new(seed))?;
-        let (dimension, decision, menu, memo) = Default::default();
-        Ok(Self { bandit, dimension, decision, menu, memo })
+        let (dimension, labels, decision, menu, memo) = Default::default();
+        Ok(Self { bandit, dimension, labels, decision, menu, memo })
     }
 
     pub fn is_used(&self) -> bool {
@@ -48,20 +51,57 @@ impl Alone {
         Ok(())
     }
 
-    /// Picks a row of a row-major table.
-    pub fn recommend(&mut self, rows: &[f64], dimension: usize) -> Result<usize> {
-        ensure!(!rows.is_empty(), "vectors is empty; it must hold at least one vector");
-        self.check_dimension("each of vectors", dimension)?;
-        let bound = self.menu.vectors.set_rows(rows, dimension);
-        if !(..=MAX_MAGNITUDE).contains(&bound) {
-            check_numbers("vectors", rows)?;
-        }
-        self.menu.refresh(false);
+    fn check_table(&self, rows: Rows) -> Result<()> {
+        ensure!(!rows.values.is_empty(), "vectors is empty; it must hold at least one vector");
+        self.check_dimension("each of vectors", rows.dimension)
+    }
+
+    pub fn recommend(&mut self, rows: Rows) -> Result<usize> {
+        self.check_table(rows)?;
         self.memo.clear();
-        let choice = self.bandit.recommend(&mut self.menu, &mut self.memo)?;
+        let index = self.bandit.pick(rows, &mut self.menu, &mut self.memo)?;
         std::mem::swap(&mut self.decision.memo, &mut self.memo);
-        self.dimension = Some(dimension);
-        Ok(self.menu.origin(choice.index))
+        self.dimension = Some(rows.dimension);
+        Ok(index)
+    }
+
+    pub fn predict(&mut self, rows: Rows) -> Result<Prediction> {
+        self.check_dimension("each of vectors", rows.dimension)?;
+        let mut prediction = Prediction::default();
+        // A few rows at a time stay in the cache.
+        for values in rows.values.chunks(64 * rows.dimension) {
+            self.menu.load("vectors", Rows { values, ..rows })?;
+            self.bandit.predict(&self.menu.vectors, &mut prediction);
+        }
+        let is_finite = prediction.means.iter().chain(&prediction.errors).all(|v| v.is_finite());
+        ensure!(is_finite, "the predictions overflow; rescale the vectors or the utilities");
+        Ok(prediction)
+    }
+
+    /// Draws from here on as a new bandit with this seed would.
+    pub fn reseed(&mut self, seed: u64) {
+        self.bandit.stream().into_iter().for_each(|rng| *rng = stream(seed));
+    }
+
+    /// Observes each row in turn, or none if one is refused or `poll` fails.
+    pub fn observe_many(
+        &mut self,
+        rows: Rows,
+        utilities: &[f64],
+        mut poll: impl FnMut() -> Result<()>,
+    ) -> Result<()> {
+        self.check_dimension("each of vectors", rows.dimension)?;
+        let (count, given) = (rows.count(), utilities.len());
+        ensure!(count == given, "vectors has {count} rows, but utilities has {given} entries");
+        let mut draft = self.clone();
+        for (index, &utility) in utilities.iter().enumerate() {
+            poll()?;
+            draft.observe(rows.row(index), utility).map_err(|error| {
+                crate::Error::Invalid(format!("in row {index}, {error}; no row was learned"))
+            })?;
+        }
+        *self = draft;
+        Ok(())
     }
 
     pub fn observe(&mut self, vector: &[f64], utility: f64) -> Result<()> {

@@ -26,6 +26,12 @@ impl FeatureSizes {
         &self.per_unit
     }
 
+    /// About the largest value that a feature has had.
+    pub fn largest(&self, feature: usize) -> f64 {
+        let per_unit = self.per_unit[feature];
+        if per_unit > 0.0 { self.reach[feature] / per_unit } else { 0.0 }
+    }
+
     /// The multiple of the base regularization that a feature has now.
     pub fn precision(&self, feature: usize) -> f64 {
         self.reach[feature].powi(2)

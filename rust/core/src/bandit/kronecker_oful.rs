@@ -4,14 +4,20 @@
 //! strategy is scored on its few non-zero cells. That needs `V⁻¹` itself, which is updated by
 //! Sherman-Morrison: sound here because features are scaled, or else limited in size.
 //!
+//! `h` has no constant term. The practical width can add one, and measure `z` from an origin. It does
+//! so when asked, or when a feature proves to be far from zero.
+//!
 //! Coordinates are stored feature by feature: `j * cells + cell`.
 
 use super::MAX_DIMENSION;
+use super::backlog::Backlog;
 use super::calibration::{FeatureSizes, NoiseLevel};
+use super::posterior::Posterior;
+use super::screen::Screen;
 use super::{Bandit, Choice, Width};
 use crate::beliefs::Prior;
 use crate::error::check_length;
-use crate::numeric::{Forgetting, add_scaled, dot, larger, magnitude, vectorised};
+use crate::numeric::{Forgetting, Reading, YOUTH, add_scaled, dot, larger, magnitude, vectorised};
 use crate::round::{Factors, Feedback, Menu};
 use crate::{Result, ensure};
 
@@ -26,68 +32,6 @@ const BOLD_ROUNDS: f64 = 2.0;
 const BOLD_WIDTH: f64 = 1.5;
 
 #[derive(Clone, Debug, Default)]
-pub struct Posterior {
-    /// `θ` and `V⁻¹`
-    pub(crate) mean: Vec<f64>,
-    pub(crate) covariance: Vec<f64>,
-    /// `log det V`, less its value at the start.
-    pub(crate) information: f64,
-    pub(crate) gain: Vec<f64>,
-}
-
-impl Posterior {
-    fn new(n: usize, regularization: f64) -> Self {
-        let covariance =
-            (0..n * n).map(|i| if i % (n + 1) == 0 { 1.0 / regularization } else { 0.0 }).collect();
-        Self { mean: vec![0.0; n], covariance, ..Self::default() }
-    }
-
-    /// Adds an observation of a sparse row, and returns its standardised residual.
-    fn add(&mut self, row: &[(usize, f64)], target: f64, weight: f64) -> f64 {
-        let n = self.mean.len();
-        self.gain.clear();
-        self.gain.resize(n, 0.0);
-        vectorised(
-            #[inline(always)]
-            || {
-                for &(i, value) in row {
-                    add_scaled(&mut self.gain, value, &self.covariance[i * n..]);
-                }
-                let project =
-                    |values: &[f64]| row.iter().map(|&(i, value)| value * values[i]).sum::<f64>();
-                let (residual, spread) =
-                    (target - project(&self.mean), 1.0 / weight + larger(project(&self.gain), 0.0));
-                self.information += libm::log(weight * spread);
-                // Splitting the divisor between the two factors keeps the matrix exactly symmetric.
-                let root = spread.sqrt();
-                self.gain.iter_mut().for_each(|gain| *gain /= root);
-                add_scaled(&mut self.mean, residual / root, &self.gain);
-                for (line, &gain) in self.covariance.chunks_exact_mut(n).zip(&self.gain) {
-                    if gain != 0.0 {
-                        add_scaled(line, -gain, &self.gain);
-                    }
-                }
-                residual / root
-            },
-        )
-    }
-
-    /// Pulls one coordinate toward zero.
-    fn regularize(&mut self, i: usize, weight: f64) {
-        let n = self.mean.len();
-        let (mean, variance) = (self.mean[i], self.covariance[i * (n + 1)]);
-        self.add(&[(i, 1.0)], 0.0, weight);
-        // The coordinate's own line shrinks by a known factor, which subtraction would lose if tiny.
-        let (root, shrink) = ((1.0 / weight + variance).sqrt(), 1.0 / (1.0 + weight * variance));
-        self.mean[i] = mean * shrink;
-        for (j, gain) in self.gain.iter().enumerate() {
-            (self.covariance[i * n + j], self.covariance[j * n + i]) =
-                (gain * root * shrink, gain * root * shrink);
-        }
-    }
-}
-
-#[derive(Clone, Debug, Default)]
 pub struct KroneckerOful {
     pub(crate) width: Width,
     /// Empty until the first context gives the number of features.
@@ -97,6 +41,9 @@ pub struct KroneckerOful {
     pub(crate) noise: NoiseLevel,
     /// A bold round is due when this reaches 1.
     pub(crate) boldness: f64,
+    /// Both serve the practical width alone.
+    pub(crate) screen: Screen,
+    pub(crate) backlog: Backlog,
     pub(crate) scratch: Scratch,
 }
 
@@ -130,8 +77,34 @@ impl KroneckerOful {
         noise.root_log() * larger(bold, WIDTH * noise.deviation(1.0 / rounds))
     }
 
-    /// Checks the context, and writes it to the scratch in the regression's units.
-    fn admit(&mut self, factors: &Factors) -> Result<()> {
+    /// Gains a constant term, if it has learned nothing yet and there is room.
+    pub fn centre_on(&mut self, factors: &Factors) {
+        if self.posterior.mean.is_empty() && has_room(factors) {
+            self.screen.origin.clone_from(&factors.context);
+            self.start(factors);
+        }
+    }
+
+    /// The number of constant features that it adds to the context.
+    fn constants(&self) -> usize {
+        usize::from(!self.screen.origin.is_empty())
+    }
+
+    fn start(&mut self, factors: &Factors) {
+        let features = factors.context.len() + self.constants();
+        self.posterior = Posterior::new(factors.cell_count() * features, self.regularization());
+        (self.sizes, self.noise) = (FeatureSizes::new(features), NoiseLevel::default());
+    }
+
+    /// Whether starting again would lose little.
+    fn is_young(&self) -> bool {
+        let settled = self.forgetting.as_ref().map_or(YOUTH, |f| 0.5 / (1.0 - f.discount));
+        self.noise.count() <= YOUTH.min(settled)
+    }
+
+    /// Checks the context, and writes it to the scratch in the regression's units. Returns the
+    /// factor by which it was scaled down.
+    fn admit(&mut self, factors: &Factors) -> Result<f64> {
         let (context, cells, regularization) =
             (&factors.context, factors.cell_count(), self.regularization());
         let (n, size) = (factors.dimension(), magnitude(context));
@@ -145,23 +118,33 @@ impl KroneckerOful {
             "with unknown payoffs a fixed width needs features below 1e4 √regularization, but one is {size:e}; rescale, or use OFUL()"
         );
         if self.posterior.mean.is_empty() {
-            (self.posterior, self.sizes) =
-                (Posterior::new(n, regularization), FeatureSizes::new(context.len()));
+            self.start(factors);
         }
-        check_length("context", context.len(), self.sizes.per_unit().len())?;
-        self.scratch.context.clone_from(context);
-        if self.width == Width::Practical {
-            self.sizes.admit(context, |j, more| {
-                (j * cells..(j + 1) * cells)
-                    .for_each(|i| self.posterior.regularize(i, more * regularization));
-            })?;
-            self.scratch
-                .context
-                .iter_mut()
-                .zip(self.sizes.per_unit())
-                .for_each(|(z, per_unit)| *z *= per_unit);
+        check_length("context", context.len(), self.sizes.per_unit().len() - self.constants())?;
+        if self.width != Width::Practical {
+            self.scratch.context.clone_from(context);
+            return Ok(1.0);
         }
-        Ok(())
+        if self.is_young() {
+            let needs_origin = self.screen.finds_far_from_zero() && has_room(factors);
+            if needs_origin {
+                self.screen.origin.clone_from(context);
+            }
+            if needs_origin || self.screen.finds_misled(&self.sizes) {
+                self.screen.recentre();
+                self.start(factors);
+            }
+        }
+        let (constants, tamed) = (self.constants(), &mut self.scratch.context);
+        let factor = self.screen.tame(context, tamed);
+        tamed.extend(std::iter::repeat_n(factor, constants));
+        self.sizes.admit(tamed, |j, more| {
+            (j * cells..(j + 1) * cells)
+                .for_each(|i| self.posterior.regularize(i, more * regularization));
+        })?;
+        self.screen.note(context);
+        tamed.iter_mut().zip(self.sizes.per_unit()).for_each(|(z, per_unit)| *z *= per_unit);
+        Ok(factor)
     }
 
     /// Fills the scratch with `θ` and the lower triangle of `V⁻¹`, contracted with the context.
@@ -173,7 +156,7 @@ impl KroneckerOful {
         mean.resize(cells, 0.0);
         covariance.clear();
         covariance.resize(cells * cells, 0.0);
-        for (j, &feature) in context.iter().enumerate() {
+        for (j, &feature) in context.iter().enumerate().filter(|(_, z)| **z != 0.0) {
             add_scaled(mean, feature, &self.posterior.mean[j * cells..]);
             for (cell, out) in covariance.chunks_exact_mut(cells).enumerate() {
                 let line = &self.posterior.covariance[(j * cells + cell) * n..];
@@ -184,6 +167,35 @@ impl KroneckerOful {
             }
         }
     }
+
+    /// The strategy with the highest bound, and its variance. Each asks `radius` for its own.
+    #[inline(always)]
+    fn best(&mut self, factors: &Factors, mut radius: impl FnMut() -> f64) -> (usize, f64) {
+        let cells = factors.cell_count();
+        let Scratch { mean, covariance, row, .. } = &mut self.scratch;
+        let (mut best, mut highest) = ((0, 0.0), f64::NEG_INFINITY);
+        for index in 0..factors.len() {
+            row.clear();
+            factors.cells(index).for_each(|cell| row.push(cell));
+            let (mut value, mut variance) = (0.0, 0.0);
+            for (position, &(cell, share)) in row.iter().enumerate() {
+                let line = &covariance[cell * cells..][..cells];
+                let cross: f64 =
+                    row[..position].iter().map(|&(other, share)| share * line[other]).sum();
+                value += share * mean[cell];
+                variance += share * dot(&[2.0, share], &[cross, line[cell]]);
+            }
+            let score = value + radius() * larger(variance, 0.0).sqrt();
+            if score > highest {
+                (best, highest) = ((index, larger(variance, 0.0)), score);
+            }
+        }
+        best
+    }
+}
+
+fn has_room(factors: &Factors) -> bool {
+    factors.dimension() + factors.cell_count() <= MAX_DIMENSION
 }
 
 impl Bandit for KroneckerOful {
@@ -198,23 +210,12 @@ impl Bandit for KroneckerOful {
         let radius = self.width.radius(factors.dimension(), || self.posterior.information);
         let radius = radius.unwrap_or_else(|| self.practical_radius());
 
-        let Scratch { mean, covariance, row, .. } = &mut self.scratch;
-        let (mut best, mut highest) = (0, f64::NEG_INFINITY);
-        for index in 0..factors.len() {
-            row.clear();
-            factors.cells(index).for_each(|cell| row.push(cell));
-            let (mut value, mut variance) = (0.0, 0.0);
-            for (position, &(cell, share)) in row.iter().enumerate() {
-                let line = &covariance[cell * cells..][..cells];
-                let cross: f64 =
-                    row[..position].iter().map(|&(other, share)| share * line[other]).sum();
-                value += share * mean[cell];
-                variance += share * dot(&[2.0, share], &[cross, line[cell]]);
+        let (mut best, variance) = self.best(factors, || radius);
+        if self.width == Width::Practical {
+            if let Some(mut rng) = self.backlog.scatter(|| variance) {
+                best = self.best(factors, || 2.0 * radius * rng.uniform()).0;
             }
-            let score = value + radius * larger(variance, 0.0).sqrt();
-            if score > highest {
-                (best, highest) = (index, score);
-            }
+            self.backlog.note_decision();
         }
         Ok(Choice::certain(best))
     }
@@ -223,13 +224,24 @@ impl Bandit for KroneckerOful {
         let factors =
             feedback.decision.factors.as_ref().expect("built only where payoffs are unknown");
         self.width.check_size("utilities", feedback.utility.abs())?;
-        self.admit(factors)?;
+        let factor = self.admit(factors)?;
+        self.backlog.note_feedback();
+        if self.width == Width::Practical && factor == 1.0 {
+            match self.screen.utilities.read(feedback.utility) {
+                Reading::Usual => {}
+                Reading::Misled if self.is_young() => {
+                    self.start(factors);
+                    return Ok(());
+                }
+                Reading::Odd | Reading::Misled => return Ok(()),
+            }
+        }
         let (cells, regularization, mut discount) =
             (factors.cell_count(), self.regularization(), 1.0);
         if let Some(forgetting) = &mut self.forgetting {
             discount = forgetting.discount;
             self.posterior.covariance.iter_mut().for_each(|entry| *entry *= 1.0 / discount);
-            let (coordinates, share) = forgetting.step(factors.dimension());
+            let (coordinates, share) = forgetting.step(self.posterior.mean.len());
             coordinates.for_each(|i| {
                 self.posterior
                     .regularize(i, share * regularization * self.sizes.precision(i / cells))
@@ -240,8 +252,9 @@ impl Bandit for KroneckerOful {
         for (j, feature) in context.iter().enumerate() {
             row.extend(factors.cells(0).map(|(cell, share)| (j * cells + cell, feature * share)));
         }
-        let residual = self.posterior.add(row, feedback.utility, 1.0);
-        self.noise.add(feedback.utility, residual, discount);
+        let utility = feedback.utility * factor;
+        let residual = self.posterior.add(row, utility, 1.0);
+        self.noise.add(utility, residual, discount);
         Ok(())
     }
 }

@@ -3,7 +3,8 @@
 //! Both play the utility vector with the highest upper confidence bound. `ResponseUCB` also learns
 //! from the follower's action, which the paper's leader sees and Algorithm 1 ignores.
 
-use super::{Bandit, Choice};
+use super::backlog::Backlog;
+use super::{Bandit, Choice, mix_thompson};
 use crate::Result;
 use crate::beliefs::{self, Belief, Prior};
 use crate::numeric::root_log;
@@ -43,32 +44,41 @@ pub struct MixUcb {
     pub(crate) belief: Box<dyn Belief>,
     /// Present in `ResponseUCB` alone.
     pub(crate) sweep: Option<Sweep>,
+    pub(crate) backlog: Backlog,
+    pub(crate) mix: Vec<f64>,
 }
 
 impl MixUcb {
     pub fn on_utilities(types: usize, prior: &Prior) -> Self {
-        Self { belief: beliefs::initial(types, prior), sweep: None }
+        let (belief, backlog) = (beliefs::initial(types, prior), Backlog::default());
+        Self { belief, sweep: None, backlog, mix: Vec::new() }
     }
 
     pub fn on_responses(types: usize, prior: &Prior) -> Self {
-        Self { belief: beliefs::initial(types, prior), sweep: Some(Sweep::default()) }
+        Self { sweep: Some(Sweep::default()), ..Self::on_utilities(types, prior) }
     }
 }
 
 impl Bandit for MixUcb {
     fn recommend(&mut self, menu: &mut Menu, _memo: &mut Vec<f64>) -> Result<Choice> {
-        let belief = &*self.belief;
-        match &mut self.sweep {
-            Some(sweep) => sweep.choose(belief, menu),
-            None => belief
-                .most_promising(menu, OFUL_WIDTH * root_log(belief.count()))
-                .map(Choice::certain),
-        }
+        let belief = &mut *self.belief;
+        let variance = || belief.mix().len() as f64 / (belief.count() + 1.0);
+        let index = if let Some(mut rng) = self.backlog.scatter(variance) {
+            mix_thompson::draw_mix(belief, &mut rng, &mut self.mix);
+            mix_thompson::choose(&self.mix, menu)?.index
+        } else if let Some(sweep) = &mut self.sweep {
+            sweep.choose(belief, menu)?.index
+        } else {
+            belief.most_promising(menu, OFUL_WIDTH * root_log(belief.count()))?
+        };
+        self.backlog.note_decision();
+        Ok(Choice::certain(index))
     }
 
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {
         let response = feedback.response.filter(|_| self.sweep.is_some());
         self.belief.observe(&Feedback { response, ..*feedback });
+        self.backlog.note_feedback();
         Ok(())
     }
 

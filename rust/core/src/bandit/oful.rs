@@ -1,17 +1,16 @@
-//! OFUL (Abbasi-Yadkori, Pál and Szepesvári, 2011) on any vectors.
+//! OFUL (Abbasi-Yadkori, Pál and Szepesvári, 2011) on any vectors, with a width that is given.
 //!
 //! Ridge regression on the vectors played, then the vector with the highest `<v, θ> + β ‖v‖`, the
 //! norm being that of the inverse Gram matrix. [`Width`] sets `β`.
 
-use super::calibration::{FeatureSizes, NoiseLevel};
-use super::{Bandit, Choice};
+use super::calibration::NoiseLevel;
+use super::scoring::{Bonus, Fit, Scorer};
+use super::{Bandit, Choice, Prediction};
 use crate::beliefs::Prior;
-use crate::error::check_length;
-use crate::numeric::{
-    Forgetting, Lanes, Ridge, Size, add_scaled, assign, magnitude, one_at_a_time,
-};
+use crate::error::{check_length, check_numbers};
+use crate::numeric::{Forgetting, Ridge, Rows, Vectors, assign, magnitude};
 use crate::round::{Feedback, Menu};
-use crate::{Result, ensure, with_size};
+use crate::{Result, ensure};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Width {
@@ -24,12 +23,6 @@ pub enum Width {
     Theory { horizon: f64 },
 }
 
-/// The practical regularization, for features scaled to [-1, 1]. It is small because the
-/// differences among vectors may be far smaller than the vectors.
-const PRACTICAL_REGULARIZATION: f64 = 1e-4;
-/// The weight of the practical bound's second term, `range × variance × log t`. Residuals may all
-/// come from quiet vectors, and this term alone brings back a noisy one that was unlucky at first.
-const RANGE_WIDTH: f64 = 0.2;
 /// The proof's bound on the noise.
 const NOISE_BOUND: f64 = 4.0;
 
@@ -85,22 +78,19 @@ pub(super) fn check_unit_range(name: &str, size: f64) -> Result<()> {
     Ok(())
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Oful {
+    /// Not the practical one.
     pub(crate) width: Width,
     /// Has dimension zero until the first vector is seen.
     pub(crate) ridge: Ridge,
     /// Where the regularization pulls `θ`; empty for zero.
     pub(crate) centre: Vec<f64>,
-    /// The mean vector and utility so far, from which the practical width measures both. That fits
-    /// an intercept without a feature for it. They stay zero under the other widths.
-    pub(crate) mean_vector: Vec<f64>,
-    pub(crate) mean_utility: f64,
     pub(crate) forgetting: Option<Forgetting>,
-    pub(crate) sizes: FeatureSizes,
+    /// Serves the standard errors of predictions alone.
     pub(crate) noise: NoiseLevel,
     pub(crate) row: Vec<f64>,
-    pub(crate) extents: Vec<f64>,
+    pub(crate) scorer: Scorer,
 }
 
 impl Oful {
@@ -110,102 +100,66 @@ impl Oful {
     }
 
     fn regularization(&self) -> f64 {
-        self.width.regularization().unwrap_or(PRACTICAL_REGULARIZATION)
+        self.width.regularization().unwrap_or(1.0)
     }
 
-    /// The weights of a vector's standard error and of its variance, as in Bernstein's bound.
-    fn practical_widths(&self) -> (f64, f64) {
-        let (noise, root_log) = (&self.noise, self.noise.root_log());
-        let doubt = PRACTICAL_REGULARIZATION + 1.0 / (noise.count() + 1.0);
-        (root_log * noise.deviation(doubt), RANGE_WIDTH * root_log * root_log * noise.peak())
-    }
-
-    /// Sets the origin by the first vector seen.
-    fn begin(&mut self, dimension: usize, first: impl Iterator<Item = f64>) -> Result<()> {
-        if self.ridge.dimension() > 0 {
-            return check_length("vector", dimension, self.ridge.dimension());
-        }
-        let centred = self.width == Width::Practical;
-        self.mean_vector = first.map(|value| if centred { value } else { 0.0 }).collect();
-        Ok(())
-    }
-
-    /// Gets ready for vectors whose coordinates reach `self.extents` from the origin.
-    fn admit(&mut self) -> Result<()> {
-        let (dimension, regularization) = (self.extents.len(), self.regularization());
-        self.width.check_size("vectors", magnitude(&self.extents))?;
+    /// Gets ready for vectors of this length, whose entries reach this size.
+    fn admit(&mut self, dimension: usize, size: f64) -> Result<()> {
+        self.width.check_size("vectors", size)?;
         if self.ridge.dimension() == 0 {
             self.centre.resize(dimension, 0.0);
-            self.ridge = Ridge::new(self.centre.clone(), regularization);
-            self.sizes = FeatureSizes::new(dimension);
+            self.ridge = Ridge::new(self.centre.clone(), self.regularization());
         }
-        if self.width != Width::Practical {
-            return Ok(());
-        }
-        self.sizes.admit(&self.extents, |j, more| {
-            self.ridge.regularize(j, 0.0, more * regularization, &mut self.row)
-        })
+        check_length("vector", dimension, self.ridge.dimension())
+    }
+
+    fn bonus(&self) -> Bonus {
+        let radius = self.width.radius(self.ridge.dimension(), || self.ridge.log_determinant());
+        Bonus { radius: radius.unwrap_or(1.0), ..Bonus::default() }
     }
 }
 
 impl Bandit for Oful {
     fn recommend(&mut self, menu: &mut Menu, _memo: &mut Vec<f64>) -> Result<Choice> {
-        self.begin(menu.vectors.dimension(), menu.vectors.row(0))?;
-        menu.vectors.extents_from(|j| self.mean_vector[j], &mut self.extents);
-        self.admit()?;
-        let radius = self.width.radius(self.ridge.dimension(), || self.ridge.log_determinant());
-        let (radius, range) =
-            radius.map_or_else(|| self.practical_widths(), |radius| (radius, 0.0));
-        let scaled = self.width == Width::Practical;
-        let index = with_size!(self.ridge.dimension(), |n| {
-            let per_unit = &self.sizes.per_unit()[..n.get()];
-            let origin = &self.mean_vector[..n.get()];
-            menu.best(
-                n,
-                #[inline(always)]
-                |vectors: &[Lanes], scratch: &mut [Lanes]| {
-                    let (vectors, scratch) = (&vectors[..n.get()], &mut scratch[..n.get()]);
-                    for j in 0..n.get() {
-                        one_at_a_time();
-                        scratch[j] = if scaled {
-                            (vectors[j] - origin[j]) * per_unit[j]
-                        } else {
-                            vectors[j]
-                        };
-                    }
-                    let (mean, variance) = self.ridge.predict(n, scratch);
-                    let bound = mean + variance.sqrt() * radius;
-                    if scaled { bound + variance * range } else { bound }
-                },
-            )
-        });
-        index.map(Choice::certain)
+        menu.vectors.extents(&mut self.row);
+        self.admit(menu.vectors.dimension(), magnitude(&self.row))?;
+        Fit { ridge: &self.ridge, axes: None }.best(self.bonus(), menu).map(Choice::certain)
+    }
+
+    fn pick(&mut self, rows: Rows, _menu: &mut Menu, _memo: &mut Vec<f64>) -> Result<usize> {
+        if self.ridge.dimension() != rows.dimension {
+            check_numbers("vectors", rows.values)?;
+            self.admit(rows.dimension, magnitude(rows.values))?;
+        }
+        let (fit, bonus) = (Fit { ridge: &self.ridge, axes: None }, self.bonus());
+        self.scorer.best(fit, bonus, rows, |size| self.width.check_size("vectors", size))
     }
 
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {
         let (vector, utility) = (&feedback.decision.outlook.utilities, feedback.utility);
         self.width.check_size("utilities", utility.abs())?;
-        self.begin(vector.len(), vector.iter().copied())?;
-        assign(&mut self.extents, vector);
-        add_scaled(&mut self.extents, -1.0, &self.mean_vector);
-        self.admit()?;
+        self.admit(vector.len(), magnitude(vector))?;
         let regularization = self.regularization();
         if let Some(forgetting) = &mut self.forgetting {
             self.ridge.forget(forgetting, |j| (self.centre[j], regularization), &mut self.row);
+            self.scorer.reset();
         }
-        assign(&mut self.row, &self.extents);
-        if self.width != Width::Practical {
-            self.ridge.add(&mut self.row, utility, 1.0);
-            return Ok(());
-        }
-        // Welford's update: about the running means, observation t has the weight 1 - 1/t.
-        let share = 1.0 / (self.noise.count() + 1.0);
-        let surprise = utility - self.mean_utility;
-        add_scaled(&mut self.mean_vector, share, &self.row);
-        self.mean_utility += share * surprise;
-        self.row.iter_mut().zip(self.sizes.per_unit()).for_each(|(value, unit)| *value *= unit);
-        let residual = self.ridge.add(&mut self.row, surprise, 1.0 - share);
-        self.noise.add(if share < 1.0 { surprise } else { 0.0 }, residual, 1.0);
+        assign(&mut self.row, vector);
+        let residual = self.ridge.add(&mut self.row, utility, 1.0);
+        self.noise.add(utility, residual, 1.0);
+        self.scorer.note_observation();
         Ok(())
+    }
+
+    fn predict(&self, vectors: &Vectors, out: &mut Prediction) {
+        let mut fresh = None;
+        let ridge = match self.ridge.dimension() {
+            0 => fresh.insert(Ridge::new(vec![0.0; vectors.dimension()], self.regularization())),
+            _ => &self.ridge,
+        };
+        let noise = self.noise.deviation(0.0);
+        Fit { ridge, axes: None }.predict_each(vectors, &mut Vec::new(), |mean, variance| {
+            out.push(mean, noise * variance.sqrt());
+        });
     }
 }

@@ -1,10 +1,13 @@
 //! Which algorithm serves a bandit that the user names.
 
-use super::factored_ucb::FactoredUcb;
-use super::ftrl::{self, Ftrl, TheoryFtrl};
+use super::factored::{Factored, FactoredThompson, FactoredUcb};
+use super::ftrl::{Ftrl, TheoryFtrl};
 use super::kronecker_oful::KroneckerOful;
+use super::mix_thompson::MixThompson;
 use super::mix_ucb::MixUcb;
 use super::oful::Oful;
+use super::practical_oful::PracticalOful;
+use super::thompson::Thompson;
 use super::{Bandit, Setting, Width};
 use crate::beliefs::Prior;
 use crate::numeric::Rng;
@@ -15,11 +18,20 @@ use crate::{Error, Result, ensure};
 pub enum Spec {
     Oful(Width),
     ResponseUcb,
+    /// Without a `seed`, it draws from the stream that it is given.
+    Thompson {
+        seed: Option<u64>,
+    },
     /// With a `horizon`, the theory preset. Without a `seed`, it draws from the stream it is given.
     Ftrl {
         horizon: Option<f64>,
         seed: Option<u64>,
     },
+}
+
+/// A bandit's own stream, apart from those of a learner or a simulation that has the same seed.
+pub fn stream(seed: u64) -> Rng {
+    Rng::new(seed ^ u64::from_le_bytes(*b"log-det "))
 }
 
 impl Spec {
@@ -37,9 +49,20 @@ impl Spec {
             (&Self::Oful(width), Setting::Unknown(_)) => {
                 Box::new(KroneckerOful::new(width, prior)?)
             }
+            (Self::Oful(Width::Practical), Setting::Alone) => Box::new(PracticalOful::default()),
+            (&Self::Thompson { seed }, _) => {
+                let rng = seed.map_or(rng, stream);
+                match setting {
+                    Setting::Alone => Box::new(Thompson::new(rng)),
+                    &Setting::Types(types) => Box::new(MixThompson::new(types, prior, rng)),
+                    Setting::Unknown(shape) => {
+                        Box::new(FactoredThompson::new(Factored::new(shape, prior)?, rng))
+                    }
+                }
+            }
             (&Self::Oful(width), _) => Box::new(Oful::new(width, prior)),
             (&Self::Ftrl { horizon, seed }, _) => {
-                let rng = seed.map_or(rng, ftrl::stream);
+                let rng = seed.map_or(rng, stream);
                 match horizon {
                     None => Box::new(Ftrl::new(setting, prior, rng)?),
                     Some(horizon) => Box::new(TheoryFtrl::new(horizon, rng)),
@@ -49,7 +72,7 @@ impl Spec {
                 Box::new(MixUcb::on_responses(types, prior))
             }
             (Self::ResponseUcb, Setting::Unknown(shape)) => {
-                Box::new(FactoredUcb::new(shape, prior)?)
+                Box::new(FactoredUcb::new(Factored::new(shape, prior)?))
             }
             (Self::ResponseUcb, Setting::Alone) => {
                 return Err(Error::Invalid(

@@ -5,8 +5,12 @@
 //! an orthonormal basis, at the price of one subtraction per coordinate. A constant added to every
 //! payoff then never reaches the regression.
 
-use crate::numeric::{Forgetting, Lanes, OneLess, Ridge, Rng, Size, larger};
+use crate::numeric::{Forgetting, Lanes, OneLess, Ridge, Rng, Size, larger, magnitude};
 use crate::round::Evidence;
+
+/// The weight of an exact observation, over that of all others, and a share too small to fix by one.
+const EXACT: f64 = 1e6;
+const NEGLIGIBLE: f64 = 1e-5;
 
 #[derive(Clone, Debug)]
 pub struct MixRegression {
@@ -15,6 +19,7 @@ pub struct MixRegression {
     pub(crate) centre: Vec<f64>,
     pub(crate) regularization: f64,
     pub(crate) row: Vec<f64>,
+    pub(crate) drawn: Ridge,
 }
 
 /// The reflection subtracts `weights.0 * mean + weights.1 * last` from the other coordinates.
@@ -37,16 +42,27 @@ fn reflect(values: &mut [f64]) -> f64 {
 /// The inverse of [`reflect`] for a mix, clipped to the simplex.
 #[inline(always)]
 fn restore(mix: &mut [f64]) {
+    unreflect(mix);
+    clip(mix);
+}
+
+#[inline(always)]
+fn unreflect(mix: &mut [f64]) {
     let (last, root) = (mix.len() - 1, (mix.len() as f64).sqrt());
     let total = mix[..last].iter().sum::<f64>() * (1.0 / root);
     let (uniform, shift) = (1.0 / mix.len() as f64, total * (1.0 / (root + 1.0)));
-    mix[..last].iter_mut().for_each(|share| *share = larger(*share + uniform - shift, 0.0));
-    mix[last] = larger(uniform - total, 0.0);
+    mix[..last].iter_mut().for_each(|share| *share = *share + uniform - shift);
+    mix[last] = uniform - total;
+}
+
+#[inline(always)]
+fn clip(mix: &mut [f64]) {
+    mix.iter_mut().for_each(|share| *share = larger(*share, 0.0));
     let per_total = 1.0 / mix.iter().sum::<f64>();
     mix.iter_mut().for_each(|share| *share *= per_total);
     // Only damaged state overflows.
     if !per_total.is_normal() {
-        mix.fill(uniform);
+        mix.fill(1.0 / mix.len() as f64);
     }
 }
 
@@ -56,7 +72,7 @@ impl MixRegression {
         reflect(&mut centre);
         centre.pop();
         let ridge = Ridge::new(centre.clone(), regularization);
-        Self { ridge, centre, regularization, row: Vec::new() }
+        Self { ridge, centre, regularization, row: Vec::new(), drawn: Ridge::default() }
     }
 
     /// Adds the observation `Σ_k value(k) p[k] = target`.
@@ -115,6 +131,31 @@ impl MixRegression {
         noise.fill_with(|| spread * 12f64.sqrt() * (rng.uniform() - 0.5));
         self.ridge.perturb(noise);
         restore(mix);
+    }
+
+    /// Writes the estimate under data with normal noise added, held to the simplex.
+    ///
+    /// A negative share is not just cut off, which would spoil the sums of shares that are well
+    /// known. It is fixed at zero as an exact observation would fix it, the most negative first.
+    pub fn draw(&mut self, spread: f64, rng: &mut Rng, mix: &mut [f64]) {
+        let (types, Self { ridge, drawn, row, .. }) = (mix.len(), self);
+        row.resize(types, 0.0);
+        rng.normals(spread, &mut row[..types - 1]);
+        drawn.become_perturbed(ridge, row);
+        let exact = EXACT * magnitude(&ridge.pivots);
+        for _ in 0..types {
+            drawn.solve(types - 1, mix);
+            unreflect(mix);
+            let lowest = (0..types).fold(0, |low, k| if mix[k] < mix[low] { k } else { low });
+            if mix[lowest] > -NEGLIGIBLE {
+                break;
+            }
+            row.fill(0.0);
+            row[lowest] = 1.0;
+            let mean = reflect(row);
+            drawn.add(row, -mean, exact);
+        }
+        clip(mix);
     }
 
     /// The estimated value of eight vectors times `unit`, and its variance.

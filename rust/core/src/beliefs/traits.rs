@@ -19,6 +19,10 @@ pub trait Belief: Any + DynClone + Send + Sync {
     /// Writes a random mix about `spread` standard errors from the estimate.
     fn sample(&self, spread: f64, rng: &mut Rng, mix: &mut [f64]);
 
+    /// Writes a draw from the posterior, with its deviation multiplied by `spread`. Unlike a
+    /// [sample](Self::sample), it may fall anywhere in the simplex.
+    fn draw(&mut self, spread: f64, rng: &mut Rng, mix: &mut [f64]);
+
     /// The vector with the highest upper confidence bound, `radius` standard errors wide.
     fn most_promising(&self, menu: &mut Menu, radius: f64) -> Result<usize>;
 

@@ -5,7 +5,7 @@
 //! learner can lock onto a bad strategy.
 
 use super::{Belief, MixRegression, Prior};
-use crate::numeric::{Forgetting, Rng, Size, dot, larger, per_scale};
+use crate::numeric::{Bounds, Forgetting, ODD, Reading, Rng, Size, Usual, dot, larger, per_scale};
 use crate::round::{Evidence, Feedback, LEAST_CHANCE, Menu, Outlook};
 use crate::{Result, with_size};
 
@@ -29,10 +29,12 @@ pub struct MixEstimate {
     /// The discounted numbers of observations, and of those that were utilities.
     pub(crate) count: f64,
     pub(crate) utility_count: f64,
-    /// The largest payoff scale seen: the unit of `excess` and of all variances.
+    /// The largest payoff scale seen that is not odd: the unit of `excess` and of all variances.
     pub(crate) scale: f64,
     /// The sum of squared residuals beyond what the payoffs explain: noise from outside the model.
     pub(crate) excess: f64,
+    pub(crate) scales: Usual,
+    pub(crate) residuals: Bounds,
 }
 
 impl MixEstimate {
@@ -42,8 +44,8 @@ impl MixEstimate {
         // A revealed type carries Fisher information K at the uniform mix.
         let regression = MixRegression::new(&mix, REGULARIZATION + rounds * types as f64);
         let forgetting = Forgetting::new(prior.discount);
-        let (count, utility_count, scale, excess) = Default::default();
-        Self { regression, mix, forgetting, count, utility_count, scale, excess }
+        let (count, utility_count, scale, excess, scales, residuals) = Default::default();
+        Self { regression, mix, forgetting, count, utility_count, scale, excess, scales, residuals }
     }
 }
 
@@ -54,6 +56,10 @@ impl Belief for MixEstimate {
 
     fn sample(&self, spread: f64, rng: &mut Rng, mix: &mut [f64]) {
         self.regression.sample(spread, rng, mix);
+    }
+
+    fn draw(&mut self, spread: f64, rng: &mut Rng, mix: &mut [f64]) {
+        self.regression.draw(spread, rng, mix);
     }
 
     fn count(&self) -> f64 {
@@ -156,14 +162,11 @@ impl MixEstimate {
 
     #[inline(always)]
     fn add_utility(&mut self, types: impl Size, outlook: &Outlook, utility: f64) {
-        if outlook.scale > self.scale {
-            self.excess *= (self.scale / outlook.scale).powi(2);
-            self.scale = outlook.scale;
-        }
         if outlook.scale == 0.0 {
             return;
         }
-        let (count, unit) = (types.get(), per_scale(self.scale));
+        let is_odd = self.admit_scale(outlook.scale);
+        let (count, unit) = (types.get(), per_scale(larger(self.scale, outlook.scale)));
         let (mix, utilities, variances) =
             (&self.mix[..count], &outlook.utilities[..count], &outlook.variances[..count]);
         let expected: f64 = (0..count).map(|k| mix[k] * utilities[k]).sum();
@@ -177,11 +180,39 @@ impl MixEstimate {
         // The cap keeps the square of a wild outlier finite; its weight is nil either way.
         let (variance, residual) =
             (square - mean * mean, ((utility - expected) * unit).clamp(-1e100, 1e100));
-        self.utility_count += 1.0;
-        self.excess += residual * residual - variance;
-        let noise =
-            larger(variance, 0.0) + VARIANCE_FLOOR + larger(self.excess / self.utility_count, 0.0);
+        if !is_odd {
+            // What the payoffs allow is never odd, however rare.
+            match self.residuals.read(utility - expected) {
+                Reading::Odd if residual.abs() > ODD => return,
+                Reading::Misled if self.residuals.farthest() * unit > ODD => {
+                    (self.utility_count, self.excess) = (0.0, 0.0);
+                    return;
+                }
+                _ => {}
+            }
+            self.utility_count += 1.0;
+            self.excess += residual * residual - variance;
+        }
+        let excess = self.excess / larger(self.utility_count, 1.0);
+        let noise = larger(variance, 0.0) + VARIANCE_FLOOR + larger(excess, 0.0);
         self.regression.add(types, deviation, residual, 1.0 / noise);
+    }
+
+    /// Lets the unit follow a round's payoff scale, unless that is odd. Such a round is measured in
+    /// its own scale, and leaves no trace in the noise.
+    #[inline(always)]
+    fn admit_scale(&mut self, scale: f64) -> bool {
+        self.scales.push(scale);
+        let reach = self.scales.reach(0.0);
+        if self.scale > 2.0 * ODD * reach {
+            (self.scale, self.utility_count, self.excess) = (reach, 0.0, 0.0);
+        }
+        let is_odd = scale > larger(ODD * reach, self.scale);
+        if scale > self.scale && !is_odd {
+            self.excess *= (self.scale / scale).powi(2);
+            self.scale = scale;
+        }
+        is_odd
     }
 }
 

@@ -71,7 +71,7 @@ pub fn solve(n: impl Size, factor: &[f64], values: &mut [f64]) {
 
 /// A dot product in eight running sums, which do not wait for each other.
 #[inline(always)]
-fn long_dot(left: &[f64], right: &[f64]) -> f64 {
+pub(super) fn long_dot(left: &[f64], right: &[f64]) -> f64 {
     let ((blocks, rest), (other_blocks, other_rest)) = (left.as_chunks(), right.as_chunks());
     if blocks.is_empty() {
         return dot(left, right);

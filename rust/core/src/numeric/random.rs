@@ -47,6 +47,21 @@ impl Rng {
         index
     }
 
+    /// Fills `out` with independent normal draws, by Marsaglia's polar method.
+    pub fn normals(&mut self, deviation: f64, out: &mut [f64]) {
+        for pair in out.chunks_mut(2) {
+            let (point, square) = loop {
+                let point = [2.0 * self.uniform() - 1.0, 2.0 * self.uniform() - 1.0];
+                let square = point[0] * point[0] + point[1] * point[1];
+                if square > 0.0 && square < 1.0 {
+                    break (point, square);
+                }
+            };
+            let stretch = deviation * (-2.0 * libm::log(square) / square).sqrt();
+            pair.iter_mut().zip(point).for_each(|(value, part)| *value = stretch * part);
+        }
+    }
+
     /// Fills `out` with a point drawn uniformly from the simplex.
     pub fn simplex(&mut self, out: &mut [f64]) {
         out.fill_with(|| f64::EPSILON - libm::log(1.0 - self.uniform()));

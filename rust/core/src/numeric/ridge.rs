@@ -4,7 +4,8 @@
 //! updated by Gentleman's square-root-free rotations. `D` only ever gains non-negative terms, so
 //! no variance can turn negative, as it can with a Sherman-Morrison inverse.
 
-use super::{Fixed, Lanes, Size, dot, one_at_a_time};
+use super::cholesky::long_dot;
+use super::{Lanes, Size, add_scaled, assign, dot, one_at_a_time, vectorised};
 use crate::with_size;
 
 #[derive(Clone, Debug, Default)]
@@ -23,6 +24,15 @@ impl Ridge {
         let n = centre.len();
         let mut ridge = Self { pivots: vec![1.0; n], upper: vec![0.0; n * n], rotated: centre };
         ridge.scale_pivots(regularization);
+        ridge
+    }
+
+    /// The same with `θ = 0`, and a regularization for each coordinate.
+    pub fn diagonal(precisions: &[f64]) -> Self {
+        let n = precisions.len();
+        let mut ridge =
+            Self { pivots: precisions.to_vec(), upper: vec![0.0; n * n], rotated: vec![0.0; n] };
+        ridge.scale_pivots(1.0);
         ridge
     }
 
@@ -104,47 +114,56 @@ impl Ridge {
     pub fn predict<N: Size>(&self, size: N, vectors: &mut [Lanes]) -> (Lanes, Lanes) {
         let (n, mut sums) = (size.get(), (Lanes::ZERO, Lanes::ZERO));
         if N::IS_FIXED {
-            self.substitute(n, 0, size, vectors, &mut sums);
+            self.substitute(size, vectors, &mut sums);
             return sums;
         }
         let tiled = n - n % 4;
         for start in (0..tiled).step_by(4) {
             let (tile, later) = vectors[start..n].split_at_mut(4);
-            self.substitute(n, start, Fixed::<4>, tile, &mut sums);
-            let solved = [tile[0], tile[1], tile[2], tile[3]];
-            let (upper, len) = (&self.upper[start * n + start + 4..], later.len());
-            let rows =
-                [&upper[..len], &upper[n..][..len], &upper[2 * n..][..len], &upper[3 * n..][..len]];
+            let (upper, len) = (&self.upper[start * n + start..], later.len());
+            let line = |i: usize| &upper[i * n..][..4 + len];
+            let (a, b, c, d) = (line(0), line(1), line(2), line(3));
+            let first = tile[0];
+            let second = tile[1] - first * a[1];
+            let third = tile[2] - first * a[2] - second * b[2];
+            let fourth = tile[3] - first * a[3] - second * b[3] - third * c[3];
+            (tile[1], tile[2], tile[3]) = (second, third, fourth);
+            let (a, b, c, d) = (&a[4..][..len], &b[4..][..len], &c[4..][..len], &d[4..][..len]);
             for (j, value) in later.iter_mut().enumerate() {
                 one_at_a_time();
-                *value = *value
-                    - solved[0] * rows[0][j]
-                    - solved[1] * rows[1][j]
-                    - solved[2] * rows[2][j]
-                    - solved[3] * rows[3][j];
+                *value = *value - first * a[j] - second * b[j] - third * c[j] - fourth * d[j];
             }
         }
-        self.substitute(n, tiled, n % 4, &mut vectors[tiled..], &mut sums);
-        sums
+        for i in tiled..n {
+            for j in i + 1..n {
+                one_at_a_time();
+                vectors[j] = vectors[j] - vectors[i] * self.upper[i * n + j];
+            }
+        }
+        let inverses = self.upper.iter().step_by(n + 1);
+        for ((&solved, &rotated), &inverse) in vectors.iter().zip(&self.rotated).zip(inverses) {
+            one_at_a_time();
+            sums = (sums.0 + solved * rotated, sums.1 + solved * inverse * solved);
+        }
+        // Passing the sums through memory keeps their loop at full width.
+        std::hint::black_box(sums)
     }
 
-    /// Finishes `len` entries of `y` from `start` on, and adds their terms to the two sums.
+    /// Finds a short `y`, and adds its terms to the two sums.
     #[inline(always)]
     fn substitute(
         &self,
-        n: usize,
-        start: usize,
         len: impl Size,
         values: &mut [Lanes],
         (mean, variance): &mut (Lanes, Lanes),
     ) {
-        let (values, upper) = (&mut values[..len.get()], &self.upper[..n * n]);
-        let rotated = &self.rotated[start..][..len.get()];
+        let n = len.get();
+        let (values, upper, rotated) = (&mut values[..n], &self.upper[..n * n], &self.rotated[..n]);
         len.each(
             #[inline(always)]
             |i| {
-                let (solved, row) = (values[i], &upper[(start + i) * n + start..][..len.get()]);
-                for j in i + 1..len.get() {
+                let (solved, row) = (values[i], &upper[i * n..][..n]);
+                for j in i + 1..n {
                     values[j] = values[j] - solved * row[j];
                 }
                 *mean = *mean + solved * rotated[i];
@@ -157,20 +176,51 @@ impl Ridge {
     #[inline(always)]
     pub fn solve(&self, n: impl Size, out: &mut [f64]) {
         out[..n.get()].copy_from_slice(&self.rotated[..n.get()]);
-        self.unrotate(n, out);
+        self.unrotate(n, out, dot);
+    }
+
+    /// The same, with long sums in another order.
+    pub fn solve_quickly(&self, out: &mut [f64]) {
+        out.copy_from_slice(&self.rotated);
+        self.unrotate_quickly(out);
     }
 
     /// Turns independent noise of variance 1 into `θ` plus noise of covariance `V⁻¹`.
     pub fn perturb(&self, noise: &mut [f64]) {
+        self.perturb_rotated(noise);
+        self.unrotate(self.dimension(), noise, dot);
+    }
+
+    /// The same, with long sums in another order.
+    pub fn perturb_quickly(&self, noise: &mut [f64]) {
+        self.perturb_rotated(noise);
+        self.unrotate_quickly(noise);
+    }
+
+    /// Becomes a copy of `other` whose `θ` is what [`Ridge::perturb`] makes of `noise`.
+    pub fn become_perturbed(&mut self, other: &Self, noise: &[f64]) {
+        assign(&mut self.pivots, &other.pivots);
+        assign(&mut self.upper, &other.upper);
+        assign(&mut self.rotated, &noise[..other.dimension()]);
+        other.perturb_rotated(&mut self.rotated);
+    }
+
+    fn perturb_rotated(&self, noise: &mut [f64]) {
         for ((value, pivot), rotated) in noise.iter_mut().zip(&self.pivots).zip(&self.rotated) {
             *value = rotated + *value / pivot.sqrt();
         }
-        self.unrotate(self.dimension(), noise);
+    }
+
+    fn unrotate_quickly(&self, values: &mut [f64]) {
+        vectorised(
+            #[inline(always)]
+            || self.unrotate(self.dimension(), values, long_dot),
+        );
     }
 
     /// Multiplies by `U⁻¹`.
     #[inline(always)]
-    fn unrotate(&self, size: impl Size, values: &mut [f64]) {
+    fn unrotate(&self, size: impl Size, values: &mut [f64], dot: impl Fn(&[f64], &[f64]) -> f64) {
         let n = size.get();
         let (values, upper) = (&mut values[..n], &self.upper[..n * n]);
         size.each(
@@ -180,6 +230,21 @@ impl Ridge {
                 values[i] -= dot(&upper[i * n + i + 1..(i + 1) * n], &values[i + 1..]);
             },
         );
+    }
+
+    /// Writes the upper triangle of `V`.
+    #[inline(always)]
+    pub fn gram(&self, out: &mut Vec<f64>) {
+        let n = self.dimension();
+        out.clear();
+        out.resize(n * n, 0.0);
+        for (k, (line, &pivot)) in self.upper.chunks_exact(n).zip(&self.pivots).enumerate() {
+            out[k * (n + 1)] += pivot;
+            add_scaled(&mut out[k * n..][k + 1..n], pivot, &line[k + 1..]);
+            for i in (k + 1..n).filter(|&i| line[i] != 0.0) {
+                add_scaled(&mut out[i * n..][i..n], pivot * line[i], &line[i..]);
+            }
+        }
     }
 
     pub fn log_determinant(&self) -> f64 {

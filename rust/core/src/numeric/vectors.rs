@@ -42,13 +42,7 @@ impl Vectors {
         with_size!(dimension, |n| {
             let (n, mut sizes) = (n.get(), Lanes::ZERO);
             for (block, rows) in self.columns.chunks_exact_mut(n).zip(rows.chunks(LANES * n)) {
-                let starts: [_; LANES] =
-                    std::array::from_fn(|i| if i * n < rows.len() { i * n } else { 0 });
-                let rows = starts.map(|start| &rows[start..][..n]);
-                for (j, column) in block.iter_mut().enumerate() {
-                    one_at_a_time();
-                    *column = Lanes::from_fn(|i| rows[i][j]);
-                }
+                transpose(|i| &rows[if i * n < rows.len() { i * n } else { 0 }..], block);
                 for column in block {
                     one_at_a_time();
                     sizes = sizes + column.abs();
@@ -124,12 +118,6 @@ impl Vectors {
 
     /// Writes the largest absolute value of each coordinate.
     pub fn extents(&self, out: &mut Vec<f64>) {
-        self.extents_from(|_| 0.0, out);
-    }
-
-    /// Writes each coordinate's largest distance from an origin.
-    #[inline]
-    pub fn extents_from(&self, origin: impl Fn(usize) -> f64, out: &mut Vec<f64>) {
         out.clear();
         out.resize(self.dimension, 0.0);
         super::vectorised(
@@ -138,10 +126,9 @@ impl Vectors {
                 // A few blocks at a time stay in the cache.
                 for blocks in self.columns.chunks(8 * self.dimension.max(1)) {
                     for (j, extent) in out.iter_mut().enumerate() {
-                        let (mut most, mut index, origin) = (Lanes::splat(*extent), j, origin(j));
+                        let (mut most, mut index) = (Lanes::splat(*extent), j);
                         while let Some(column) = blocks.get(index) {
-                            (most, index) =
-                                (most.max((*column - origin).abs()), index + self.dimension);
+                            (most, index) = (most.max(column.abs()), index + self.dimension);
                         }
                         *extent = most.greatest();
                     }
@@ -180,5 +167,29 @@ impl Vectors {
     #[inline(always)]
     pub fn block_mut(&mut self, index: usize) -> &mut [Lanes] {
         &mut self.columns[index * self.dimension..][..self.dimension]
+    }
+}
+
+/// Lays eight rows out as one block.
+#[inline(always)]
+pub fn transpose<'a>(row: impl Fn(usize) -> &'a [f64], block: &mut [Lanes]) {
+    let row = |i| &row(i)[..block.len()];
+    let rows = [row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)];
+    let (tiles, rest) = block.as_chunks_mut::<4>();
+    let whole = tiles.len();
+    for half in [0, 4] {
+        let tiled = |i: usize| &rows[half + i].as_chunks::<4>().0[..whole];
+        let (a, b, c, d) = (tiled(0), tiled(1), tiled(2), tiled(3));
+        for (t, tile) in tiles.iter_mut().enumerate() {
+            one_at_a_time();
+            let (a, b, c, d) = (a[t], b[t], c[t], d[t]);
+            for j in 0..4 {
+                tile[j].0[half..half + 4].copy_from_slice(&[a[j], b[j], c[j], d[j]]);
+            }
+        }
+    }
+    for (j, column) in rest.iter_mut().enumerate() {
+        one_at_a_time();
+        *column = Lanes::from_fn(|i| rows[i][4 * whole + j]);
     }
 }

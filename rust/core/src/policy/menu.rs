@@ -5,7 +5,7 @@ use super::{LONG_MENU, Policy, Streams};
 use crate::bandit::Bandit;
 use crate::beliefs::{self, Belief, Prior};
 use crate::candidates::{Automatic, Candidates, Exact, Method, Request, Scope};
-use crate::numeric::assign;
+use crate::numeric::{Rng, assign};
 use crate::problem::{Budget, ListOptions, Shape, Situation, Varies, WarmStart};
 use crate::round::{Decision, Feedback, Menu};
 use crate::{Result, ensure};
@@ -112,6 +112,10 @@ impl Policy for MenuPolicy {
 
     fn complete_menu(&mut self) -> Option<(&mut Menu, usize)> {
         (self.scope == Scope::Complete).then_some((&mut self.menu, self.chosen))
+    }
+
+    fn stream(&mut self) -> Option<&mut Rng> {
+        self.bandit.stream()
     }
 
     fn is_slow(&self, warm: &WarmStart) -> bool {

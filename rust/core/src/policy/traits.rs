@@ -30,6 +30,11 @@ pub trait Policy: Any + DynClone + Send + Sync {
         None
     }
 
+    /// The stream of a policy that draws apart from the learner's.
+    fn stream(&mut self) -> Option<&mut Rng> {
+        None
+    }
+
     /// Whether the next decision is likely to take more than a fraction of a millisecond.
     fn is_slow(&self, _warm: &WarmStart) -> bool {
         false

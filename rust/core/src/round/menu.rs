@@ -1,7 +1,8 @@
 //! A round's menu: the strategies on offer, as the vectors that a bandit chooses among.
 
 use super::{Factors, Outlook, pareto};
-use crate::numeric::{Lanes, Size, Vectors, one_at_a_time};
+use crate::error::{MAX_MAGNITUDE, check_numbers};
+use crate::numeric::{Lanes, Rows, Size, Vectors, one_at_a_time};
 use crate::{Error, Result, with_size};
 
 #[derive(Clone, Default)]
@@ -43,6 +44,13 @@ impl Menu {
         self.origins.clear();
     }
 
+    /// Becomes a menu of the user's own vectors, or refuses them.
+    pub fn load(&mut self, name: &str, rows: Rows) -> Result<()> {
+        let bound = self.vectors.set_rows(rows.values, rows.dimension);
+        self.refresh(false);
+        if (..=MAX_MAGNITUDE).contains(&bound) { Ok(()) } else { check_numbers(name, rows.values) }
+    }
+
     /// The position that a vector had when it was listed.
     #[inline]
     pub fn origin(&self, index: usize) -> usize {
@@ -71,7 +79,7 @@ impl Menu {
     }
 
     /// The first vector with the highest score, among those that pruning keeps. `score` gets eight
-    /// vectors at a time, and scratch of the same shape.
+    /// vectors at a time, and scratch for one more coordinate than they have.
     #[inline(always)]
     pub fn best(
         &mut self,
@@ -111,12 +119,12 @@ impl Menu {
     fn score(&mut self, n: impl Size, mut score: impl FnMut(&[Lanes], &mut [Lanes]) -> Lanes) {
         let n = n.get();
         self.scores.resize(self.vectors.block_count(), Lanes::ZERO);
-        let mut small = [Lanes::ZERO; 6];
-        if n > small.len() {
-            self.scratch.resize(n, Lanes::ZERO);
+        let mut small = [Lanes::ZERO; 7];
+        if n >= small.len() {
+            self.scratch.resize(n + 1, Lanes::ZERO);
         }
         // Scratch on the stack can live in registers.
-        let scratch = if n > small.len() { &mut self.scratch[..] } else { &mut small[..n] };
+        let scratch = if n >= small.len() { &mut self.scratch[..] } else { &mut small[..=n] };
         for (block, out) in self.vectors.blocks(n).zip(&mut self.scores) {
             one_at_a_time();
             *out = score(block, scratch);
@@ -126,7 +134,7 @@ impl Menu {
 }
 
 #[cold]
-fn overflow() -> Error {
+pub fn overflow() -> Error {
     Error::Invalid("the scores of the vectors overflow; rescale the vectors or the payoffs".into())
 }
 

@@ -13,4 +13,4 @@ pub use decision::{Decision, Outlook};
 pub use factors::Factors;
 pub use feedback::{Evidence, Feedback, LEAST_CHANCE};
 pub use ledger::Ledger;
-pub use menu::Menu;
+pub use menu::{Menu, overflow};

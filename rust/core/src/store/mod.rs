@@ -66,7 +66,7 @@ macro_rules! stored {
     };
 }
 
-stored!(Alone: V1 => v1::Alone, V2 => v2::Alone);
+stored!(Alone: V1 => v1::Alone<v1::Bandit>, V2 => v2::Alone);
 stored!(Learner: V1 => v1::Learner<v1::Bandit>, V2 => v2::Learner);
 // A run between two rounds, less its learner.
 stored!(Simulation: V1 => v1::Simulation<v1::Learner<v1::Bandit>>, V2 => v1::Simulation<v2::Learner>);

@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::bandit::{Bandit, Setting};
+use crate::beliefs::Belief;
 use crate::{Result, ensure};
 
 pub trait Record {
@@ -28,10 +29,17 @@ pub trait Snapshot: Serialize + DeserializeOwned {
 
 /// One version's record of any bandit.
 pub trait AnyBandit: Serialize + DeserializeOwned {
+    type Belief: AnyBelief;
+
     fn of(live: &dyn Bandit) -> Self;
 
     /// The bandit that takes the place of `current`.
     fn replacing(self, current: &dyn Bandit, setting: &Setting) -> Result<Box<dyn Bandit>>;
+}
+
+/// One version's record of any belief.
+pub trait AnyBelief: Record<Live = Box<dyn Belief>> + Serialize + DeserializeOwned {
+    fn check(&self, types: usize) -> Result<()>;
 }
 
 macro_rules! plain {
@@ -64,6 +72,18 @@ impl<T: Record> Record for Vec<T> {
     }
 }
 
+impl<T: Record> Record for Box<T> {
+    type Live = Box<T::Live>;
+
+    fn of(live: &Self::Live) -> Self {
+        Box::new(T::of(live))
+    }
+
+    fn live(self) -> Self::Live {
+        Box::new((*self).live())
+    }
+}
+
 impl<T: Record> Record for Option<T> {
     type Live = Option<T::Live>;
 
@@ -78,6 +98,7 @@ impl<T: Record> Record for Option<T> {
 
 /// Defines a record whose fields stand for those of a live struct: `stored as live` where the names
 /// differ. Every other live field must be listed as `scratch`, so a new one cannot be forgotten.
+/// It is restored at its default, which also serves a field that only later versions store.
 macro_rules! record {
     (
         $name:ident for $($live:ident)::+ {
@@ -113,7 +134,33 @@ macro_rules! record {
     };
 }
 
-pub(super) use record;
+/// Defines a record that is an earlier version's and some more fields: `stored in path.to.live`.
+macro_rules! extended {
+    ($name:ident for $live:ty: $base:ty { $($field:ident in $($path:ident).+: $kind:ty),+ $(,)? }) => {
+        #[derive(serde::Serialize, serde::Deserialize)]
+        pub struct $name {
+            pub base: $base,
+            $(pub $field: $kind),+
+        }
+
+        impl $crate::store::record::Record for $name {
+            type Live = $live;
+
+            fn of(live: &$live) -> Self {
+                use $crate::store::record::Record;
+                Self { base: Record::of(live), $($field: Record::of(&live.$($path).+)),+ }
+            }
+
+            fn live(self) -> $live {
+                let mut live = self.base.live();
+                $(live.$($path).+ = self.$field.live();)+
+                live
+            }
+        }
+    };
+}
+
+pub(super) use {extended, record};
 
 /// The value behind a trait object, if it is a `T`.
 pub fn downcast<T: Any>(value: &dyn Any) -> Option<&T> {

@@ -4,16 +4,25 @@
 //! `θ` whatever `θ̂` is, and varies less the better `θ̂` predicts. `θ̂` is the running mean of `y`,
 //! and `M` a running mean of recent rounds' own moments.
 //!
-//! Features are divided by units, so that their squares stay in range.
+//! Features are divided by units, so that their squares stay in range. A vector with an odd feature
+//! is scaled down to a usual size, with its utility, so that it moves neither the units nor `M`.
+//! A feature that appears late has the mean of its own rounds.
 
 use crate::error::MAX_MAGNITUDE;
-use crate::numeric::{Size, add_scaled, assign, cholesky, larger, per_scale};
+use crate::numeric::{
+    ODD, Size, Usual, YOUTH, assign, cholesky, larger, per_scale, smaller, taming,
+};
 use crate::{Result, ensure, with_size};
 
 /// A unit changes when its feature outgrows it by this factor.
 const HEADROOM: f64 = 4.0;
 /// `M` is factored every `n / 8` rounds, so that a round costs `n²` and not `n³`.
 const FEATURES_PER_PAUSE: usize = 8;
+/// How far the usual sizes of a long-tailed feature go past their middle.
+const LONG_TAIL: f64 = 2.5;
+/// A late feature's bonus, in standard errors. The barrier alone explores as little as the bandit's
+/// age calls for, which would leave it untried for long.
+const LATE_BONUS: f64 = 3.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Estimator {
@@ -32,6 +41,10 @@ pub struct Estimator {
     pub(crate) pause: usize,
     pub(crate) ridge: f64,
     pub(crate) discount: f64,
+    /// Each feature's usual largest size in a menu.
+    pub(crate) usual: Vec<Usual>,
+    /// The part of `weight` from before each feature appeared. Empty if none came late.
+    pub(crate) missed: Vec<f64>,
 }
 
 impl Estimator {
@@ -61,20 +74,77 @@ impl Estimator {
         self.surprise
     }
 
-    /// Gets ready for features of these sizes.
-    pub fn admit(&mut self, extents: &[f64]) {
-        let n = extents.len();
+    /// Gets ready for features of these sizes. Returns whether one of them is odd.
+    pub fn admit(&mut self, extents: &[f64]) -> bool {
+        let (n, mut has_odd) = (extents.len(), false);
         if self.dimension().is_none() {
             (self.per_unit, self.mean, self.moments) =
                 (vec![0.0; n], vec![0.0; n], vec![0.0; n * n]);
         }
-        for (j, &extent) in extents.iter().enumerate() {
-            let before = self.per_unit[j];
-            if extent > 0.0 && (before == 0.0 || extent * before > HEADROOM) {
+        self.usual.resize_with(n, Usual::default);
+        let is_young = self.policies <= smaller(YOUTH, 0.5 / (1.0 - self.discount));
+        for (j, &extent) in extents.iter().enumerate().filter(|(_, extent)| **extent > 0.0) {
+            self.usual[j].push(extent);
+            let (before, reach) = (self.per_unit[j], self.usual[j].reach(0.0));
+            if extent > ODD * reach {
+                has_odd = true;
+            } else if before == 0.0 || extent * before > HEADROOM {
                 self.per_unit[j] = per_scale(extent);
                 self.rescale(j, if before == 0.0 { 0.0 } else { self.per_unit[j] / before });
+                if before == 0.0 && !is_young {
+                    self.missed.resize(n, 0.0);
+                    self.missed[j] = larger(self.weight - 1.0, 0.0);
+                }
+            } else if is_young && ODD * reach * before < 1.0 {
+                // The unit came from a value that now looks odd, and so did what was learned in it.
+                self.per_unit[j] = per_scale(reach);
+                self.rescale(j, 0.0);
+                self.moments[j * (n + 1)] = 1.0;
+                self.start_again();
             }
         }
+        has_odd
+    }
+
+    /// Whether a feature's largest size differs so from menu to menu that it must have a long tail.
+    /// In a learner that says nothing, since a context scales a whole menu.
+    pub fn has_long_tail(&self) -> bool {
+        self.usual.iter().filter_map(Usual::span).any(|span| span.high > LONG_TAIL * span.middle)
+    }
+
+    /// Forgets the utilities seen.
+    pub fn start_again(&mut self) {
+        self.mean.fill(0.0);
+        self.surprise = 0.0;
+    }
+
+    /// The factor that scales a vector's features down to usual sizes: 1 unless one is odd.
+    pub fn taming(&self, features: impl Iterator<Item = f64>) -> f64 {
+        let factors =
+            features.zip(&self.usual).map(|(value, usual)| taming(value.abs(), usual.reach(0.0)));
+        factors.fold(1.0, smaller)
+    }
+
+    /// The late features, each with its bonus per unit.
+    pub fn bonuses(&self) -> impl Iterator<Item = (usize, f64)> {
+        let error = |rounds: f64| self.surprise / (self.weight * larger(rounds, 1.0)).sqrt();
+        let late = self.missed.iter().enumerate().filter(|(_, missed)| **missed > 0.0);
+        late.map(move |(j, missed)| {
+            (j, LATE_BONUS * (error(self.weight - missed) - error(self.weight)))
+        })
+    }
+
+    /// The estimate of `<φ, θ>` from a [completed](Self::complete) memo, and its standard error.
+    pub fn predict(&self, memo: &[f64]) -> (f64, f64) {
+        let n = self.mean.len();
+        let (features, leverage, factor) = (&memo[..n], memo[2 * n], memo.get(2 * n + 1));
+        let late = self.missed.iter().zip(features).filter(|(_, feature)| **feature != 0.0);
+        let rounds =
+            larger(self.weight - late.fold(0.0, |most, (&missed, _)| larger(missed, most)), 1.0);
+        let noise = if self.surprise > 0.0 { self.surprise / self.weight.sqrt() } else { 1.0 };
+        let error = noise * (leverage.abs() / rounds).sqrt();
+        let per_factor = per_scale(factor.copied().unwrap_or(1.0));
+        (self.estimate(features) * per_factor, error * per_factor)
     }
 
     #[cold]
@@ -116,16 +186,32 @@ impl Estimator {
         cholesky::factor(n, &mut self.factor);
     }
 
-    /// Given the features `φ` of a vector in `memo`, appends `M⁻¹ φ` and `φᵀ M⁻¹ φ`.
+    /// Given the features `φ` of a vector in `memo`, appends `M⁻¹ φ` and `φᵀ M⁻¹ φ`. If `φ` is odd,
+    /// it is first scaled down, and the factor comes last.
     pub fn complete(&self, memo: &mut Vec<f64>) {
         let n = self.mean.len();
         let start = memo.len() - n;
+        let factor = self.taming(memo[start..].iter().copied());
+        memo[start..].iter_mut().for_each(|value| *value *= factor);
         memo.extend_from_within(start..);
         let (features, direction) = memo[start..].split_at_mut(n);
         direction.iter_mut().zip(&self.per_unit).for_each(|(value, per_unit)| *value *= per_unit);
         with_size!(n, |n| cholesky::solve(n, &self.factor, direction));
         let leverage = self.project(features, direction);
         memo.push(leverage);
+        memo.extend((factor < 1.0).then_some(factor));
+    }
+
+    /// The factor by which a [completed](Self::complete) memo was scaled down.
+    pub fn factor_of(&self, memo: &[f64]) -> Result<f64> {
+        let plain = 2 * self.mean.len() + 1;
+        ensure!((plain..=plain + 1).contains(&memo.len()), "decision was made by another learner");
+        Ok(memo.get(plain).copied().unwrap_or(1.0))
+    }
+
+    /// `<φ, θ̂>`
+    pub fn estimate(&self, features: &[f64]) -> f64 {
+        self.project(features, &self.mean)
     }
 
     /// `<φ, values>`, for features that are not yet in their units.
@@ -141,24 +227,29 @@ impl Estimator {
     /// Learns from a [completed](Self::complete) memo and the `<φ, θ>` that was seen.
     ///
     /// Late feedback meets a newer `θ̂`. That has not seen this round's draw, so `y` stays unbiased.
-    pub fn learn(&mut self, memo: &[f64], target: f64) -> Result<()> {
-        let n = self.mean.len();
-        ensure!(memo.len() == 2 * n + 1, "decision was made by another learner");
+    pub fn learn(&mut self, memo: &[f64], target: f64, long_tail: bool) -> Result<()> {
+        let (n, target) = (self.mean.len(), target * self.factor_of(memo)?);
         let (features, direction, leverage) = (&memo[..n], &memo[n..2 * n], memo[2 * n]);
-        let residual = target - self.project(features, &self.mean);
+        let residual = target - self.estimate(features);
         let weight = self.discount * self.weight + 1.0;
         // The leverage in the divisor keeps one rare draw from moving the prediction past the
         // utility seen. It is of the order of √t beside t, so its bias fades as fast as the noise.
-        let step = residual / (weight + leverage.abs());
-        let surprise = libm::hypot(self.discount.sqrt() * self.surprise, residual);
+        let missed = |j| self.discount * self.missed.get(j).unwrap_or(&0.0);
+        let step = |j| residual / (larger(weight - missed(j), 1.0) + leverage.abs());
+        let common = residual / (weight + leverage.abs());
+        let step = |j| if self.missed.is_empty() { common } else { step(j) };
+        // In a long tail the first residuals dwarf all later ones, so recent ones count for more.
+        let (keep, take) =
+            if long_tail { (larger(1.0 - 3.0 / weight, 0.5), 2.0) } else { (1.0, 1.0) };
+        let surprise = libm::hypot((keep * self.discount).sqrt() * self.surprise, take * residual);
         let fits = |value: f64| value.abs() <= 1e20 * MAX_MAGNITUDE;
-        let all_fit =
-            self.mean.iter().zip(direction).all(|(mean, direction)| fits(mean + step * direction));
+        let all_fit = (0..n).all(|j| fits(self.mean[j] + step(j) * direction[j]));
         ensure!(
             all_fit && fits(surprise),
             "the estimate overflows; rescale the vectors or the utilities"
         );
-        add_scaled(&mut self.mean, step, direction);
+        (0..n).for_each(|j| self.mean[j] += step(j) * direction[j]);
+        self.missed.iter_mut().for_each(|missed| *missed *= self.discount);
         (self.weight, self.surprise) = (weight, surprise);
         Ok(())
     }

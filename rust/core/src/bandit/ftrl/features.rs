@@ -3,14 +3,15 @@
 //! | Setting | `φ` | Anchor |
 //! | --- | --- | --- |
 //! | known payoffs | each type's utility less the last type's | the utility under the prior mix |
-//! | alone | the vector less the first one seen, and a 1 | the first utility seen |
+//! | alone | the vector less the first usual one seen, and a 1 | the first utility seen |
 //! | unknown payoffs | `h`, feature by feature, and a 1 | the first utility seen |
 //!
 //! So an offset in the payoffs changes no `φ` and no residual.
 
 use super::design::{Cells, Design, Hull, entry_mut, second_moments};
 use super::estimator::Estimator;
-use crate::numeric::{LANES, Lanes, Size, Vectors, add_scaled, assign, dot, vectorised};
+use crate::error::MAX_MAGNITUDE;
+use crate::numeric::{LANES, Lanes, Size, Vectors, add_scaled, assign, dot, per_scale, vectorised};
 use crate::round::Factors;
 use crate::with_size;
 
@@ -51,6 +52,8 @@ pub struct Dense {
     extents: Vec<f64>,
     hull: Hull,
     moments: Vec<f64>,
+    /// The places of the vectors that were scaled down.
+    pub odd: Vec<usize>,
 }
 
 impl Dense {
@@ -92,7 +95,10 @@ impl Dense {
         );
         self.features.seal();
         self.features.extents(&mut self.extents);
-        estimator.admit(&self.extents);
+        self.odd.clear();
+        if estimator.admit(&self.extents) {
+            self.tame(estimator, scores);
+        }
         with_size!(n, |n| {
             for (block, score) in scores.iter_mut().enumerate() {
                 let features = &mut self.features.block_mut(block)[..n.get()];
@@ -103,6 +109,28 @@ impl Dense {
                 *score = *score + Lanes::combine(features, estimator.mean());
             }
         });
+        for (j, bonus) in estimator.bonuses() {
+            for (block, score) in scores.iter_mut().enumerate() {
+                *score = *score + self.features.block(block)[j].abs() * bonus;
+            }
+        }
+    }
+
+    /// Scales the odd vectors down. What that takes from their estimates goes to their scores.
+    #[cold]
+    fn tame(&mut self, estimator: &Estimator, scores: &mut [Lanes]) {
+        for index in 0..self.features.len() {
+            let factor = estimator.taming(self.features.row(index));
+            if factor < 1.0 {
+                self.extents.clear();
+                self.extents.extend(self.features.row(index).map(|value| value * factor));
+                self.features.set(index, &self.extents);
+                let rest = estimator.estimate(&self.extents) * (per_scale(factor) - 1.0);
+                *entry_mut(scores, index) += rest.clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE);
+                self.odd.push(index);
+            }
+        }
+        self.features.seal();
     }
 
     pub fn hull(&mut self, design: &Design) -> &mut Hull {
@@ -127,6 +155,8 @@ pub struct Kronecker {
     extents: Vec<f64>,
     /// `z`, in its units.
     context: Vec<f64>,
+    /// The constant feature, which is below 1 where an odd context was scaled down.
+    constant: f64,
     /// A number for each cell.
     by_cell: Vec<f64>,
 }
@@ -140,12 +170,13 @@ impl Kronecker {
         self.extents.extend(
             factors.context.iter().flat_map(|z| std::iter::repeat_n(z.abs(), count)).chain([1.0]),
         );
-        estimator.admit(&self.extents);
+        let has_odd = estimator.admit(&self.extents);
+        self.constant = if has_odd { estimator.taming(self.extents.iter().copied()) } else { 1.0 };
         assign(&mut self.context, &factors.context);
         self.by_cell.clear();
         self.by_cell.resize(count, 0.0);
         for (j, feature) in self.context.iter_mut().enumerate() {
-            *feature *= estimator.per_unit()[j * count];
+            *feature = *feature * self.constant * estimator.per_unit()[j * count];
             add_scaled(&mut self.by_cell, *feature, &estimator.mean()[j * count..]);
         }
         scores.resize(factors.len().div_ceil(LANES), Lanes::ZERO);
@@ -172,10 +203,10 @@ impl Kronecker {
                     for (later, &other) in self.context.iter().enumerate().skip(j + 1) {
                         add_scaled(&mut row[later * count..], share * feature * other, line);
                     }
-                    row[n - 1] += share * feature * mean;
+                    row[n - 1] += share * feature * mean * self.constant;
                 }
             }
-            moments[n * n - 1] += share;
+            moments[n * n - 1] += share * self.constant.powi(2);
         };
         vectorised(
             #[inline(always)]

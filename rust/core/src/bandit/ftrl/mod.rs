@@ -29,11 +29,6 @@ use design::Design;
 /// The longest vector. A round may factor a square matrix of this side, which takes 0.2 s.
 pub(crate) const MAX_DIMENSION: usize = 1024;
 
-/// A bandit's own stream, apart from those of a learner or a simulation that has the same seed.
-pub fn stream(seed: u64) -> Rng {
-    Rng::new(seed ^ u64::from_le_bytes(*b"log-det "))
-}
-
 /// Draws a vector from a design.
 fn draw(design: &Design, probabilities: &mut Vec<f64>, rng: &mut Rng) -> Choice {
     probabilities.clear();

@@ -7,10 +7,13 @@ use super::design::{Design, entries};
 use super::estimator::Estimator;
 use super::features::{Dense, Frame, Kronecker};
 use super::{MAX_DIMENSION, check_drawn, draw, is_alone};
-use crate::bandit::{Bandit, Choice, Setting};
+use crate::bandit::{Bandit, Choice, Prediction, Setting};
 use crate::beliefs::Prior;
 use crate::error::check_length;
-use crate::numeric::{Lanes, Rng, larger, per_scale, smaller, stir};
+use crate::numeric::{
+    Bounds, Lanes, ODD, Reading, Rng, Rows, Sample, Span, Vectors, YOUTH, larger, per_scale,
+    smaller, stir,
+};
 use crate::round::{Factors, Feedback, Menu};
 use crate::{Result, ensure};
 
@@ -40,6 +43,8 @@ pub struct Ftrl {
     pub(crate) fingerprint: u64,
     pub(crate) leverages: Vec<f64>,
     pub(crate) rng: Rng,
+    /// Of the utilities less their anchors.
+    pub(crate) bounds: Bounds,
     pub(crate) scratch: Box<Scratch>,
 }
 
@@ -74,8 +79,8 @@ impl Ftrl {
         let weight = PRIOR_ROUNDS + prior.mix.as_ref().map_or(0.0, |&(_, rounds)| rounds);
         let offset = matches!(frame, Frame::Types(_)).then_some(0.0);
         let estimator = Estimator::new(weight, ridge, prior.discount);
-        let (fingerprint, leverages, scratch) = Default::default();
-        Ok(Self { frame, offset, estimator, fingerprint, leverages, rng, scratch })
+        let (fingerprint, leverages, bounds, scratch) = Default::default();
+        Ok(Self { frame, offset, estimator, fingerprint, leverages, rng, bounds, scratch })
     }
 
     /// Checks a menu, and writes the estimated utility of each of its vectors.
@@ -92,7 +97,7 @@ impl Ftrl {
                     n <= MAX_DIMENSION,
                     "the vectors have length {n}, and LogDetFTRL's limit is {MAX_DIMENSION}"
                 );
-                origin.extend(menu.vectors.row(0));
+                origin.extend((0..n).map(|j| first_usual(&menu.vectors, j)));
             }
             check_length("each of vectors", menu.vectors.dimension(), origin.len())?;
         }
@@ -115,23 +120,38 @@ impl Ftrl {
         check_length("context", factors.context.len(), first / factors.cell_count())
     }
 
-    /// `η t`, which turns estimated utilities into the design's linear term.
-    fn sharpness(&self, len: usize) -> f64 {
+    /// The ends of the menu's scores. An odd vector, or one in a long tail, says nothing of how far
+    /// apart the others are.
+    fn usual_scores(&mut self, len: usize, long_tail: bool) -> (f64, f64) {
+        let Scratch { dense, scores, numbers, .. } = &mut *self.scratch;
+        let counts = |index| dense.odd.len() + 1 >= len || dense.odd.binary_search(&index).is_err();
+        let usual = || entries(scores, len).enumerate().filter(|&(index, _)| counts(index));
         let ends = (f64::INFINITY, f64::NEG_INFINITY);
-        let (low, high) = entries(&self.scratch.scores, len)
-            .fold(ends, |(low, high), v| (smaller(v, low), larger(v, high)));
+        let (low, high) =
+            usual().fold(ends, |(low, high), (_, v)| (smaller(v, low), larger(v, high)));
+        if !long_tail {
+            return (low, high);
+        }
+        numbers.clear();
+        numbers.extend(usual().map(|(_, score)| score));
+        numbers.sort_unstable_by(f64::total_cmp);
+        let middle = numbers[(numbers.len() - 1) / 2];
+        (larger(low, middle - (high - middle)), high)
+    }
+
+    /// `η t`, which turns estimated utilities into the design's linear term.
+    fn sharpness(&mut self, len: usize, long_tail: bool) -> f64 {
+        let (low, high) = self.usual_scores(len, long_tail);
         let rounds = self.estimator.weight();
         let doubt = 0.5 * (high - low) * (1.0 + LEAST_SURPRISE * rounds).sqrt();
         let rate = if matches!(self.frame, Frame::Unknown) { UNKNOWN_RATE } else { RATE };
         smaller(rate * rounds * per_scale(libm::hypot(self.estimator.surprise(), doubt)), f64::MAX)
     }
-}
 
-impl Bandit for Ftrl {
-    fn recommend(&mut self, menu: &mut Menu, memo: &mut Vec<f64>) -> Result<Choice> {
+    fn choose(&mut self, menu: &mut Menu, memo: &mut Vec<f64>, is_alone: bool) -> Result<Choice> {
         menu.prune();
         self.score(menu)?;
-        let sharpness = self.sharpness(menu.len());
+        let sharpness = self.sharpness(menu.len(), is_alone && self.estimator.has_long_tail());
         let Scratch { dense, kronecker, design, scores, numbers } = &mut *self.scratch;
         design.pose(scores, menu.len(), sharpness);
 
@@ -156,6 +176,17 @@ impl Bandit for Ftrl {
         self.estimator.complete(memo);
         Ok(choice)
     }
+}
+
+impl Bandit for Ftrl {
+    fn recommend(&mut self, menu: &mut Menu, memo: &mut Vec<f64>) -> Result<Choice> {
+        self.choose(menu, memo, false)
+    }
+
+    fn pick(&mut self, rows: Rows, menu: &mut Menu, memo: &mut Vec<f64>) -> Result<usize> {
+        menu.load("vectors", rows)?;
+        self.choose(menu, memo, true).map(|choice| choice.index)
+    }
 
     fn observe(&mut self, feedback: &Feedback) -> Result<()> {
         check_drawn(feedback.decision)?;
@@ -171,15 +202,58 @@ impl Bandit for Ftrl {
             self.estimator.complete(numbers);
             memo = numbers;
         }
-        let offset = self.offset.unwrap_or(feedback.utility);
-        self.estimator.learn(&memo[1..], feedback.utility - offset - memo[0])?;
-        self.offset = Some(offset);
+        let (offset, mut bounds) = (self.offset.unwrap_or(feedback.utility), self.bounds.clone());
+        let gain = feedback.utility - memo[0];
+        let is_tamed = self.estimator.factor_of(&memo[1..])? < 1.0;
+        let reading = if is_tamed { Reading::Usual } else { bounds.read(gain) };
+        // Where the payoffs are known, a rare outcome that they allow is not odd.
+        let allowed = ODD * feedback.decision.outlook.scale;
+        match reading {
+            Reading::Misled if bounds.farthest() > allowed && self.estimator.weight() <= YOUTH => {
+                self.estimator.start_again();
+                if !matches!(self.frame, Frame::Types(_)) {
+                    self.offset = Some(bounds.middle());
+                }
+            }
+            Reading::Odd if gain.abs() > allowed => {}
+            _ => {
+                let long_tail = is_alone(feedback.decision) && self.estimator.has_long_tail();
+                self.estimator.learn(&memo[1..], feedback.utility - offset - memo[0], long_tail)?;
+                self.offset = Some(offset);
+            }
+        }
+        self.bounds = bounds;
         Ok(())
+    }
+
+    fn predict(&self, vectors: &Vectors, out: &mut Prediction) {
+        let Some(offset) = self.offset else { return out.push_ignorance(vectors.len()) };
+        let mut memo = Vec::new();
+        for index in 0..vectors.len() {
+            memo.clear();
+            self.frame.append(vectors.row(index), &mut memo);
+            self.estimator.complete(&mut memo);
+            let (gain, error) = self.estimator.predict(&memo[1..]);
+            out.push(offset + memo[0] + gain, error);
+        }
+    }
+
+    fn stream(&mut self) -> Option<&mut Rng> {
+        Some(&mut self.rng)
     }
 
     fn needs_oblivious_menus(&self) -> bool {
         true
     }
+}
+
+/// One coordinate of the first vector, or of a usual one if that is odd.
+fn first_usual(vectors: &Vectors, coordinate: usize) -> f64 {
+    let value = |index| vectors.row(index).nth(coordinate).unwrap_or_default();
+    let mut sample = Sample::default();
+    (0..vectors.len().min(Sample::CAPACITY)).for_each(|index| _ = sample.push(value(index)));
+    let is_odd = |span: &Span| (value(0) - span.middle).abs() > ODD * ODD * span.width();
+    sample.span().filter(is_odd).map_or(value(0), |span| span.middle)
 }
 
 /// Tells whether a menu is last round's, whatever the context of its vectors `h`. Three of its

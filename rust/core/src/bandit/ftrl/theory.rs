@@ -13,8 +13,9 @@
 use super::MAX_DIMENSION;
 use super::design::{Exact, second_moments};
 use super::{check_drawn, draw, is_alone};
-use crate::bandit::oful::check_unit_range;
-use crate::bandit::{Bandit, Choice};
+use crate::bandit::oful::{Oful, check_unit_range};
+use crate::bandit::{Bandit, Choice, Prediction, Width};
+use crate::beliefs::Prior;
 use crate::error::check_length;
 use crate::numeric::{Lanes, Rng, Vectors, add_scaled, assign, cholesky, magnitude, vectorised};
 use crate::round::{Feedback, Menu};
@@ -23,7 +24,7 @@ use crate::{Result, ensure};
 /// The most numbers that the past sets may hold: 1 GiB.
 const MAX_HISTORY: usize = 1 << 27;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct TheoryFtrl {
     pub(crate) horizon: f64,
     /// `n`; zero until the first set.
@@ -36,6 +37,9 @@ pub struct TheoryFtrl {
     pub(crate) mean: Vec<f64>,
     pub(crate) covariance: Vec<f64>,
     pub(crate) rng: Rng,
+    /// A plain regression, for the predictions of a bandit used alone. The proof's ridge shrinks the
+    /// bandit's own estimates to nearly nothing.
+    pub(crate) predictor: Option<Box<Oful>>,
     pub(crate) policy: Box<Policy>,
 }
 
@@ -92,7 +96,17 @@ impl Policy {
 impl TheoryFtrl {
     pub fn new(horizon: f64, rng: Rng) -> Self {
         let (history, losses, mean, covariance, policy) = Default::default();
-        Self { horizon, dimension: 0, history, losses, mean, covariance, rng, policy }
+        Self {
+            horizon,
+            dimension: 0,
+            history,
+            losses,
+            mean,
+            covariance,
+            rng,
+            predictor: None,
+            policy,
+        }
     }
 
     /// A menu's vectors, row-major, once they have been checked.
@@ -192,6 +206,9 @@ impl Bandit for TheoryFtrl {
             check_unit_range("vectors", magnitude(&decision.outlook.utilities))?;
             assign(&mut direction, &decision.outlook.utilities);
             self.direct(&mut direction);
+            let plain = Width::Fixed { width: 1.0, regularization: 1.0 };
+            let new = || Box::new(Oful::new(plain, &Prior::NONE));
+            self.predictor.get_or_insert_with(new).observe(feedback)?;
         }
         let loss = -feedback.utility / (n as f64).sqrt();
         for (i, value) in direction.iter().enumerate() {
@@ -199,6 +216,17 @@ impl Bandit for TheoryFtrl {
             self.losses[n * (n + 1) + i] += 0.5 * value * loss;
         }
         Ok(())
+    }
+
+    fn predict(&self, vectors: &Vectors, out: &mut Prediction) {
+        match &self.predictor {
+            Some(predictor) => predictor.predict(vectors, out),
+            None => out.push_ignorance(vectors.len()),
+        }
+    }
+
+    fn stream(&mut self) -> Option<&mut Rng> {
+        Some(&mut self.rng)
     }
 
     fn needs_oblivious_menus(&self) -> bool {

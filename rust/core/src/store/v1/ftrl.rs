@@ -37,7 +37,8 @@ impl Record for Frame {
 
 record!(Estimator for ftrl::Estimator {
     per_unit: Vec<f64>, mean: Vec<f64>, weight: f64, surprise: f64, moments: Vec<f64>,
-    policies: f64, factor: Vec<f64>, pause: usize, ridge: f64, discount: f64,
+    policies: f64, factor: Vec<f64>, pause: usize, ridge: f64, discount: f64;
+    scratch: usual, missed
 });
 
 impl Estimator {
@@ -56,7 +57,7 @@ impl Estimator {
 record!(Ftrl for ftrl::Ftrl {
     frame: Frame, offset: Option<f64>, estimator: Estimator,
     fingerprint: u64, leverages: Vec<f64>, rng: Rng;
-    scratch: scratch
+    scratch: bounds, scratch
 });
 
 impl Ftrl {
@@ -85,7 +86,7 @@ impl Ftrl {
 record!(TheoryFtrl for ftrl::TheoryFtrl {
     horizon: f64, dimension: usize, history: Vec<(Vec<f64>, f64)>,
     losses: Vec<f64>, mean: Vec<f64>, covariance: Vec<f64>, rng: Rng;
-    scratch: policy
+    scratch: predictor, policy
 });
 
 impl TheoryFtrl {

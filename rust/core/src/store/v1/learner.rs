@@ -4,23 +4,25 @@ use std::any::Any;
 
 use serde::{Deserialize, Serialize};
 
-use super::parts::{Belief, MixRegression, Rng};
+use super::parts::{MixRegression, Rng};
 use crate::candidates::Sampled;
 use crate::policy::{self, MenuPolicy, Policy as _, Streams};
 use crate::problem::{Listing, Problem, Stage, WarmStart};
-use crate::store::record::{AnyBandit, Record, Snapshot, check_state, downcast, record};
+use crate::store::record::{AnyBandit, AnyBelief, Record, Snapshot, check_state, downcast, record};
 use crate::{Result, learner};
 
 #[derive(Serialize, Deserialize)]
-pub struct Learner<B> {
+#[serde(bound = "")]
+pub struct Learner<B: AnyBandit> {
     pub state: State<B>,
     pub memory: Memory,
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct State<B> {
+#[serde(bound = "")]
+pub struct State<B: AnyBandit> {
     policy: Policy<B>,
-    tracker: Option<Belief>,
+    tracker: Option<B::Belief>,
     rng: Rng,
     serial: u64,
     unexplained: u64,
@@ -42,7 +44,7 @@ impl<B: AnyBandit> Snapshot for Learner<B> {
         let (policy, tracker) = if let Some(menu) = downcast::<MenuPolicy>(any) {
             (Policy::Bandit(B::of(&*menu.bandit)), Record::of(&menu.tracker))
         } else if let Some(policy::Random(tracker)) = downcast(any) {
-            (Policy::Random, Some(Belief::of(tracker)))
+            (Policy::Random, Some(B::Belief::of(tracker)))
         } else if let Some(optimal) = downcast::<policy::Optimal>(any) {
             (Policy::Optimal(optimal.mix().to_vec()), None)
         } else {

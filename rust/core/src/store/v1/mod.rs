@@ -6,12 +6,16 @@
 mod bandit;
 mod ftrl;
 mod learner;
+mod oful;
 mod parts;
 mod simulation;
 
-pub use bandit::{Alone, Bandit};
+pub use bandit::{
+    Alone, Bandit, FeatureSizes, KroneckerOful, NoiseLevel, Sweep, Width, check_payoffs,
+};
+pub use ftrl::{Ftrl, TheoryFtrl};
 pub use learner::{Learner, Memory, State};
-pub use parts::{Decision, Ledger};
+pub use parts::{Decision, Forgetting, Ledger, MixEstimate, Ridge, Rng};
 #[cfg(test)]
 pub use parts::{Factors, Outlook};
 pub use simulation::Simulation;

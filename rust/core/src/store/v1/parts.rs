@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{check_distribution, check_numbers};
-use crate::store::record::{Record, Snapshot, check_state, downcast, record};
+use crate::store::record::{AnyBelief, Record, Snapshot, check_state, downcast, record};
 use crate::{Result, beliefs, numeric, round};
 
 /// `{"state": …, "increment": …}`, which the generator shows through serde alone.
@@ -41,7 +41,7 @@ impl Forgetting {
 
 record!(MixRegression for beliefs::MixRegression {
     ridge: Ridge, centre: Vec<f64>, regularization: f64;
-    scratch: row
+    scratch: row, drawn
 });
 
 impl MixRegression {
@@ -53,7 +53,8 @@ impl MixRegression {
 
 record!(MixEstimate for beliefs::MixEstimate {
     regression: MixRegression, mix: Vec<f64>, forgetting: Option<Forgetting>,
-    count: f64, utility_count: f64, scale: f64, excess: f64,
+    count: f64, utility_count: f64, scale: f64, excess: f64;
+    scratch: scales, residuals
 });
 
 #[derive(Serialize, Deserialize)]
@@ -71,9 +72,15 @@ impl Record for Belief {
     }
 }
 
-impl Belief {
+impl AnyBelief for Belief {
+    fn check(&self, types: usize) -> Result<()> {
+        self.0.check(types)
+    }
+}
+
+impl MixEstimate {
     pub fn check(&self, types: usize) -> Result<()> {
-        let MixEstimate { regression, mix, forgetting, count, utility_count, scale, .. } = &self.0;
+        let Self { regression, mix, forgetting, count, utility_count, scale, .. } = self;
         check_state(
             mix.len() == types && [count, utility_count, scale].iter().all(|&&v| v >= 0.0),
         )?;
