@@ -25,11 +25,11 @@ def measure(benchmark):
     be than it; below 1, that is the reciprocal of the cost allowed.
     """
 
-    def record(work, who, function, *, per=1, target=None, repeats=9):
+    def record(work, who, function, *, per=1, target=None, repeats=9, warmups=1):
         benchmark.group = work
         # On one core, BLAS's threads would only wait for each other.
         with threadpool_limits(1):
-            benchmark.pedantic(function, rounds=repeats, warmup_rounds=1)
+            benchmark.pedantic(function, rounds=repeats, warmup_rounds=warmups)
         ROWS[work][who] = benchmark.stats.stats.min / per, target
 
     return record

@@ -1,13 +1,8 @@
 """How well auctions, persuasion and large games are played, as a Markdown table.
 
-    python benches/quality_applications.py [--prove]
-
-One large game can take the exact solver minutes, so `optima.json` keeps its strategies, each proven
-optimal. `--prove` solves those games again first, and rewrites the file.
+python benches/quality_applications.py
 """
 
-import argparse
-import json
 import math
 import sys
 import warnings
@@ -24,7 +19,6 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from support import auctions, families, persuasions
 
-OPTIMA = Path(__file__).with_name("optima.json")
 # No test uses these seeds.
 FIRST_SEED = 1000
 
@@ -97,15 +91,12 @@ def summary(pairs, target=None):
 
 
 def search_rows():
-    optima = json.loads(OPTIMA.read_text())
     for name, (family, count) in LARGE_GAMES.items():
         pairs = []
-        for seed, strategy in zip(seeds(count), optima[name], strict=True):
+        for seed in seeds(count):
             game, _, types, *_ = family(seed)
             mix = types.probabilities
-            pairs.append(
-                gains(game, mix, None, searched(game, mix), game.utilities(strategy) @ mix)
-            )
+            pairs.append(gains(game, mix, None, searched(game, mix), proven(game, mix).value))
         yield f"`Search()`'s share of the optimum's gain: {name}", *summary(pairs, 0.97)
 
 
@@ -141,23 +132,5 @@ def learning_rows():
     )
 
 
-def prove():
-    blocks = []
-    for name, (family, count) in LARGE_GAMES.items():
-        instances = map(family, seeds(count))
-        strategies = [proven(each.game, each.types.probabilities).strategy for each in instances]
-        rows = ",\n".join(json.dumps(strategy.tolist()) for strategy in strategies)
-        blocks.append(f'"{name}": [\n{rows}\n]')
-    OPTIMA.write_text("{\n" + ",\n".join(blocks) + "\n}\n")
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--prove", action="store_true", help="solve the large games again first")
-    if parser.parse_args().prove:
-        prove()
-    print_table(chain(regret_rows(), application_search_rows(), search_rows(), learning_rows()))
-
-
 if __name__ == "__main__":
-    main()
+    print_table(chain(regret_rows(), application_search_rows(), search_rows(), learning_rows()))

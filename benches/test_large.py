@@ -1,12 +1,10 @@
 """Rounds of problems that are too large to enumerate, and the linear programs inside them."""
 
-import math
 from functools import partial
 
 import numpy as np
 import pytest
 from support import auctions, families, persuasions
-from support.internals import solve_milp
 
 import stackel as sk
 
@@ -52,39 +50,8 @@ def time_rounds(measure, work, instances, rounds):
     measure(work, "stackel", run, per=rounds * len(instances), repeats=3)
 
 
-def solve(instance, context):
-    return instance.game.solve(instance.types.probabilities, context, time_limit=math.inf).strategy
-
-
-def solve_by_program(instance, context):
-    tables = instance.leader(context), instance.followers(context), instance.types.probabilities
-    return solve_milp(*tables, ties="unknown", delta=1e-6, deadline=math.inf).strategy
-
-
-# At this size `solve` often gets by with enumeration, which is quicker than the program.
-SOLVERS = {"one exact solve": solve, "one exact solve, by HiGHS alone": solve_by_program}
-
-
-@pytest.mark.parametrize("who", ["stackel", *SOLVERS])
-def test_security_round(measure, who):
-    work, instances = f"Searched round, {SECURITY}", [families.security(seed) for seed in SEEDS]
-    if who == "stackel":
-        return time_rounds(measure, work, instances, 100)
-    contexts = np.random.default_rng(0).uniform(-1, 1, (len(instances), FEATURES))
-
-    cases, strategies = list(zip(instances, contexts, strict=True)), []
-
-    def run():
-        strategies[:] = [SOLVERS[who](instance, context) for instance, context in cases]
-
-    measure(work, who, run, per=len(instances), target=200, repeats=1)
-    leads = []
-    for ((game, _, types, *_), context), strategy in zip(cases, strategies, strict=True):
-        searched = game.solve(types.probabilities, context, time_limit=0).value
-        leads.append(game.utilities(strategy, context) @ types.probabilities - searched)
-    # The search never beats the solver, and comes close. Payoffs lie in [-1, 1].
-    assert min(leads) > -1e-5
-    assert np.mean(leads) < 0.01
+def test_security_round(measure):
+    time_rounds(measure, f"Default round, {SECURITY}", [families.security(s) for s in SEEDS], 30)
 
 
 def test_simulated_security_round(measure):
@@ -96,7 +63,7 @@ def test_simulated_security_round(measure):
                 sk.Learner(game, candidates=sk.Search(), rng=0), contexts, types, rounds, rng=1
             )
 
-    work = f"Searched round and a search for its regret, {SECURITY}"
+    work = f"Searched round and a solve for its regret, {SECURITY}"
     measure(work, "stackel", run, per=rounds * len(instances), repeats=2)
 
 

@@ -71,7 +71,7 @@ def test_each_learner_beats_random_play_and_follows_the_seed(stackel, learner):
 def test_each_built_in_scenario_is_printed_played_and_solved(stackel, tmp_path, name):
     (tmp_path / "mine.toml").write_text(stackel(f"example {name}"))
     summary = stackel("simulate mine.toml --rounds 20")
-    assert ("found by search" in summary) == (name == "reserve")
+    assert "found by search" not in summary
     assert "Example commitments" in summary
     best = stackel("solve mine.toml --json --time-limit 0.1")
     words = stackel("solve mine.toml --time-limit 0.1")
@@ -281,12 +281,17 @@ def test_the_command_line_puts_strategies_into_words(capsys, command, name, word
     assert words in capsys.readouterr().out
 
 
-def test_the_command_line_says_when_a_result_is_not_proven(capsys):
-    main(["solve", "reserve", "--time-limit", "0", "--json"])
-    report = json.loads(capsys.readouterr().out)
-    assert len(report["strategy"]) == 20
+def test_the_command_line_says_when_a_result_is_not_proven(stackel, tmp_path):
+    leader, *followers = np.random.default_rng(0).integers(-99, 99, (25, 12, 12)).tolist()
+    names = json.dumps(list("abcdefghijkl"))
+    text = f"follower.actions = {names}\nleader = {{ actions = {names}, payoffs = {leader} }}\n"
+    text += "".join(f'[[types]]\nname = "t{k}"\npayoffs = {t}\n' for k, t in enumerate(followers))
+    (tmp_path / "large.toml").write_text(text)
+    report = stackel("solve large.toml --time-limit 0 --json")
+    assert len(report["strategy"]) == 12
     assert not report["optimal"]
     assert report["gap"] > 0
+    assert "found by search" in stackel("simulate large.toml --rounds 2")
 
 
 def test_of_many_types_the_likeliest_are_shown(stackel, tmp_path):

@@ -131,7 +131,6 @@ ROWS = {
     "MAX_TABLE_ENTRIES": ("Any problem", "Entries"),
     "MAX_MAGNITUDE": ("Any problem", "Size"),
     "MAX_SEARCH_BUDGET": ("`Search`", "Budget"),
-    "MAX_MILP_ENTRIES": ("`Game.solve`", "Coefficients"),
     "MAX_SAVED_BYTES": ("Saved file", "Bytes"),
     "MAX_FOLLOWER_ERROR": ("`Learner`", "`follower_error`"),
     "MAX_REPEATS": ("`compare`", "Repeats"),

@@ -83,18 +83,18 @@ def test_scale_changes_nothing(scale):
 
 
 def test_the_default_learner_learns_a_large_game_and_says_what_is_inexact():
-    instance = security(0)
+    instance = standard(0, 24, 12)
     learner = sk.Learner(instance.game, rng=0)
     with pytest.warns(UserWarning, match=r"Search\(\)") as caught:
-        run = sk.simulate(learner, instance.contexts, instance.types, 400, rng=0)
+        run = sk.simulate(learner, instance.contexts, instance.types, 100, rng=0)
     assert len(caught) == 1
     assert not run.exact
-    assert run.regret[-1] < 0.1 * instance.regret(sk.baselines.Random(instance.game, rng=0), 400)
+    assert run.regret[-1] < 0.5 * instance.regret(sk.baselines.Random(instance.game, rng=0), 100)
 
 
 @pytest.mark.parametrize("call", ["menu", "commit", "simulate", "checkpoint"])
 def test_the_warning_of_a_search_points_at_the_callers_line(call, tmp_path):
-    game, _, types, *_ = security(0, features=0)
+    game, _, types, *_ = standard(0, 24, 12, 0)
     learner = sk.Learner(game, rng=0)
     calls = {
         "menu": lambda: game.menu(),

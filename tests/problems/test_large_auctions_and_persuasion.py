@@ -58,11 +58,10 @@ def test_searched_schemes_earn_what_they_claim_and_come_close_to_the_best(seed, 
     assert best - 0.02 * np.ptp(sender) < earned @ mix < best + 1e-9
 
 
-def test_a_scheme_that_is_not_proven_says_so():
+def test_a_scheme_is_proven_where_no_exact_menu_can_be_had():
     problem = FAMILIES["persuasion"]()[0]
     best = problem.solve(context=CONTEXT)
-    assert not best.optimal
-    assert best.gap > 0
+    assert best.optimal
     assert best.value > problem.utilities(np.eye(10), CONTEXT).mean()
     for exact in (sk.ExtremePoints(), sk.PolicyGrid(1)):
         with pytest.raises(ValueError, match=r"Search\(\)"):

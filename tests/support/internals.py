@@ -24,7 +24,6 @@ NAMES = {
     "EXPERIMENTS": "stackel._cli.experiments.EXPERIMENTS",
     "Claim": "stackel._cli.experiments.Claim",
     # These are patched, so each path is the one through which stackel itself reads the name.
-    "MilpProgram": "stackel._reference.milp._Program",
     "write_file": "stackel._storage.file_format.write",
     "state_digest": "stackel._storage.digests.of_state",
     "slices": "stackel._simulation.simulate._slices",

@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import stackel as sk
-
 from . import portable
 from .portable import CONTEXTS, LARGE, PLAYERS, SMALL, SOURCES, TYPES, Draws, digest, setting
 
@@ -55,9 +53,8 @@ def _solve(name, seed):
     place, draws = setting(name), Draws(seed)
     types, context = len(place.mix), place.context(draws)
     mix = [place.mix, None, draws.mix(types, absent=range(1, types)), draws.mix(types, [0])][seed]
-    # What the mixed-integer program adds depends on SciPy's version and on the clock.
-    options = {"time_limit": 0} if isinstance(place.problem, sk.Game) else {}
-    best = place.problem.solve(mix, context, **options)
+    # What more time adds depends on the clock.
+    best = place.problem.solve(mix, context, time_limit=0)
     utilities = place.problem.utilities(best.strategy, context)
     # NumPy sums the value, so its last bits are not portable.
     value = f"{round(best.value, 9) + 0.0}" + " unproven" * (not best.optimal)

@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         type=float,
         default=60.0,
-        help="how long a game too large to enumerate may take (default: 60)",
+        help="how long it may take (default: 60)",
     )
     add("--json", action="store_true", help="print one JSON object")
 
@@ -97,10 +97,8 @@ def _solve(
     """The best commitment, which `--plot` also draws."""
     if arguments.plot is not None and not (isinstance(problem, Game) and len(actions) == 3):
         raise ValueError("--plot draws only a game in which the leader has 3 actions")
-    if not isinstance(problem, Game):
-        return problem.solve(mix, context)
     best = problem.solve(mix, context, time_limit=arguments.time_limit)
-    if arguments.plot is not None:
+    if arguments.plot is not None and isinstance(problem, Game):
         with figures.drawing(arguments.plot, title, 1) as (axes,):
             problem._draw(mix, context, axes, actions, best)
     return best

@@ -29,8 +29,6 @@ MAX_SCENARIO_MIXES = 10_000
 MAX_NESTING = 16
 MAX_WORD_CHARACTERS = 1_000
 
-# The coefficients of the exact solver's program, about K * A * B**2. Past it, `solve` searches.
-MAX_MILP_ENTRIES = 3_000_000
 MAX_SEARCH_BUDGET = 100_000
 
 

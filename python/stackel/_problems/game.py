@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arrays import Floats, Ints, as_integer, as_number
+from .._input.arrays import Floats, Ints, as_integer
 from .._input.limits import MAX_ACTIONS, MAX_TYPES, check_limit
-from .._reference import milp
 from .._reference.lp_enumeration import extreme_points
 from .._report.plots import as_labels
 from .._report.simplex_plot import draw_simplex
@@ -110,45 +106,6 @@ class Game(Problem):
         assert menu.responses is not None
         star = None if best is None else (best.strategy, best.value)
         return draw_simplex(ax, menu.strategies, menu.responses, names, star)
-
-    def solve(
-        self,
-        type_probabilities: ArrayLike | None = None,
-        context: Any = None,
-        *,
-        time_limit: float = 60.0,
-    ) -> Commitment:
-        """The best commitment against a known type mix, which defaults to the uniform one.
-
-        A small game is enumerated. A large one is searched, and then solved as a mixed-integer
-        program until `time_limit` seconds have passed. With a `rationality` it climbs from many
-        starts, and bounds what it may have missed. Check the result's `optimal` and `gap`.
-        """
-        unlimited = isinstance(time_limit, float) and time_limit == math.inf
-        seconds = math.inf if unlimited else as_number("time_limit", time_limit)
-        if seconds < 0:
-            raise ValueError(f"time_limit must be at least 0 seconds, not {seconds}")
-        deadline = time.monotonic() + seconds
-        self._require_payoffs("solve")
-        context = self._features.context(context)
-        mix = self._as_mix(type_probabilities, context)
-        best = self._best(mix, context)
-        if best.optimal or self._rationality is not None:
-            return best
-
-        assert self._leader is not None
-        leader, followers = self._leader.at(context), self._follower_tables(context)
-        if getattr(leader, "ndim", 3) == 2:
-            leader = [leader] * len(followers)
-        outcome = milp.solve(
-            leader, followers, mix, ties=self._ties, delta=self._delta, deadline=deadline
-        )
-        if outcome.strategy is not None:
-            utilities, responses = self._assess(outcome.strategy, context)
-            if utilities @ mix > best.value:
-                best = Commitment(outcome.strategy, float(utilities @ mix), responses)
-        gap = outcome.gap(best.value)
-        return replace(best, optimal=gap == 0, gap=gap)
 
     def _build(self, context: Floats | None) -> Built:
         shape = self._followers.shape(context)

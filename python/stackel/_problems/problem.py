@@ -92,15 +92,6 @@ class Problem(Definition):
             return np.full(types, 1 / types)
         return as_probabilities("type_probabilities", type_probabilities, types)
 
-    def _best(self, mix: Floats, context: Floats | None) -> Commitment:
-        rows, bound = self._resolve(context).native.solve(mix, context)
-        menu = self._as_menu(rows)
-        assert menu.utilities is not None
-        responses = None if menu.responses is None else menu.responses[0]
-        value = float(menu.utilities[0] @ mix)
-        gap = 0.0 if bound is None else max(bound - value, 0.0)
-        return Commitment(menu.strategies[0], value, responses, gap == 0, gap)
-
     @property
     def features(self) -> tuple[str, ...] | None:
         """The names of the context's features, if they were given."""
@@ -120,10 +111,32 @@ class Problem(Definition):
             warn_user(FALLBACK_WARNING)
         return self._as_menu(rows)
 
-    def solve(self, type_probabilities: ArrayLike | None = None, context: Any = None) -> Commitment:
-        """The best commitment against a known type mix, which defaults to the uniform one."""
+    def solve(
+        self,
+        type_probabilities: ArrayLike | None = None,
+        context: Any = None,
+        *,
+        time_limit: float = 60.0,
+    ) -> Commitment:
+        """The best commitment against a known type mix, which defaults to the uniform one.
+
+        After `time_limit` seconds it returns the best that it has found. A small problem is solved
+        whatever the limit. Check the result's `optimal` and `gap`.
+        """
+        unlimited = isinstance(time_limit, float) and time_limit == np.inf
+        seconds = np.inf if unlimited else as_number("time_limit", time_limit)
+        if seconds < 0:
+            raise ValueError(f"time_limit must be at least 0 seconds, not {seconds}")
+        self._require_payoffs("solve")
         context = self._features.context(context)
-        return self._best(self._as_mix(type_probabilities, context), context)
+        mix = self._as_mix(type_probabilities, context)
+        rows, bound = self._resolve(context).native.solve(mix, context, seconds + 0.0)
+        menu = self._as_menu(rows)
+        assert menu.utilities is not None
+        responses = None if menu.responses is None else menu.responses[0]
+        value = float(menu.utilities[0] @ mix)
+        gap = 0.0 if bound is None else max(bound - value, 0.0)
+        return Commitment(menu.strategies[0], value, responses, gap == 0, gap)
 
 
 def as_delta(ties: str, delta: float) -> float | None:

@@ -1,4 +1,4 @@
-"""The exact commitment as a mixed-integer program on HiGHS.
+"""The exact commitment as a mixed-integer program on HiGHS: the twin that tests compare with.
 
 This is the linearisation of Paruchuri et al. (AAMAS 2008), which needs no big-M. The binary
 `q[k, b]` says that type `k` answers `b`, and `z[k, a, b]` stands for `x[a] * q[k, b]`.
@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 
 from .._input.arrays import Floats
-from .._input.limits import MAX_MILP_ENTRIES
 from .lp_regions import (
     INTERIOR,
     best_response_rows,
@@ -34,9 +33,6 @@ from .lp_regions import (
 _RANGE = 1e3
 # A value this close to the bound, as a share of the range, is optimal.
 _PROOF = 1e-7
-# HiGHS ignores its time limit while it starts, and gets through about this many coefficients a
-# second then. A program that could not start in time is not tried.
-_START_RATE = 100_000
 
 
 @dataclass(frozen=True)
@@ -81,9 +77,6 @@ def solve(
     unit = sum(float(reward.max()) for reward in rewards) / _RANGE
     origin, bound = float(type_probabilities @ low), _RANGE
     tolerance = _PROOF * _RANGE * unit + 1e-14 * max(float(np.abs(u).max()) for u in leader)
-    entries = sum(table.size * (table.shape[1] + 3) for table in followers)
-    if entries > min(MAX_MILP_ENTRIES, _START_RATE * (deadline - time.monotonic())):
-        return Outcome(None, origin + unit * bound, tolerance)
 
     types = _distinct_types([reward / (unit or 1.0) for reward in rewards], followers, ties)
     program, doubted = _Program(types), -np.inf

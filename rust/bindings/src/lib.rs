@@ -4,6 +4,7 @@ mod bandit;
 mod callbacks;
 mod convert;
 mod decision;
+mod interruptible;
 mod learner;
 mod problem;
 mod simulation;

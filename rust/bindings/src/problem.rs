@@ -2,17 +2,22 @@
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use stackel_core::Result;
 use stackel_core::beliefs::{self, Prior};
 use stackel_core::candidates::{Automatic, Request};
-use stackel_core::problem::{self, Effort, Listing, Query, Situation, Solution, Status, WarmStart};
+use stackel_core::numeric::Clock;
+use stackel_core::problem::{self, Effort, Query, Situation, Solution, Status, WarmStart};
 use stackel_core::problems::{Auction, Blurred, Game, Persuasion};
 use stackel_core::regions::Ties;
 use stackel_core::round::{Menu, Outlook};
+use stackel_core::{Error, Result};
 
 use crate::convert::{self, Array, OrRaise};
+use crate::interruptible;
 use crate::source::Source;
 use crate::table::Table;
+
+/// A problem with more payoffs for its followers than this is not solved briefly.
+const BRIEF: usize = 100_000;
 
 #[pyclass(frozen, module = "stackel._core")]
 pub struct Problem(pub Box<dyn problem::Problem>);
@@ -160,7 +165,7 @@ impl Problem {
                 situation.strategy(&menu, index, &mut strategy);
                 rows.push(situation.problem, &strategy);
             }
-            Ok(warm.listing == Listing::TooLarge)
+            Ok(warm.fell_back())
         })
     }
 
@@ -170,14 +175,28 @@ impl Problem {
         py: Python<'py>,
         mix: &Bound<PyAny>,
         context: Option<&Bound<PyAny>>,
+        seconds: f64,
     ) -> PyResult<(Arrays<'py>, Option<f64>)> {
-        let mixes = &convert::vector("mix", mix)?;
-        self.within(py, context, |mut situation, rows| {
-            let (query, mut solution) =
-                (Query { mixes, effort: Effort::Once, payoffs: &[] }, Solution::default());
+        let (clock, mix) = (Clock::new(seconds), convert::vector("mix", mix)?);
+        let (context, mut problem) = (convert::context(context)?, self.0.clone());
+        // A user's callables run here, on the caller's thread.
+        Situation::new(&mut *problem, context.as_deref()).or_raise()?;
+        let is_small = problem.followers().table().values().len() <= BRIEF;
+        let mut work = move |effort: Effort| -> Result<_> {
+            let mut situation = Situation { problem: &mut *problem, context: context.as_deref() };
+            let (mut solution, mut rows) = (Solution::default(), Rows::default());
+            let query = Query { mixes: &mix, effort, payoffs: &[] };
             let status = situation.solve(query, &mut WarmStart::new(0), &mut solution)?;
-            rows.push(situation.problem, &solution.strategies);
-            Ok(if let Status::Unproven { bound } = status { Some(bound) } else { None })
-        })
+            rows.push(&*problem, &solution.strategies);
+            Ok((rows, if let Status::Unproven { bound } = status { Some(bound) } else { None }))
+        };
+        // Most solves are over sooner than a thread could start.
+        let result = match is_small.then(|| py.detach(|| work(Effort::Brief))) {
+            None | Some(Err(Error::TooLarge(_))) => {
+                interruptible::run(py, clock, move |clock| work(Effort::Once(clock)))?
+            }
+            Some(result) => result,
+        };
+        result.or_raise().map(|(rows, bound)| (rows.into_arrays(py), bound))
     }
 }

@@ -5,7 +5,7 @@
 use crate::error::check_numbers;
 use crate::numeric::{Rng, assign, scramble};
 use crate::policy::{Policy, Streams};
-use crate::problem::{Listing, Problem, Situation, WarmStart};
+use crate::problem::{Problem, Situation, WarmStart};
 use crate::round::{Decision, Evidence, Feedback};
 use crate::trust::{Doubt, Stance, Standing, Trust, Watch};
 use crate::{Context, Result, ensure};
@@ -157,7 +157,7 @@ impl Learner {
 
     /// Whether a listing was too large, so that a search has taken its place.
     pub fn fell_back(&self) -> bool {
-        self.streams.warm.listing == Listing::TooLarge
+        self.streams.warm.fell_back()
     }
 
     /// Whether the next commit is likely to take more than a fraction of a millisecond.

@@ -1,4 +1,5 @@
-//! The default: the exact set until it is past a round's budget, and from then on a search.
+//! The default: the exact set until it is past a round's budget, and from then on the best strategies
+//! for a few mixes, as exactly as a round can afford.
 
 use super::{Candidates, Exact, Method, Request, Sampled, Scope};
 use crate::problem::{Budget, Effort, ListOptions, Listing, WarmStart};
@@ -23,7 +24,9 @@ impl Candidates for Automatic {
                 result => return result,
             }
         }
-        self.0.fill(request, menu)
+        // A menu that ignores the past needs too many mixes to solve each exactly.
+        let effort = if request.belief.is_some() { Effort::Menu } else { Effort::Search(None) };
+        self.0.solve(effort, request, menu)
     }
 
     fn method(&self, warm: &WarmStart) -> Method {

@@ -3,6 +3,8 @@
 
 pub mod cholesky;
 mod lanes;
+mod meter;
+pub mod program;
 mod random;
 mod ridge;
 mod rows;
@@ -15,6 +17,7 @@ mod usual;
 mod vectors;
 
 pub use lanes::{LANES, Lanes};
+pub use meter::{Clock, Meter};
 pub use random::{Rng, scramble, stir};
 pub use ridge::{Forgetting, Ridge};
 pub use rows::{Pass, Rows};

@@ -3,7 +3,7 @@
 use super::{LONG_MENU, Policy, Streams};
 use crate::Result;
 use crate::numeric::assign;
-use crate::problem::{Effort, Query, Situation, Solution, Status, Varies, WarmStart};
+use crate::problem::{Effort, Listing, Query, Situation, Solution, Status, Varies, WarmStart};
 use crate::round::{Decision, Feedback, Menu};
 
 /// Solves one problem round after round, for a policy or for the regret benchmark.
@@ -42,7 +42,10 @@ impl Planner {
 
     /// See [`Policy::is_slow`].
     pub fn is_slow(&self, warm: &WarmStart) -> bool {
-        self.settled.is_empty() && (!warm.is_exact() || self.solution.listing.len() > LONG_MENU)
+        self.settled.is_empty()
+            && (warm.listing == Listing::TooLarge
+                || !warm.is_exact()
+                || self.solution.listing.len() > LONG_MENU)
     }
 }
 

@@ -10,6 +10,8 @@ mod traits;
 pub use enumerate::{Actions, Budget, Enumerate, ListOptions};
 pub use followers::{Aim, Followers, Layout};
 pub use situation::Situation;
-pub use solve::{Effort, Listing, Pace, Query, Solution, Solve, Stage, Status, WarmStart};
+pub use solve::{
+    Effort, Listing, Pace, Query, ROUND_WORK, Solution, Solve, Stage, Status, WarmStart,
+};
 pub use spread::{PER_DEVIATION, Spread, softmax};
 pub use traits::{Answers, Play, Problem, Rules, Shape, Varies};

@@ -1,11 +1,20 @@
 //! Finding the best strategy for a type mix.
 
-use crate::numeric::Rng;
+use crate::numeric::{Clock, Rng};
 use crate::round::Menu;
-use crate::{Result, ensure};
+use crate::{Error, Result, ensure};
+
+/// The past winners that are kept as starts.
+const REMEMBERED: usize = 4;
+
+/// The work that one round may spend on branching: under a tenth of a second.
+pub const ROUND_WORK: usize = 40_000_000;
+/// A round's menu is solved exactly for this many of its mixes: the estimate, and one drawn near it.
+const EXACT_MIXES: usize = 2;
 
 pub trait Solve {
-    /// Fills `out`, which starts empty, with a strategy for each mix. Mixes may share one.
+    /// Fills `out`, which starts empty, with a strategy for each mix. Mixes may share one, and
+    /// in a round's menu the later ones may go without.
     fn solve(&mut self, query: Query, warm: &mut WarmStart, out: &mut Solution) -> Result<Status>;
 }
 
@@ -13,25 +22,61 @@ pub trait Solve {
 pub struct Query<'a> {
     /// One after another, the likeliest first.
     pub mixes: &'a [f64],
-    pub effort: Effort,
+    pub effort: Effort<'a>,
     /// A guess at the leader's payoffs, where those are unknown. It may be empty.
     pub payoffs: &'a [f64],
 }
 
-/// What a solve may spend. It is counted in work and not in time, so that a seed fixes a run.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Effort {
+/// What a solve may spend. In a run it is counted in work and not in time, so that a seed fixes it.
+#[derive(Clone, Copy)]
+pub enum Effort<'a> {
     /// Seconds, for a batch of mixes. Nothing but the best will do, so past that it is an error.
     Exact,
-    /// Seconds, and then a local search.
-    Once,
+    /// Milliseconds, for a first try at one mix. Past that it is [`crate::Error::TooLarge`].
+    Brief,
+    /// What a round may, and then the time on the clock. The gap that is left must be known.
+    Once(&'a Clock),
     /// What one of many rounds can afford. The first may take seconds.
     Round,
-    /// Milliseconds, with no listing. A local search gets the user's budget, if there is one.
+    /// Milliseconds, with no listing.
+    Menu,
+    /// The same, where a local search is asked for. It gets the user's budget, if there is one.
     Search(Option<usize>),
 }
 
-impl Effort {
+impl<'a> Effort<'a> {
+    pub fn may_list(self) -> bool {
+        !matches!(self, Self::Menu | Self::Search(_))
+    }
+
+    pub fn is_exact(self) -> bool {
+        matches!(self, Self::Exact)
+    }
+
+    /// The work that branching may take, where `is_first` says that a run has done none yet.
+    pub fn work(self, is_first: bool) -> usize {
+        match self {
+            Self::Exact => 50 * ROUND_WORK,
+            Self::Brief => ROUND_WORK / 2,
+            // A run's benchmark may never need a second solve.
+            Self::Round if is_first => 5 * ROUND_WORK,
+            _ => ROUND_WORK,
+        }
+    }
+
+    /// How many of a query's mixes are worth branching for.
+    pub fn exact_mixes(self) -> usize {
+        if let Self::Menu = self { EXACT_MIXES } else { usize::MAX }
+    }
+
+    pub fn is_brief(self) -> bool {
+        matches!(self, Self::Brief)
+    }
+
+    pub fn clock(self) -> Option<&'a Clock> {
+        if let Self::Once(clock) = self { Some(clock) } else { None }
+    }
+
     /// The user's limit on a local search, in linear programs or climbs.
     pub fn budget(self) -> Option<usize> {
         if let Self::Search(budget) = self { budget } else { None }
@@ -60,6 +105,15 @@ pub struct Solution {
     pub listing: Menu,
 }
 
+impl Solution {
+    /// Adds a strategy, unless it is there already.
+    pub fn add(&mut self, strategy: &[f64]) {
+        if self.strategies.chunks_exact(strategy.len()).all(|known| known != strategy) {
+            self.strategies.extend_from_slice(strategy);
+        }
+    }
+}
+
 /// What one solve leaves for the next.
 #[derive(Clone)]
 pub struct WarmStart {
@@ -70,7 +124,8 @@ pub struct WarmStart {
     pub listing: Listing,
 }
 
-/// How far the solves that do not list have come.
+/// How far the solves that do not list have come. In a game these are the searches, so one that is
+/// past listing is solved exactly for as long as it stays `Fresh`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
     Fresh,
@@ -108,7 +163,23 @@ impl WarmStart {
 
     /// Whether no method has run past its budget so far.
     pub fn is_exact(&self) -> bool {
-        self.stage != Stage::Local && self.listing == Listing::Fits
+        self.stage != Stage::Local && !self.fell_back()
+    }
+
+    /// Whether a search has taken the place of a listing.
+    pub fn fell_back(&self) -> bool {
+        self.listing == Listing::TooLarge && self.stage != Stage::Fresh
+    }
+
+    /// Puts a winning profile last among the starts.
+    pub fn remember(&mut self, winner: impl ExactSizeIterator<Item = u32> + Clone) {
+        let (starts, types) = (&mut self.starts, winner.len());
+        let known =
+            starts.chunks_exact(types).position(|start| start.iter().copied().eq(winner.clone()));
+        if let Some(index) = known.or((starts.len() >= REMEMBERED * types).then_some(0)) {
+            starts.drain(index * types..(index + 1) * types);
+        }
+        starts.extend(winner);
     }
 
     /// Starts a solve that does not list.
@@ -117,7 +188,12 @@ impl WarmStart {
             (Effort::Exact, _) => Pace::Patient,
             (_, Stage::Fresh) => {
                 self.stage = Stage::Begun;
-                if let Effort::Search(_) = effort { Pace::Hurried } else { Pace::Patient }
+                let has_time = effort.clock().is_none_or(|clock| clock.has(2.0));
+                if effort.may_list() && has_time && !effort.is_brief() {
+                    Pace::Patient
+                } else {
+                    Pace::Hurried
+                }
             }
             _ => Pace::Hurried,
         }
@@ -125,8 +201,11 @@ impl WarmStart {
 
     /// Notes that an exact method ran past its budget, or fails if no other is of use.
     pub fn give_up(&mut self, effort: Effort) -> Result<()> {
+        if effort.is_brief() {
+            return Err(Error::TooLarge("the problem takes longer to solve".into()));
+        }
         ensure!(
-            effort != Effort::Exact,
+            !effort.is_exact(),
             "the best strategy for each mix of the grid takes too long to find; lower the resolution, or use candidates=Search()"
         );
         self.stage = Stage::Local;

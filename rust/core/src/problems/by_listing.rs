@@ -12,13 +12,19 @@ pub fn solve(
     warm: &mut WarmStart,
     Solution { strategies, places, listing }: &mut Solution,
 ) -> Result<bool> {
-    if matches!(effort, Effort::Search(_)) || warm.listing == Listing::TooLarge {
+    if !effort.may_list() || warm.listing == Listing::TooLarge {
         return Ok(false);
     }
     let shape = problem.shape();
-    let budget = if effort == Effort::Round { Budget::Round } else { Budget::Full };
+    let is_round = matches!(effort, Effort::Round);
+    let budget =
+        if is_round || effort.is_brief() || effort.clock().is_some_and(|clock| !clock.has(1.0)) {
+            Budget::Round
+        } else {
+            Budget::Full
+        };
     match problem.list(ListOptions::pruned(budget), listing) {
-        Err(Error::TooLarge(_)) if effort == Effort::Exact => return Ok(false),
+        Err(Error::TooLarge(_)) if effort.is_exact() => return Ok(false),
         Err(Error::TooLarge(_)) => {
             warm.listing = Listing::TooLarge;
             return Ok(false);
@@ -27,7 +33,7 @@ pub fn solve(
     }
     listing.refresh(true);
     // Pruning pays for itself only where the listing serves many mixes or many rounds.
-    if effort == Effort::Exact || (effort == Effort::Round && shape.varies == Varies::Nothing) {
+    if effort.is_exact() || (is_round && shape.varies == Varies::Nothing) {
         listing.prune();
     }
     for mix in mixes.chunks_exact(shape.types) {

@@ -5,12 +5,13 @@
 //! of one type, numbered across all types.
 
 mod ascent;
+pub mod branching;
 mod enumeration;
 mod preferences;
 mod terrain;
 mod walk;
 
-pub use enumeration::{ExtremePoints, Profiles, too_large};
+pub use enumeration::{ExtremePoints, Profiles, expected_vertices, too_large};
 pub use preferences::{Landscape, Preferences, Rewards, TIE, Ties};
 pub use terrain::{Hedger, Terrain};
 pub use walk::{Walk, Work};

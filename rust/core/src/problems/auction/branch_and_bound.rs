@@ -1,12 +1,7 @@
 //! The best bids for bundle values, by branch and bound over the items.
 
 use super::levels::Levels;
-use crate::numeric::larger;
-use crate::problem::Pace;
-
-/// The budget of a search, in bounds times types: a few seconds, or milliseconds in a hurry.
-const STEPS: usize = 1_000_000_000;
-const HURRIED_STEPS: usize = 3_000_000;
+use crate::numeric::{Meter, larger};
 
 #[derive(Clone, Default)]
 pub struct BranchAndBound {
@@ -17,14 +12,12 @@ pub struct BranchAndBound {
     won: Vec<usize>,
     bids: Vec<f64>,
     best: f64,
-    steps_left: usize,
 }
 
 impl BranchAndBound {
-    /// Takes each bundle's earnings, type after type, and starts a budget for all mixes together.
-    pub fn prepare(&mut self, earnings: &[f64], items: usize, pace: Pace) {
+    /// Takes each bundle's earnings, type after type.
+    pub fn prepare(&mut self, earnings: &[f64], items: usize) {
         let count = 1 << items;
-        self.steps_left = if pace == Pace::Hurried { HURRIED_STEPS } else { STEPS };
         self.bids.resize(items, 0.0);
         self.ceilings.resize(earnings.len(), 0.0);
         for (tree, leaves) in
@@ -48,12 +41,24 @@ impl BranchAndBound {
         levels: &Levels,
         earnings: &[f64],
         mix: &[f64],
+        meter: &mut Meter,
         out: &mut [f64],
     ) -> bool {
         self.won.clear();
         self.won.resize((out.len() + 1) * mix.len(), 0);
         self.best = f64::NEG_INFINITY;
-        self.branch(levels, earnings, mix, 0, out)
+        self.branch(levels, earnings, mix, 0, meter, out)
+    }
+
+    /// What the last run's bids earn, or minus infinity if it found none.
+    pub fn best(&self) -> f64 {
+        self.best
+    }
+
+    /// The most that any bids earn: each type's best bundle.
+    pub fn bound(&self, mix: &[f64]) -> f64 {
+        let trees = self.ceilings.chunks_exact(self.ceilings.len() / mix.len());
+        trees.zip(mix).map(|(tree, share)| share * tree[1]).sum()
     }
 
     /// Tries each bid on an item. The bound lets the later items' bids depend on the type.
@@ -63,13 +68,14 @@ impl BranchAndBound {
         earnings: &[f64],
         mix: &[f64],
         item: usize,
+        meter: &mut Meter,
         out: &mut [f64],
     ) -> bool {
         let (types, items, next) = (mix.len(), out.len(), (item + 1) * mix.len());
-        let Some(left) = self.steps_left.checked_sub(types * levels.all.of(item).len()) else {
+        meter.spend(types * levels.all.of(item).len());
+        if meter.is_spent() {
             return false;
-        };
-        self.steps_left = left;
+        }
         self.won.copy_within(next - types..next, next);
         for level in levels.all.of(item) {
             let won = &mut self.won[next..][..types];
@@ -82,7 +88,7 @@ impl BranchAndBound {
                 if is_last {
                     self.best = bound;
                     out.copy_from_slice(&self.bids);
-                } else if !self.branch(levels, earnings, mix, item + 1, out) {
+                } else if !self.branch(levels, earnings, mix, item + 1, meter, out) {
                     return false;
                 }
             }

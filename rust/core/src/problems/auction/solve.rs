@@ -3,13 +3,19 @@
 use super::local_search::Market;
 use super::{Auction, Bundles};
 use crate::Result;
-use crate::problem::{Effort, Query, Solution, Solve, Stage, Status, WarmStart};
+use crate::numeric::{Meter, dot};
+use crate::problem::{Pace, Problem, Query, Solution, Solve, Stage, Status, WarmStart};
 use crate::problems::by_listing;
+use crate::round::Outlook;
+
+/// The work of branching, in bounds times types: a few seconds, or milliseconds in a hurry.
+const WORK: usize = 1_000_000_000;
+const HURRIED_WORK: usize = 3_000_000;
 
 impl Solve for Auction {
     fn solve(&mut self, query: Query, warm: &mut WarmStart, out: &mut Solution) -> Result<Status> {
         // One short listing serves a whole batch, and may succeed where branching gave up.
-        let is_batch = query.effort == Effort::Exact && !self.is_slow_to_list();
+        let is_batch = query.effort.is_exact() && !self.is_slow_to_list();
         if (is_batch || warm.stage == Stage::Local) && by_listing::solve(self, query, warm, out)? {
             return Ok(Status::Optimal);
         }
@@ -26,15 +32,25 @@ impl Solve for Auction {
             }
             return Ok(Status::Optimal);
         };
+        let clock = query.effort.clock();
         if warm.stage != Stage::Local {
-            exact.prepare(earnings, items, pace);
-            if tasks.all(|(mix, bids)| exact.best_bids(levels, earnings, mix, bids)) {
+            let is_patient = pace == Pace::Patient && clock.is_none();
+            let mut meter = Meter::new(if is_patient { WORK } else { HURRIED_WORK }, clock);
+            exact.prepare(earnings, items);
+            if tasks.all(|(mix, bids)| exact.best_bids(levels, earnings, mix, &mut meter, bids)) {
                 return Ok(Status::Optimal);
             }
             warm.give_up(query.effort)?;
         }
+        let stopped = clock.map(|_| out.strategies.clone());
         let market = Market { levels, thresholds: self.thresholds.values(), earnings };
         local.run(market, query, pace, warm, &mut out.strategies);
-        Ok(Status::UNBOUNDED)
+        let Some(stopped) = stopped else { return Ok(Status::UNBOUNDED) };
+        let mut outlook = Outlook::default();
+        self.assess(&out.strategies, &mut outlook);
+        if self.exact.best() > dot(&outlook.utilities, query.mixes) {
+            out.strategies = stopped;
+        }
+        Ok(Status::Unproven { bound: self.exact.bound(query.mixes) })
     }
 }

@@ -3,7 +3,7 @@
 //! The payoff is not concave, so only [`crate::problem::Followers::bound`] proves anything.
 
 use super::{Blurred, assess};
-use crate::numeric::{Rng, assign, dot};
+use crate::numeric::{Clock, Rng, assign, dot};
 use crate::problem::{
     Aim, Budget, Effort, ListOptions, Listing, Query, Situation, Solution, Solve, Status, WarmStart,
 };
@@ -28,7 +28,9 @@ const LATER_MIX: Allowance = Allowance { sharp: 1, assessed: 0, blurred: 0, ..IN
 const THOROUGH: Allowance = Allowance { sharp: 64, assessed: 512, blurred: 64, tolerance: 1e-13 };
 /// A thorough solve also climbs from this many random strategies.
 const RANDOM_STARTS: usize = 64;
-/// It climbs less in a table with more entries than this.
+/// Where followers err and nothing is listed, every solve has this many random starts.
+const UNLISTED_STARTS: usize = 2;
+/// A thorough solve climbs less in a table with more entries than this.
 const THOROUGH_ENTRIES: usize = 20_000;
 /// The most strategies that later mixes choose among.
 const POOL: usize = 32;
@@ -51,13 +53,16 @@ pub struct Search {
 
 impl Solve for Blurred {
     fn solve(&mut self, query: Query, warm: &mut WarmStart, out: &mut Solution) -> Result<Status> {
+        if query.effort.is_brief() {
+            warm.give_up(query.effort)?;
+        }
         self.find_starts(query, warm)?;
         let (types, len) = (self.shape.types, self.shape.strategy_len);
         let mut status = Status::UNBOUNDED;
         let first = if self.spread.covariance.is_empty() { FIRST_MIX } else { IN_DOUBT };
         for (index, mix) in query.mixes.chunks_exact(types).enumerate() {
-            if query.effort == Effort::Once {
-                status = self.solve_thoroughly(mix, &mut warm.rng);
+            if let Effort::Once(clock) = query.effort {
+                status = self.solve_thoroughly(mix, clock, &mut warm.rng);
             } else {
                 self.climb_all(mix, query.payoffs, if index == 0 { first } else { LATER_MIX });
             }
@@ -77,11 +82,12 @@ impl Solve for Blurred {
 impl Blurred {
     /// Lists the sharp problem, or where that is too much, solves it for each mix.
     fn find_starts(&mut self, query: Query, warm: &mut WarmStart) -> Result<()> {
-        let (Self { shape, sharp, listing, outlook, search, .. }, payoffs) = (self, query.payoffs);
+        let (Self { shape, sharp, spread, listing, outlook, search, .. }, payoffs) =
+            (self, query.payoffs);
         let mut situation = Situation { problem: &mut **sharp, context: None };
         search.starts.strategies.clear();
         search.promises.clear();
-        let may_list = !matches!(query.effort, Effort::Search(_)) && warm.listing == Listing::Fits;
+        let may_list = query.effort.may_list() && warm.listing == Listing::Fits;
         match may_list.then(|| situation.list(ListOptions::pruned(Budget::Round), listing)) {
             Some(Ok(())) => match &listing.factors {
                 None => search.promises.extend(listing.vectors.row_major()),
@@ -97,8 +103,14 @@ impl Blurred {
                 if unlisted.is_some() {
                     warm.listing = Listing::TooLarge;
                 }
-                let effort = Effort::Search(query.effort.budget());
+                let effort =
+                    if let Effort::Search(_) = query.effort { query.effort } else { Effort::Menu };
                 situation.solve(Query { effort, ..query }, warm, &mut search.starts)?;
+                for _ in 0..if spread.noise > 0.0 { UNLISTED_STARTS } else { 0 } {
+                    search.strategy.resize(shape.strategy_len, 0.0);
+                    situation.problem.rules().random_strategy(&mut warm.rng, &mut search.strategy);
+                    search.starts.strategies.extend_from_slice(&search.strategy);
+                }
                 for strategy in search.starts.strategies.chunks_exact(shape.strategy_len) {
                     situation.problem.assess(strategy, outlook);
                     search.promises.extend_from_slice(&outlook.utilities);
@@ -117,14 +129,14 @@ impl Blurred {
         Ok(())
     }
 
-    fn solve_thoroughly(&mut self, mix: &[f64], rng: &mut Rng) -> Status {
+    fn solve_thoroughly(&mut self, mix: &[f64], clock: &Clock, rng: &mut Rng) -> Status {
         let parts = self.sharp.table().values().len().div_ceil(THOROUGH_ENTRIES);
         let [sharp, assessed, blurred, random] =
             [THOROUGH.sharp, THOROUGH.assessed, THOROUGH.blurred, RANDOM_STARTS]
                 .map(|n| n.div_ceil(parts));
         let (tolerance, len) = (THOROUGH.tolerance, self.shape.strategy_len);
         self.climb_all(mix, &[], Allowance { sharp, assessed, blurred, tolerance });
-        for _ in 0..random {
+        for _ in (0..random).take_while(|_| clock.has(0.0)) {
             self.sharp.rules().random_strategy(rng, &mut self.search.strategy);
             self.climb(Aim::Earn { mix, payoffs: &[], tolerance });
         }

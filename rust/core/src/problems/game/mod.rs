@@ -13,6 +13,7 @@ use undominated::Undominated;
 use crate::error::check_distribution;
 use crate::numeric::{Rng, Size, Table, assign, dot, per_scale};
 use crate::problem::{Enumerate, Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::regions::branching::Branching;
 use crate::regions::{ExtremePoints, Hedger, Preferences, Profiles, Rewards, Ties, Walk};
 use crate::round::{Evidence, Outlook};
 use crate::{Context, Result, ensure, with_size};
@@ -33,6 +34,7 @@ pub struct Game {
     listed: Option<Profiles>,
     /// Present if the last listing left out dominated actions.
     undominated: Option<Box<Undominated>>,
+    branching: Branching,
     walk: Walk,
     hedger: Hedger,
     /// Stands in for unknown payoffs in a search.

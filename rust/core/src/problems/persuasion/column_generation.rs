@@ -2,14 +2,15 @@
 //!
 //! The best split of the points known so far puts a price on each state. The point that gains most
 //! over its price is the best commitment in a game whose leader pays those prices, so the walk of
-//! [`crate::regions`] looks for it.
+//! [`crate::regions`] looks for it, and its branch and bound proves that none is left.
 
 use super::program::Program;
 use super::receivers::Receivers;
 use super::splits::Part;
 use crate::Result;
-use crate::numeric::{assign, dot};
-use crate::problem::{Pace, Query, WarmStart};
+use crate::numeric::{Clock, Meter, assign, dot, larger, magnitude, smaller};
+use crate::problem::{Pace, Query, ROUND_WORK, Status, WarmStart};
+use crate::regions::branching::Branching;
 use crate::regions::{Landscape, Rewards, TIE, Ties, Walk, Work};
 
 /// The programs of one walk. Many short walks beat a few long ones, as the prices move in between.
@@ -29,6 +30,7 @@ pub struct ColumnGeneration {
     parts: Vec<Part>,
     program: Program,
     walk: Walk,
+    branching: Branching,
 }
 
 impl ColumnGeneration {
@@ -99,15 +101,8 @@ impl ColumnGeneration {
         work: Work,
         warm: &mut WarmStart,
     ) -> Result<()> {
-        let (n, preferences, place) =
-            (receivers.support.len(), &receivers.weighted, self.scores.len());
-        assign(&mut self.surplus, receivers.rewards().values);
-        for column in self.surplus.chunks_exact_mut(n) {
-            column
-                .iter_mut()
-                .enumerate()
-                .for_each(|(row, reward)| *reward -= self.program.price(row));
-        }
+        let (n, preferences) = (receivers.support.len(), &receivers.weighted);
+        self.set_surplus(receivers);
         self.program.split(&mut self.parts);
         warm.starts.clear();
         let from = &self.points[self.parts[warm.rng.below(self.parts.len())].0 as usize * n..][..n];
@@ -118,18 +113,89 @@ impl ColumnGeneration {
         let rewards = Rewards { values: &self.surplus, per_type: false };
         let game = Landscape { preferences, rewards, ties: receivers.ties };
         self.walk.run_within(work, game, mix, warm, &mut self.points)?;
+        self.keep_if_gaining(receivers, mix);
+        Ok(())
+    }
+
+    /// Goes on from a run for one mix, until no point gains or the time is up.
+    pub fn prove(
+        &mut self,
+        receivers: &Receivers,
+        mix: &[f64],
+        clock: &Clock,
+        warm: &mut WarmStart,
+        scheme: &mut [f64],
+    ) -> Status {
+        let (n, mut meter) = (receivers.support.len(), Meter::new(ROUND_WORK, Some(clock)));
+        let mut bound = f64::INFINITY;
+        let status = loop {
+            self.set_surplus(receivers);
+            let rewards = Rewards { values: &self.surplus, per_type: false };
+            let game =
+                Landscape { preferences: &receivers.weighted, rewards, ties: receivers.ties };
+            let status = self.branching.run(game, mix, warm, &mut meter);
+            let (point, prices) =
+                (self.branching.strategy(), (0..n).map(|row| self.program.price(row)));
+            let surplus = if let Status::Unproven { bound } = status {
+                bound
+            } else {
+                let earned =
+                    |kind| mix[kind] * receivers.reward(receivers.respond(kind, point), point);
+                (0..mix.len()).map(earned).sum::<f64>()
+                    - prices.clone().zip(point).map(|(p, x)| p * x).sum::<f64>()
+            };
+            // The weights of a split sum to `n`, and none of its points is more than this above its price.
+            bound = smaller(
+                receivers.base + prices.sum::<f64>() + n as f64 * larger(surplus, 0.0),
+                bound,
+            );
+            if status != Status::Optimal {
+                break Status::Unproven { bound };
+            }
+            meter.spend(10 * self.points.len() * n);
+            let is_known = self.points.chunks_exact(n).any(|known| known == point);
+            self.points.extend_from_slice(point);
+            match (self.keep_if_gaining(receivers, mix), is_known) {
+                (false, _) => break Status::Optimal,
+                // The split has no use for a gain within its own tolerance.
+                (true, true) if surplus > 1e-8 * magnitude(&self.scores) => {
+                    break Status::Unproven { bound };
+                }
+                (true, true) => break Status::Optimal,
+                (true, false) => {}
+            }
+        };
+        self.program.split(&mut self.parts);
+        receivers.write_scheme(&self.points, &self.parts, scheme);
+        status
+    }
+
+    fn set_surplus(&mut self, receivers: &Receivers) {
+        assign(&mut self.surplus, receivers.rewards().values);
+        for column in self.surplus.chunks_exact_mut(receivers.support.len()) {
+            column
+                .iter_mut()
+                .enumerate()
+                .for_each(|(row, reward)| *reward -= self.program.price(row));
+        }
+    }
+
+    /// Adds the last of the points to the program if it earns more than its price, or else drops it.
+    fn keep_if_gaining(&mut self, receivers: &Receivers, mix: &[f64]) -> bool {
+        let (n, place) = (receivers.support.len(), self.scores.len());
         self.assess(receivers, place);
         let (point, score) =
             (&self.points[place * n..], dot(&self.utilities[place * mix.len()..], mix));
         let price: f64 = (0..n).map(|row| point[row] * self.program.price(row)).sum();
-        if score > price + 1e-9 * price.abs() {
+        let gains = score > price + 1e-9 * price.abs();
+        if gains {
             self.scores.push(score);
             self.program.add(point, &self.scores);
         } else {
             self.points.truncate(place * n);
             self.utilities.truncate(place * mix.len());
         }
-        Ok(())
+        gains
     }
 }
 

@@ -1,4 +1,4 @@
-//! The best scheme: by one linear program over all posteriors, or failing that by generating some.
+//! The best scheme: by one linear program over all posteriors, or failing that by generating those that gain.
 
 use super::Persuasion;
 use crate::Result;
@@ -11,9 +11,10 @@ const HURRIED_WORK: usize = 10_000_000;
 
 impl Persuasion {
     /// Whether a program over all posteriors for each of some mixes fits the budget.
-    fn can_solve(&mut self, pace: Pace, mixes: usize) -> bool {
-        let each_round = pace == Pace::Hurried && !self.has_constant_receivers();
-        let budget = if each_round { Budget::Round } else { Budget::Full };
+    fn can_solve(&mut self, effort: Effort, pace: Pace, mixes: usize) -> bool {
+        let is_kept =
+            self.has_constant_receivers() && !matches!(effort, Effort::Brief | Effort::Once(_));
+        let budget = if pace == Pace::Hurried && !is_kept { Budget::Round } else { Budget::Full };
         let work = if pace == Pace::Hurried { HURRIED_WORK } else { WORK / mixes };
         self.posteriors.enumerate(&self.receivers, budget)
             && self.posteriors.points.len() * self.receivers.support.len().pow(2) <= work
@@ -23,19 +24,29 @@ impl Persuasion {
 impl Solve for Persuasion {
     fn solve(&mut self, query: Query, warm: &mut WarmStart, out: &mut Solution) -> Result<Status> {
         // One short listing serves a whole batch, and may succeed where the program gave up.
-        let is_batch = query.effort == Effort::Exact && !self.is_slow_to_list();
+        let is_batch = query.effort.is_exact() && !self.is_slow_to_list();
         if (is_batch || warm.stage == Stage::Local) && by_listing::solve(self, query, warm, out)? {
             return Ok(Status::Optimal);
         }
         let (mixes, len) = (query.mixes.chunks_exact(self.types), self.states * self.signals);
         let pace = warm.begin(query.effort);
         out.strategies.resize(mixes.len() * len, 0.0);
-        if warm.stage != Stage::Local && !self.can_solve(pace, mixes.len()) {
+        if warm.stage != Stage::Local && !self.can_solve(query.effort, pace, mixes.len()) {
+            if query.effort.is_brief() {
+                self.posteriors.enumerated = None;
+            }
             warm.give_up(query.effort)?;
         }
         if warm.stage == Stage::Local {
             self.generation.run(&self.receivers, query, pace, warm, &mut out.strategies)?;
-            return Ok(Status::UNBOUNDED);
+            let Some(clock) = query.effort.clock() else { return Ok(Status::UNBOUNDED) };
+            return Ok(self.generation.prove(
+                &self.receivers,
+                query.mixes,
+                clock,
+                warm,
+                &mut out.strategies,
+            ));
         }
         self.posteriors.score(&self.receivers);
         for (mix, scheme) in mixes.zip(out.strategies.chunks_exact_mut(len)) {

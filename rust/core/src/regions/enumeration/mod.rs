@@ -8,4 +8,4 @@ mod polyhedron;
 mod profiles;
 
 pub use extreme_points::{ExtremePoints, Profiles};
-pub use polyhedron::too_large;
+pub use polyhedron::{expected_vertices, too_large};

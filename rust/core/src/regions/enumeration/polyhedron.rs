@@ -37,6 +37,20 @@ pub fn too_large() -> Error {
     ))
 }
 
+/// About how many vertices random payoffs of these sizes have. A vertex that mixes `s` coordinates lies
+/// on `s - 1` borders, and a type has about `0.6 ln B` of them along an edge.
+pub fn expected_vertices(preferences: &Preferences) -> f64 {
+    let (n, types) = (preferences.dimension() as f64, preferences.types() as f64);
+    let borders = 0.6 * libm::log(preferences.column_count() as f64 / types);
+    let most = preferences.dimension().min(preferences.column_count() - preferences.types() + 1);
+    let (mut count, mut total) = (n, n);
+    for ties in (1..most).map(|ties| ties as f64) {
+        count *= (n - ties) / (ties + 1.0) * (types + ties - 1.0) / ties * borders;
+        total += count;
+    }
+    total
+}
+
 /// Each vertex ever made has a slot; `alive` says which remain.
 #[derive(Clone, Default)]
 pub struct Polyhedron {

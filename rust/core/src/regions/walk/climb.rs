@@ -10,8 +10,6 @@ use crate::regions::{Landscape, Preferences, TIE, Ties};
 
 /// A walk starts again after this many programs without a gain.
 const PATIENCE: usize = 6;
-/// The past winners that are kept as starts.
-const REMEMBERED: usize = 4;
 /// The tableau is written afresh after this many programs, before rounding errors add up.
 const REFRESH: usize = 64;
 /// The tableau cells that the pivots of a default round may update.
@@ -123,7 +121,9 @@ impl Walk {
             strategies.extend((0..actions).map(|action| f64::from(action == corner)));
         } else {
             self.records.iter().for_each(|record| strategies.extend_from_slice(&record.strategy));
-            self.remember(&mut warm.starts);
+            warm.remember(
+                self.records[0].profile.iter().map(|&slack| self.regions.column(slack) as u32),
+            );
         }
         Ok(())
     }
@@ -142,19 +142,6 @@ impl Walk {
             }
             self.frontier.push(f64::INFINITY, &self.target);
         }
-    }
-
-    /// Puts the first mix's winning profile last among the starts.
-    fn remember(&self, starts: &mut Vec<u32>) {
-        let types = self.target.len();
-        let winner =
-            self.records[0].profile.iter().map(|&variable| self.regions.column(variable) as u32);
-        let known =
-            starts.chunks_exact(types).position(|start| start.iter().copied().eq(winner.clone()));
-        if let Some(index) = known.or((starts.len() >= REMEMBERED * types).then_some(0)) {
-            starts.drain(index * types..(index + 1) * types);
-        }
-        starts.extend(winner);
     }
 
     /// Walks for one of the mixes. Every vertex reached is offered to all of them.
