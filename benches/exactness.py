@@ -15,7 +15,7 @@ import stackel as sk
 
 
 def rests_on_a_near_tie(game, followers, mix):
-    """Enumeration lets losses tie that agree to nine digits, which a huge penalty can bring about."""
+    """Enumeration lets losses tie that agree to nine digits, as they can beside a huge penalty."""
     menu = game.menu(candidates=sk.ExtremePoints())
     best = (menu.utilities @ mix).argmax()
     losses = menu.strategies[best] @ (followers.max(axis=2, keepdims=True) - followers)

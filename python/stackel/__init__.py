@@ -8,6 +8,7 @@ from ._learning.bandits import OFUL, LogDetFTRL, ResponseUCB, Thompson
 from ._learning.learner import Learner
 from ._problems.auction import Auction
 from ._problems.candidates import ExtremePoints, PolicyGrid, Search
+from ._problems.coverage import CoverageGame
 from ._problems.decision import Decision
 from ._problems.game import Game
 from ._problems.payoffs import Linear
@@ -31,6 +32,7 @@ __all__ = [
     "Categorical",
     "Commitment",
     "Comparison",
+    "CoverageGame",
     "Decision",
     "ExtremePoints",
     "Game",

@@ -68,6 +68,15 @@ class Problem:
         delta: float | None,
         payoffs: Sequence[int],
     ) -> Problem: ...
+    @staticmethod
+    def coverage(
+        types: int,
+        teams: int,
+        limits: Sequence[float],
+        defender: Table,
+        attackers: Table,
+        delta: float | None,
+    ) -> Problem: ...
     def with_rationality(self, rationality: float) -> Problem: ...
     @staticmethod
     def auction(
@@ -127,6 +136,8 @@ class Decision:
     def responses(self) -> _Ints: ...
     @property
     def action(self) -> int | None: ...
+    @property
+    def patrol(self) -> _Ints: ...
     @property
     def probability(self) -> float | None: ...
     @property

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._input.arrays import Floats, RngLike, as_integer, as_probabilities
 from ._learning.agent import Agent
+from ._problems.coverage import CoverageGame
 from ._problems.definition import Built
 from ._problems.game import Game
 from ._problems.problem import Problem, as_problem
@@ -69,6 +70,11 @@ class ExploreThenCommit(Agent):
     """
 
     def __init__(self, game: Game, explore_rounds: int, rng: RngLike = None) -> None:
+        if isinstance(game, CoverageGame):
+            raise TypeError(
+                "ExploreThenCommit needs a list of strategies, which a CoverageGame lacks; "
+                "use a Learner, or security_game"
+            )
         if not isinstance(game, Game):
             raise TypeError(f"game must be a Game, not {type(game).__name__}")
         game._require_payoffs("ExploreThenCommit")

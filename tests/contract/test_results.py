@@ -24,7 +24,7 @@ def assert_array(array, shape, dtype=np.float64):
     assert array.flags.writeable
 
 
-STRATEGY_SHAPES = {sk.Auction: (2,), sk.Persuasion: (3, 3), sk.Game: (4,)}
+STRATEGY_SHAPES = {sk.Auction: (2,), sk.Persuasion: (3, 3), sk.Game: (4,), sk.CoverageGame: (4,)}
 
 
 def strategy_shape(problem):
@@ -41,9 +41,11 @@ def test_a_problem_gives_consistent_arrays_of_the_promised_shapes(kind):
     assert_array(problem.utilities(best.strategy, CONTEXT), (TYPES,))
     assert type(best.value) is float
     assert best.value == pytest.approx(problem.utilities(best.strategy, CONTEXT) @ MIX)
-    assert best.value == pytest.approx((menu.utilities @ MIX).max())
+    # A game by coverage has no complete menu, only one for the uniform mix and another.
+    if not isinstance(problem, sk.CoverageGame):
+        assert best.value == pytest.approx((menu.utilities @ MIX).max())
     assert problem.solve(None, CONTEXT).value == pytest.approx(menu.utilities.mean(1).max())
-    if isinstance(problem, sk.Game):
+    if isinstance(problem, sk.Game | sk.CoverageGame):
         assert_array(menu.responses, (len(menu), TYPES), np.int64)
         assert_array(best.responses, (TYPES,), np.int64)
         assert_array(problem.best_responses(best.strategy, CONTEXT), (TYPES,), np.int64)

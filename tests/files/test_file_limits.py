@@ -83,8 +83,7 @@ CASES = {
     "items.toml": (bundles(40, 1), "too many entries in bidder.items"),
     "bundles.toml": (bundles(20, 1000), "too many payoff entries"),
     "states.toml": (other("persuasion", f"sender.states = {names(1001)}"), "sender.states"),
-    "targets.toml": (security(10_000, 1), "too many payoff entries"),
-    "patrols.toml": (security(100, 50), "the limit on a leader's actions"),
+    "targets.toml": (security(10_001, 1), "too many entries in targets"),
 }
 
 
@@ -133,6 +132,8 @@ ROWS = {
     "MAX_SEARCH_BUDGET": ("`Search`", "Budget"),
     "MAX_SAVED_BYTES": ("Saved file", "Bytes"),
     "MAX_FOLLOWER_ERROR": ("`Learner`", "`follower_error`"),
+    "MAX_TARGETS": ("`CoverageGame`", "Targets$"),
+    "MAX_COVERAGE_SIZE": ("`CoverageGame`", "Targets times"),
     "MAX_REPEATS": ("`compare`", "Repeats"),
     "MAX_ITEMS": ("Auction", "Items$"),
     "MAX_BUNDLE_ITEMS": ("Auction", "Items, with"),

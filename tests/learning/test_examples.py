@@ -32,3 +32,9 @@ def test_the_bidding_example_learns(example, request, real):
 def test_the_recommending_example_learns(example):
     earned = example("recommending.py")
     assert earned("revealing") < 0.99 * earned("knowing") < earned("learning")
+
+
+def test_the_park_example_learns(example, shared):
+    share = example("park.py", shared / "data/lobeke-elephants.csv")
+    assert 0 < share("payoffs as assumed") < 3
+    assert share("payoffs as assumed") < share("payoffs off by") < 12

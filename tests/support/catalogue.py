@@ -55,6 +55,15 @@ KINDS = {
             "attacker_uncovered": table(8, TYPES, 3, low=0.125).bias,
         },
     ),
+    "coverage game": Kind(
+        partial(sk.CoverageGame, resources=2, max_coverage=[1, 0.75, 1, 0.5], targets=list("abcd")),
+        {
+            "defender_covered": table(5, TYPES, 4, low=0.125),
+            "defender_uncovered": table(6, 4, high=-0.125),
+            "attacker_covered": table(7, TYPES, 4, high=-0.125).bias,
+            "attacker_uncovered": table(8, TYPES, 4, low=0.125),
+        },
+    ),
     "auction": Kind(
         sk.Auction, {"thresholds": _THRESHOLDS, "item_values": table(78, TYPES, 2, low=0.125)}
     ),
@@ -155,7 +164,7 @@ def play(learner, rounds=4, form=np.asarray):
     for _ in range(rounds):
         decision = learner.commit(form(rng.integers(-1, 2, FEATURES) * 1.0))
         learner.observe(decision, rng.uniform(-1, 1), response(decision, rng.integers(TYPES)))
-        shown += [*decision.strategy.flat, decision.action, *learner.type_probabilities]
+        shown += [*decision.strategy.flat, str(decision.action), *learner.type_probabilities]
     return shown
 
 

@@ -10,6 +10,7 @@ import stackel as sk
 
 from . import auctions, persuasions
 from .families import security, standard
+from .parks import park
 
 KNOWN = standard(0, 3, 3, 2)
 STEADY = standard(1, 3, 3, 2, contextual_followers=False)
@@ -24,6 +25,7 @@ RAGGED = sk.Game(
 # Each has two features.
 APPLICATIONS = {
     "security": security(0, 3, 4, 2, resources=2).game,
+    "coverage": sk.CoverageGame(*park(1, 3, 5, 2).tables, resources=2, targets=list("abcde")),
     "items": auctions.standard(0, 3, 3, additive=True)[0],
     "bundles": auctions.standard(0, 3, 2)[0],
     "persuasion": persuasions.standard(0, 3, signals=4)[0],
@@ -84,7 +86,7 @@ LEARNERS = {
 }
 # Learners whose decisions differ in what they carry.
 DECIDERS = ["default", "LogDetFTRL", "LogDetFTRL.theory", "unknown", "unknown, FTRL"]
-DECIDERS += ["doubting", "logit"]
+DECIDERS += ["doubting", "logit", "coverage, default"]
 DECIDERS += ["ExploreThenCommit", "items, default", "bundles, default", "persuasion, default"]
 SOURCES = {
     "Uniform": KNOWN.contexts,
@@ -128,7 +130,11 @@ def play(learner, rounds):
         seen = turn % 3 or isinstance(learner, sk.baselines.ExploreThenCommit)
         response = response_to(decision, learner.problem) if seen else None
         learner.observe(decision, rng.uniform(-1, 1), response)
-        shown += [*decision.strategy.flat, decision.action or 0, *learner.type_probabilities]
+        shown += [
+            *decision.strategy.flat,
+            np.sum(decision.action if decision.action is not None else 0),
+            *learner.type_probabilities,
+        ]
     return np.array(shown).tobytes()
 
 

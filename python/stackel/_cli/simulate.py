@@ -1,6 +1,7 @@
 """`stackel simulate`."""
 
 import argparse
+import copy
 import dataclasses
 import sys
 import time
@@ -20,6 +21,7 @@ from .._input.names import listing
 from .._learning.agent import Agent
 from .._learning.bandits import OFUL, LogDetFTRL, ResponseUCB, Thompson
 from .._learning.learner import Learner
+from .._problems.coverage import CoverageGame
 from .._problems.game import Game
 from .._simulation.contexts import Resample, Uniform
 from .._simulation.run import Run
@@ -133,7 +135,15 @@ def _play(scenario: Scenario, name: str, seed: int, checkpoint: Path | None) -> 
 
 def _draw(result: summary.Result, path: Path) -> None:
     runs = {result.name: result.run, "random": result.random}
-    with figures.drawing(path, result.scenario.title, 1 + len(runs)) as panels:
+    scenario, problem = result.scenario, result.scenario.problem
+    has_map = isinstance(problem, CoverageGame)
+    with figures.drawing(path, scenario.title, 1 + len(runs) + has_map) as panels:
+        if isinstance(problem, CoverageGame):
+            context = None if scenario._landmarks is None else scenario._landmarks[0]
+            # A copy, so that the picture shows the first plan of the summary.
+            problem.plot(
+                copy.deepcopy(result.learner).commit(context), scenario.positions, ax=panels[-1]
+            )
         for name, played in runs.items():
             played.plot("regret", ax=panels[0], labels=name)
             played.plot("utility", ax=panels[1], labels=name)

@@ -13,6 +13,7 @@ from .._files.scenario.words import describe_mixed_strategy
 from .._files.text import naming
 from .._input.arrays import Floats
 from .._input.names import fold, listing, quote, suggestion
+from .._problems.coverage import CoverageGame
 from .._problems.game import Game
 from .._problems.problem import Commitment, Problem
 from .._report.text_table import columns
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="a feature's value, in place of its typical one; may be repeated",
     )
-    add("--plot", metavar="FILE", type=picture_path, help="draw a game with three leader actions")
+    add("--plot", metavar="FILE", type=picture_path, help="draw a coverage, or a game of 3 actions")
     add(
         "--time-limit",
         metavar="SECONDS",
@@ -76,7 +77,9 @@ def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list
     features = tuple(scenario.world.features or ())
     context = _context(scenario, features, arguments.context)
     question = scenario.type_probabilities, context if features else None
-    best = _solve(arguments, scenario.title, scenario.world, *question, scenario.actions)
+    best = _solve(
+        arguments, scenario.title, scenario.world, *question, scenario.actions, scenario.positions
+    )
     answers = {}
     if scenario.responses and best.responses is not None:
         played = zip(scenario.type_names, scenario.responses, best.responses, strict=True)
@@ -93,14 +96,23 @@ def _solve(
     mix: Floats | None,
     context: Floats | None,
     actions: tuple[str, ...],
+    positions: Floats | None = None,
 ) -> Commitment:
     """The best commitment, which `--plot` also draws."""
-    if arguments.plot is not None and not (isinstance(problem, Game) and len(actions) == 3):
-        raise ValueError("--plot draws only a game in which the leader has 3 actions")
+    is_drawn = isinstance(problem, CoverageGame) or (
+        isinstance(problem, Game) and len(actions) == 3
+    )
+    if arguments.plot is not None and not is_drawn:
+        raise ValueError(
+            "--plot draws only a game in which the leader has 3 actions, or one by coverage"
+        )
     best = problem.solve(mix, context, time_limit=arguments.time_limit)
-    if arguments.plot is not None and isinstance(problem, Game):
+    if arguments.plot is not None:
         with figures.drawing(arguments.plot, title, 1) as (axes,):
-            problem._draw(mix, context, axes, actions, best)
+            if isinstance(problem, CoverageGame):
+                problem.plot(best.strategy, positions, ax=axes)
+            elif isinstance(problem, Game):
+                problem._draw(mix, context, axes, actions, best)
     return best
 
 

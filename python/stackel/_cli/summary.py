@@ -6,6 +6,8 @@ import numpy as np
 
 from .._files.scenario import Scenario
 from .._learning.agent import Agent
+from .._problems.coverage import CoverageDecision
+from .._problems.decision import Decision
 from .._report.text_table import columns
 from .._simulation.run import Run
 from .._simulation.types import Categorical
@@ -111,7 +113,7 @@ def _commitments(result: Result) -> list[str]:
     if result.name == "random":
         return []
     if scenario._landmarks is None:
-        return ["Next commitment", f"  {scenario.describe(learner.commit().strategy)}"]
+        return ["Next commitment", f"  {_plan(scenario, learner.commit())}"]
     typical, high = scenario._landmarks
     features = (scenario.world.features or ())[:_SHOWN_FEATURES]
     varied = [j for j in range(len(features)) if high[j] != typical[j]]
@@ -119,9 +121,18 @@ def _commitments(result: Result) -> list[str]:
     rows = [
         [
             *map(amount, context[: len(features)]),
-            scenario.describe(learner.commit(context).strategy),
+            _plan(scenario, learner.commit(context)),
         ]
         for context in contexts
     ]
     table = columns([[*features, "commitment"], *rows], ">" * len(features) + "<")
     return ["Example commitments", *table]
+
+
+def _plan(scenario: Scenario, decision: Decision) -> str:
+    words = scenario.describe(decision.strategy)
+    if not isinstance(decision, CoverageDecision):
+        return words
+    patrol = decision.targets or ("nowhere",)
+    more = f" and {len(patrol) - _SHOWN_TYPES} more" * (len(patrol) > _SHOWN_TYPES)
+    return f"patrol {' + '.join(patrol[:_SHOWN_TYPES])}{more}, drawn from {words}"

@@ -5,6 +5,7 @@ which takes what spreadsheets write and names what is wrong.
 """
 
 import re
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
@@ -24,7 +25,11 @@ _ROWS_TO_TRUST_A_SUM = 10
 class Body:
     """The state of reading one table."""
 
-    def __init__(self, layout: Layout, decimal: str | None) -> None:
+    def __init__(
+        self, layout: Layout, decimal: str | None, watch: Callable[[Row], None] | None = None
+    ) -> None:
+        """`watch` is shown each row that is read."""
+        self._watch = watch
         self._layout = layout
         self._numbers = Numbers(decimal, layout.delimiter)
         self._table = np.empty((0, len(layout.columns)))
@@ -35,7 +40,7 @@ class Body:
     def read(self, lines: Lines) -> Floats:
         """All the rows that are left in `lines`."""
         while block := lines.peek():
-            if not self._read_plain(block, lines):
+            if self._watch or not self._read_plain(block, lines):
                 self._read_carefully(lines, stop=lines.number + len(block))
         if self._count == 0:
             raise ValueError(f"there are no rows under the header in line {self._layout.skip}")
@@ -86,17 +91,21 @@ class Body:
         columns = list(zip(layout.columns, layout.labels, strict=True))
         done = self._count * len(columns)
         values: list[float] = []
+        count = 0
         for row in split_rows(lines, layout.delimiter, lines.number):
             # pandas writes a missing value in a lone column as "", which is no empty row.
             if row.width or (len(layout.header.cells) == 1 and '"' in row.lines[0]):
                 self._check_shape(row)
+                count += 1
+                if self._watch:
+                    self._watch(row)
                 for column, label in columns:
                     cell = row.cells[column] if column < len(row.cells) else ""
                     values.append(read(cell, done + len(values), row.number, label))
                 self._last_rows = [*self._last_rows[-1:], row]
             if lines.number >= stop:
                 break
-        self._append(np.reshape(values, (-1, len(columns))))
+        self._append(np.reshape(values, (count, len(columns))))
 
     def _check_shape(self, row: Row) -> None:
         """Refuse a row whose cells may have slipped into other columns or rows."""

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from .. import _core
-from .._input.arrays import Floats, as_integer, as_number
+from .._input.arrays import Floats, as_number
 from .._problems.problem import Problem
 
 _ROUND = "(context, strategy, utility, response)"
@@ -52,7 +52,7 @@ def _as_round(entry: Any, problem: Problem) -> Logged:
         problem._as_strategy(strategy, problem._resolve(context)).copy(),
         as_number("utility", utility),
         None if response is None else problem._response(response),
-        None if action is None else as_integer("action", action),
+        None if action is None else problem._logged_action(action),
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arrays import Floats, Ints, as_number, as_probabilities, check_choice
+from .._input.arrays import Floats, Ints, as_integer, as_number, as_probabilities, check_choice
 from .._storage.objects import Result
 from .candidates import FALLBACK_WARNING, CandidatesLike, as_candidates, warn_user
 from .decision import Decision
@@ -69,6 +69,10 @@ class Problem(Definition):
 
     def _decision(self, native: _core.Decision, built: Built) -> Decision:
         return Decision(native, built.strategy_shape)
+
+    def _logged_action(self, action: Any) -> int | None:
+        """The leader's action in a logged round, as the core takes it."""
+        return as_integer("action", action)
 
     def _shown_responses(self, responses: Ints) -> Ints | None:
         """What menus and commitments show of the core's responses, given one row per strategy."""
@@ -164,6 +168,7 @@ def as_problem(name: str, problem: Any) -> Problem:
     """Refuse anything but a problem."""
     if not isinstance(problem, Problem):
         raise TypeError(
-            f"{name} must be a Game, an Auction or a Persuasion, not {type(problem).__name__}"
+            f"{name} must be a Game, a CoverageGame, an Auction or a Persuasion, "
+            f"not {type(problem).__name__}"
         )
     return problem

@@ -16,8 +16,7 @@ from .._input.limits import MAX_ACTIONS, MAX_TABLE_ENTRIES, check_limit
 from .features import Features
 from .game import Game
 from .payoffs import Linear, Payoffs, Table
-
-_NAMES = ("defender_covered", "defender_uncovered", "attacker_covered", "attacker_uncovered")
+from .target_tables import NAMES, common_shape, feature_count, shape_of, stacked
 
 
 class security_game(Game):
@@ -51,7 +50,7 @@ class security_game(Game):
     ) -> None:
         given = (defender_covered, defender_uncovered, attacker_covered, attacker_uncovered)
         self._resources = as_integer("resources", resources, 1, MAX_ACTIONS)
-        self._parts = [Table(name, part) for name, part in zip(_NAMES, given, strict=True)]
+        self._parts = [Table(name, part) for name, part in zip(NAMES, given, strict=True)]
         Features(features, self._parts)  # so that a mismatch is reported under the tables' names
         leader: Payoffs
         followers: Payoffs
@@ -93,7 +92,7 @@ class security_game(Game):
 
     def _expand(self, parts: Sequence[Any]) -> tuple[Any, Any]:
         """The leader's and the followers' tables, with a row for each set of targets."""
-        shape = _common_shape(parts)
+        shape = common_shape(parts)
         targets = shape[-1]
         if self._resources > targets:
             raise ValueError(
@@ -103,20 +102,20 @@ class security_game(Game):
         if (sets := comb(targets, self._resources)) > MAX_ACTIONS:
             raise ValueError(
                 f"resources={self._resources} can cover {targets} targets in over "
-                f"{MAX_ACTIONS:,} ways, which is the limit on a leader's actions"
+                f"{MAX_ACTIONS:,} ways, which is the limit on a leader's actions; use CoverageGame"
             )
-        features = max(p._weights.shape[-1] if isinstance(p, Linear) else 0 for p in parts)
+        features = feature_count(parts)
         check_limit("payoff entries", sets * prod(shape) * max(features, 1), MAX_TABLE_ENTRIES)
         covered = _covered(targets, self._resources)
 
         def table(hit: Any, miss: Any, shape: tuple[int, ...]) -> Any:
             """With the weights and the bias stacked on a last axis, one choice fills both."""
-            both = [np.expand_dims(_stacked(part, shape, features), -3) for part in (hit, miss)]
+            both = [np.expand_dims(stacked(part, shape, features), -3) for part in (hit, miss)]
             full = np.where(covered[..., None], both[0], both[1])
             linear = isinstance(hit, Linear) or isinstance(miss, Linear)
             return Linear(full[..., :-1], full[..., -1]) if linear else full[..., -1]
 
-        leader_shape = max(map(_shape, parts[:2]), key=len)
+        leader_shape = max(map(shape_of, parts[:2]), key=len)
         return table(parts[0], parts[1], leader_shape), table(parts[2], parts[3], shape)
 
     def _arguments(self) -> dict[str, Any]:
@@ -137,30 +136,3 @@ def _covered(targets: int, resources: int) -> NDArray[np.bool_]:
     covered = np.zeros((len(sets), targets), dtype=np.bool_)
     np.put_along_axis(covered, sets, True, axis=1)
     return covered
-
-
-def _shape(part: Any) -> tuple[int, ...]:
-    return tuple((part._bias if isinstance(part, Linear) else part).shape)
-
-
-def _common_shape(parts: Sequence[Any]) -> tuple[int, ...]:
-    for name, part in zip(_NAMES, parts, strict=True):
-        if isinstance(part, list) or len(_shape(part)) not in (1, 2):
-            found = "is a list of tables" if isinstance(part, list) else f"has shape {_shape(part)}"
-            raise ValueError(f"{name} must have shape (targets,) or (types, targets), but {found}")
-    fullest, shape = max(zip(_NAMES, map(_shape, parts), strict=True), key=lambda it: len(it[1]))
-    for name, part in zip(_NAMES, parts, strict=True):
-        if _shape(part) not in (shape, shape[-1:]):
-            raise ValueError(
-                f"{name} must fit {fullest}, whose shape is {shape}, but has shape {_shape(part)}"
-            )
-    return shape
-
-
-def _stacked(part: Any, shape: tuple[int, ...], features: int) -> Floats:
-    stacked = np.zeros((*shape, features + 1))
-    if isinstance(part, Linear):
-        stacked[..., :-1], stacked[..., -1] = part._weights, part._bias
-    else:
-        stacked[..., -1] = part
-    return stacked

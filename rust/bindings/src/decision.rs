@@ -61,6 +61,11 @@ impl Decision {
     }
 
     #[getter]
+    fn patrol<'py>(&self, py: Python<'py>) -> Array<'py, i64> {
+        convert::indices(py, &self.inner.patrol)
+    }
+
+    #[getter]
     fn probability(&self) -> Option<f64> {
         self.inner.probability
     }

@@ -6,7 +6,7 @@ use stackel_core::beliefs::{self, Prior};
 use stackel_core::candidates::{Automatic, Request};
 use stackel_core::numeric::Clock;
 use stackel_core::problem::{self, Effort, Query, Situation, Solution, Status, WarmStart};
-use stackel_core::problems::{Auction, Blurred, Game, Persuasion};
+use stackel_core::problems::{Auction, Blurred, Coverage, Game, Persuasion, Teams};
 use stackel_core::regions::Ties;
 use stackel_core::round::{Menu, Outlook};
 use stackel_core::{Error, Result};
@@ -86,6 +86,19 @@ impl Problem {
         let (leader, followers) = (leader.map(|table| table.0.clone()), followers.0.clone());
         let game = Game::new(actions, &responses, leader, leader_per_type, followers, ties(delta));
         Self(Box::new(game.repeating(payoffs.into())))
+    }
+
+    #[staticmethod]
+    fn coverage(
+        types: usize,
+        teams: usize,
+        limits: Vec<f64>,
+        defender: &Table,
+        attackers: &Table,
+        delta: Option<f64>,
+    ) -> Self {
+        let (teams, defender) = (Teams::new(teams, &limits), defender.0.clone());
+        Self(Box::new(Coverage::new(types, teams, defender, attackers.0.clone(), ties(delta))))
     }
 
     /// The same problem with logit followers.

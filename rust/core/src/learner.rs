@@ -60,8 +60,7 @@ impl Learner {
         policy
             .decide(&mut situation, streams, decision)
             .inspect_err(|_| streams.warm.copy_from(backup))?;
-        decision.action =
-            situation.problem.rules().draw_action(&decision.strategy, &mut streams.rng);
+        situation.problem.rules().draw_action(decision, &mut streams.rng);
         situation.describe(decision);
         if trust.watch.is_some() {
             Watch::note(problem.followers(), decision);

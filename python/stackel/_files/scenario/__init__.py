@@ -67,6 +67,7 @@ class Scenario(Result):
         actions: the names along the first axis of a strategy.
         responses: for each type, the names of its actions.
         follower_error: the argument of `Learner`.
+        positions: the argument of `CoverageGame.plot`, where a file of sites gives them.
     """
 
     title: str
@@ -82,6 +83,7 @@ class Scenario(Result):
     responses: tuple[tuple[str, ...], ...] = field(repr=False)
     _landmarks: Floats | None = field(repr=False)
     follower_error: float | None = field(default=None, repr=False)
+    positions: Floats | None = field(default=None, repr=False)
 
     def describe(self, strategy: ArrayLike) -> str:
         """A strategy in words, with the file's names. Of many entries, the largest are named."""
@@ -138,7 +140,7 @@ def read_with_overrides(
         names = top.distinct("types", [entry.text("name") for entry in types])
         features = top.names("features", MAX_FEATURES) if "features" in top else ()
         settings = read_errors(top, kind, "rationality" in KINDS[kind].keys, given)
-        parts = Parts(top, types, features, ties, settings.rationality)
+        parts = Parts(top, types, features, ties, Path(path).parent, settings.rationality)
         declared = KINDS[kind].build(parts)
         truth = _true_followers(KINDS[kind], parts, settings) or declared
 
@@ -146,7 +148,7 @@ def read_with_overrides(
         type_source = read_type_source(top, names, probabilities)
         contexts, landmarks = None, None
         if own_contexts and "contexts" in top:
-            contexts, landmarks = read_context_source(top, features, Path(path).parent)
+            contexts, landmarks = read_context_source(top, features, parts.folder)
         return Scenario(
             title=top.text("title", Path(path).stem),
             kind=kind,
@@ -161,6 +163,7 @@ def read_with_overrides(
             responses=declared.responses,
             _landmarks=landmarks,
             follower_error=settings.follower_error,
+            positions=declared.positions,
         )
 
 

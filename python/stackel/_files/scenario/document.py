@@ -118,6 +118,14 @@ class Section:
         """Whether `key` is there with a value of this Python type."""
         return isinstance(self._values.get(key), kind)
 
+    def texts_under(self, keys: Collection[str]) -> Iterator[str]:
+        """Every string that is the value of one of `keys`, or lies in tables under one."""
+        for key, value in self._values.items():
+            if key in keys and isinstance(value, dict):
+                yield from self.section(key).texts_under(value)
+            elif key in keys and isinstance(value, str):
+                yield value
+
     def text(self, key: str, default: str | None = None) -> str:
         """A string. Here and below, a key without a default is required."""
         return str(self._typed(key, str, default))

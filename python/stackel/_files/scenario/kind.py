@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,9 +26,13 @@ class Parts(NamedTuple):
     features: tuple[str, ...]
     ties: str | None
     """The tie rule asked for on the command line, which overrides the file's."""
+    folder: Path
+    """Where the file is."""
     rationality: float | None = None
     distort: Callable[[Floats], Floats] | None = None
     """Present while the true problem is built, where its followers are not the learner's."""
+    read: Callable[[Section, str], Floats] | None = None
+    """Reads a plain table in place of `Section.array`, for a kind that allows more than lists."""
 
     def tie_options(self) -> dict[str, Any]:
         """The `ties` and `delta` arguments of a problem."""
@@ -45,11 +50,12 @@ class Parts(NamedTuple):
 
         The result has a last axis of the weight on each feature, then the base.
         """
+        read = self.read or (lambda section, key: section.array(key, axes))
         if not section.holds(key, dict):
-            base, slopes = section.array(key, axes), None
+            base, slopes = read(section, key), None
         else:
             linear = section.section(key, ("base", "per"))
-            base = linear.array("base", axes)
+            base = read(linear, "base")
             if "per" in linear and not self.features:
                 linear.fail("per", "the scenario has no features; list them under the key features")
             slopes = linear.section("per", self.features) if "per" in linear else None
@@ -57,7 +63,7 @@ class Parts(NamedTuple):
         table[..., -1] = base
         for index, feature in enumerate(self.features):
             if slopes is not None and feature in slopes:
-                table[..., index] = slopes.array(feature, axes)
+                table[..., index] = read(slopes, feature)
         return table
 
     def follower_table(self, entry: Section, key: str, axes: Sequence[tuple[int, str]]) -> Floats:
@@ -81,6 +87,7 @@ class Declared(NamedTuple):
     actions: tuple[str, ...]
     responses: tuple[tuple[str, ...], ...] = ()
     world: Problem | None = None
+    positions: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,30 @@
 """`kind = "security"`: targets, and each side's payoff when the one attacked is covered or not."""
 
+from math import comb
+from typing import Any
+
 import numpy as np
 
 from ..._input.arrays import Floats
-from ..._input.limits import MAX_ACTIONS
+from ..._input.limits import MAX_ACTIONS, MAX_TABLE_ENTRIES
+from ..._problems.coverage import CoverageGame
 from ..._problems.security import security_game
+from ..._problems.target_tables import feature_count
 from .document import Section
 from .kind import TIE_KEYS, Declared, Kind, Parts, payoffs
+from .sites import read_sites
 
 _OUTCOMES = ("covered", "uncovered")
 _DEFENDER_KEYS = tuple(f"defender_{outcome}" for outcome in _OUTCOMES)
 
 
 def _build(parts: Parts) -> Declared:
-    targets = parts.top.names("targets", MAX_ACTIONS)
-    parts.check_size(len(parts.types), len(targets), len(targets))
-    defender = parts.top.section("defender", ("resources", *_OUTCOMES))
+    defender = parts.top.section("defender", ("resources", "max_coverage", *_OUTCOMES))
+    keys = (*_OUTCOMES, *_DEFENDER_KEYS, "max_coverage", "world")
+    used = [text for section in (defender, *parts.types) for text in section.texts_under(keys)]
+    sites = read_sites(parts.top, parts.folder, used)
+    targets, parts = sites.names, parts._replace(read=sites.values)
+    parts.check_size(len(parts.types), len(targets), 2)
     axes = [(len(targets), "target")]
 
     def table(section: Section, key: str) -> Floats:
@@ -36,19 +45,31 @@ def _build(parts: Parts) -> Declared:
     tables = [defender_table(*keys) for keys in zip(_OUTCOMES, _DEFENDER_KEYS, strict=True)]
     for key in _OUTCOMES:
         tables.append(np.stack([parts.follower_table(entry, key, axes) for entry in parts.types]))
-    game = security_game(
-        *map(payoffs, tables),
-        resources=defender.count("resources", 1),
-        features=parts.features or None,
-        rationality=parts.rationality,
-        **parts.tie_options(),
-    )
-    actions = tuple(" + ".join(targets[target] for target in patrol) for patrol in game.patrols)
-    return Declared(game, actions, (targets,) * len(parts.types))
+    given, responses = list(map(payoffs, tables)), (targets,) * len(parts.types)
+    teams = defender.count("resources", 1)
+    options: dict[str, Any] = {"features": parts.features or None, "rationality": parts.rationality}
+    options |= {"resources": teams, **parts.tie_options()}
+    if "max_coverage" in defender:
+        limits = options["max_coverage"] = sites.values(defender, "max_coverage")
+        if (outside := limits[(limits < 0) | (limits > 1)]).size:
+            defender.fail("max_coverage", f"expected numbers from 0 to 1, not {outside[0]:g}")
+    elif sites.columns is None and _has_few_sets(parts, len(targets), teams, feature_count(given)):
+        game = security_game(*given, **options)
+        actions = tuple(" + ".join(targets[target] for target in patrol) for patrol in game.patrols)
+        return Declared(game, actions, responses)
+    problem = CoverageGame(*given, targets=targets, **options)
+    return Declared(problem, targets, responses, positions=sites.positions)
+
+
+def _has_few_sets(parts: Parts, targets: int, teams: int, features: int) -> bool:
+    """Whether a table with a row for each set of targets is within the limits."""
+    sets, per_set = comb(targets, teams), len(parts.types) * targets
+    entries = per_set * max(sets * max(features, 1), targets * (len(parts.features) + 1))
+    return 0 < sets <= MAX_ACTIONS and entries <= MAX_TABLE_ENTRIES
 
 
 KIND = Kind(
-    keys=("targets", "defender", "rationality", *TIE_KEYS),
+    keys=("targets", "sites", "defender", "rationality", *TIE_KEYS),
     type_keys=_DEFENDER_KEYS,
     follower_keys=_OUTCOMES,
     build=_build,

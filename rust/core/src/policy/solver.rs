@@ -23,10 +23,11 @@ impl Planner {
     ) -> Result<&[f64]> {
         if mix != self.settled {
             self.settled.clear();
-            let query = Query { mixes: mix, effort: Effort::Round, payoffs: &[] };
+            let shape = situation.problem.shape();
+            let effort = if shape.varies == Varies::Nothing { Effort::Run } else { Effort::Round };
+            let query = Query { mixes: mix, effort, payoffs: &[] };
             let status = situation.solve(query, warm, &mut self.solution)?;
             // A search on sharp regions goes on from where it stopped; a climb would only repeat.
-            let shape = situation.problem.shape();
             if (status == Status::Optimal || shape.is_blurred()) && shape.varies == Varies::Nothing
             {
                 assign(&mut self.settled, mix);

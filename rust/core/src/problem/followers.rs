@@ -53,6 +53,8 @@ pub struct Layout {
     pub len: usize,
     /// Type `k` owns the entries `starts[k]..starts[k + 1]`.
     pub starts: Vec<usize>,
+    /// How far apart the options' weights lie. At zero they share them.
+    pub stride: usize,
     /// The most options in a choice.
     pub width: usize,
     /// Whether each choice has a column of its own, which is a price and so never negative.
@@ -82,6 +84,12 @@ impl Layout {
         &table[self.starts[kind]..self.starts[kind + 1]]
     }
 
+    /// The weights of one choice.
+    #[inline]
+    pub fn span(&self) -> usize {
+        self.len + self.stride * (self.width - 1)
+    }
+
     /// The distinct payoffs of the type that has most.
     pub fn payoff_count(&self) -> usize {
         let entries = self.starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0);
@@ -99,7 +107,12 @@ impl Layout {
         let columns = entries[choice.start..].chunks_exact(self.len);
         let count = if choice.outside.is_some() { 1 } else { usize::MAX };
         out.clear();
-        out.extend(columns.take(count).map(|column| dot(column, choice.weights)));
+        out.extend(
+            columns
+                .take(count)
+                .enumerate()
+                .map(|(option, column)| dot(column, &choice.weights[option * self.stride..])),
+        );
         out.extend(choice.outside);
         (1..out.len()).fold(0, |best, option| if out[option] > out[best] { option } else { best })
     }
@@ -112,7 +125,8 @@ impl Layout {
             if choice.outside.is_some() && option > 0 {
                 continue;
             }
-            let entries = (choice.start + option * self.len..).zip(choice.weights);
+            let entries = (choice.start + option * self.len..)
+                .zip(&choice.weights[option * self.stride..][..self.len]);
             for (entry, &weight) in entries.filter(|(_, weight)| **weight > 0.0) {
                 let payoff = self.payoff_of(entry);
                 let earlier = if self.payoffs.is_empty() { &mut [] } else { &mut out[..] };

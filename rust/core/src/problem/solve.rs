@@ -38,6 +38,8 @@ pub enum Effort<'a> {
     Once(&'a Clock),
     /// What one of many rounds can afford. The first may take seconds.
     Round,
+    /// A little more, for a result that will serve every round.
+    Run,
     /// Milliseconds, with no listing.
     Menu,
     /// The same, where a local search is asked for. It gets the user's budget, if there is one.
@@ -53,13 +55,12 @@ impl<'a> Effort<'a> {
         matches!(self, Self::Exact)
     }
 
-    /// The work that branching may take, where `is_first` says that a run has done none yet.
-    pub fn work(self, is_first: bool) -> usize {
+    /// The work that branching may take.
+    pub fn work(self) -> usize {
         match self {
             Self::Exact => 50 * ROUND_WORK,
             Self::Brief => ROUND_WORK / 2,
-            // A run's benchmark may never need a second solve.
-            Self::Round if is_first => 5 * ROUND_WORK,
+            Self::Run => 5 * ROUND_WORK,
             _ => ROUND_WORK,
         }
     }

@@ -63,8 +63,8 @@ impl Spread {
     ) {
         let Choices { weights, outside, scores, contrast } = choices;
         out.clear();
-        for index in 0..weights.len() / layout.len {
-            let choice = Choice::new(weights, outside, layout.len, index);
+        for index in 0..weights.len() / layout.span() {
+            let choice = Choice::new(weights, outside, layout.span(), index);
             for kind in 0..layout.types() {
                 let (best, start) =
                     (layout.score(layout.entries(table, kind), choice, scores), out.len());

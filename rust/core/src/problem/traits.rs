@@ -4,7 +4,7 @@ use dyn_clone::DynClone;
 
 use super::{Enumerate, Followers, Solve};
 use crate::numeric::Rng;
-use crate::round::{Evidence, Factors, Outlook};
+use crate::round::{Decision, Evidence, Factors, Outlook};
 use crate::{Context, Result};
 
 /// A problem holds its tables in the current context, and the scratch to work on them. Strategies
@@ -39,9 +39,7 @@ pub trait Rules {
     fn random_strategy(&self, rng: &mut Rng, strategy: &mut [f64]);
 
     /// The leader's own draw from its strategy, if that is part of a decision.
-    fn draw_action(&self, _strategy: &[f64], _rng: &mut Rng) -> Option<usize> {
-        None
-    }
+    fn draw_action(&self, _decision: &mut Decision, _rng: &mut Rng) {}
 
     /// Plays one round against a type: writes its response and returns the realised utility.
     fn play(&self, play: Play, rng: &mut Rng, response: &mut Vec<u32>) -> f64;
@@ -93,11 +91,11 @@ impl Shape {
     }
 }
 
-/// A strategy meeting a type.
+/// A decision meeting a type.
 #[derive(Clone, Copy)]
 pub struct Play<'a> {
-    pub strategy: &'a [f64],
-    pub action: Option<usize>,
+    pub decision: &'a Decision,
+    /// What its strategy truly brings.
     pub outlook: &'a Outlook,
     pub kind: usize,
 }

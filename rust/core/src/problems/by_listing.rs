@@ -1,7 +1,7 @@
 //! Solving by listing every strategy that matters, and picking the best for each mix.
 
 use crate::problem::{
-    Budget, Effort, Enumerate, ListOptions, Listing, Problem, Query, Solution, Varies, WarmStart,
+    Budget, Effort, Enumerate, ListOptions, Listing, Problem, Query, Solution, WarmStart,
 };
 use crate::{Error, Result};
 
@@ -16,7 +16,7 @@ pub fn solve(
         return Ok(false);
     }
     let shape = problem.shape();
-    let is_round = matches!(effort, Effort::Round);
+    let is_round = matches!(effort, Effort::Round | Effort::Run);
     let budget =
         if is_round || effort.is_brief() || effort.clock().is_some_and(|clock| !clock.has(1.0)) {
             Budget::Round
@@ -33,7 +33,7 @@ pub fn solve(
     }
     listing.refresh(true);
     // Pruning pays for itself only where the listing serves many mixes or many rounds.
-    if effort.is_exact() || (is_round && shape.varies == Varies::Nothing) {
+    if effort.is_exact() || matches!(effort, Effort::Run) {
         listing.prune();
     }
     for mix in mixes.chunks_exact(shape.types) {

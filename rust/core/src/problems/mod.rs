@@ -1,15 +1,17 @@
 //! The kinds of problem. Each has its [`Problem`](crate::problem::Problem) in `mod.rs`, its
-//! `Enumerate` in `list.rs` and its `Solve` in `solve.rs`. `blurred/` wraps any of the others, through
+//! `Enumerate`, if any, in `list.rs` and its `Solve` in `solve.rs`. `blurred/` wraps any of the others, through
 //! its `followers.rs`.
 
 mod auction;
 mod blurred;
 mod by_listing;
+mod coverage;
 mod game;
 mod persuasion;
 
 pub use auction::Auction;
 pub use blurred::Blurred;
+pub use coverage::{Coverage, Teams};
 pub use game::Game;
 pub use persuasion::Persuasion;
 

@@ -3,7 +3,7 @@
 //! A follower scores some *options* and takes the highest. In a game it chooses once, and an action
 //! scores its column of payoffs, weighted by the strategy. In persuasion there is a choice for each
 //! signal, weighted by the posterior. In an auction there is one for each item, between the
-//! threshold and the bid.
+//! threshold and the bid. In a game by coverage each target has weights of its own.
 
 #[derive(Clone, Debug, Default)]
 pub struct Choices {
@@ -25,7 +25,7 @@ pub struct Choice<'a> {
 }
 
 impl<'a> Choice<'a> {
-    /// One of [`Choices`], where a column has `len` entries.
+    /// One of [`Choices`], where each has `len` weights.
     #[inline]
     pub fn new(weights: &'a [f64], outside: &[f64], len: usize, index: usize) -> Self {
         let outside = outside.get(index).copied();

@@ -3,6 +3,7 @@
 //! The learner keeps nothing per decision, so feedback may come late, out of order or never.
 
 use super::{Choices, Factors};
+use crate::numeric::Rng;
 
 /// What one strategy brings against each type.
 #[derive(Clone, Debug, Default)]
@@ -22,12 +23,23 @@ pub struct Outlook {
     pub choices: Choices,
 }
 
+impl Outlook {
+    /// A type's action, where it makes one choice among `width`. Only an uncertain one is drawn.
+    #[inline]
+    pub fn answer(&self, kind: usize, width: usize, rng: &mut Rng) -> u32 {
+        let chances = self.chances.get(kind * width..(kind + 1) * width);
+        chances.map_or(self.responses[kind], |chances| rng.choose(chances) as u32)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Decision {
     pub strategy: Vec<f64>,
     pub outlook: Outlook,
     /// In a game, the leader's action, drawn from the strategy.
     pub action: Option<usize>,
+    /// Where that is a set of targets, those instead, in order.
+    pub patrol: Vec<u32>,
     /// The probability with which this strategy was chosen, where that is known.
     pub probability: Option<f64>,
     /// The strategy's vector `h`, alone, where the leader's payoffs are unknown.

@@ -1,6 +1,7 @@
 //! What comes back after a decision.
 
 use super::{Decision, Pick};
+use crate::{Result, ensure};
 
 /// A response that is less likely than this under every type is unexplained.
 pub const LEAST_CHANCE: f64 = 1e-9;
@@ -70,7 +71,19 @@ impl Evidence {
     }
 
     /// The same as [`Evidence::set`] where each answer is one action, with no search.
-    pub fn set_actions(&mut self, actions: &[u32], seen: u32, action_count: usize) {
+    /// Refuses a response that is not one of them.
+    pub fn set_actions(
+        &mut self,
+        actions: &[u32],
+        response: &[u32],
+        action_count: usize,
+    ) -> Result<()> {
+        let seen = response.first().copied().unwrap_or(0);
+        ensure!(
+            response.len() == 1 && (seen as usize) < action_count,
+            "response must be a follower action from 0 to {}, but is {seen}",
+            action_count - 1
+        );
         self.firsts.resize(action_count, 0);
         self.groups.resize(actions.len(), 0);
         let (firsts, last) = (&mut self.firsts[..], action_count - 1);
@@ -82,5 +95,6 @@ impl Evidence {
         }
         // An action that no type would give still holds an earlier round's type.
         self.seen = Some(firsts[seen as usize]).filter(|&kind| actions.get(kind) == Some(&seen));
+        Ok(())
     }
 }

@@ -105,8 +105,7 @@ impl World {
     pub fn step(&mut self, decision: &Decision, outcome: &mut Outcome) -> Result<()> {
         let situation = Situation::new(&mut *self.problem, as_context(&self.context))?;
         situation.problem.assess(&decision.strategy, &mut self.truth);
-        let (strategy, action) = (&decision.strategy[..], decision.action);
-        let play = Play { strategy, action, outlook: &self.truth, kind: self.kind };
+        let play = Play { decision, outlook: &self.truth, kind: self.kind };
         settle(&*self.problem, play, &self.script.types, &mut self.draws, outcome);
         Ok(())
     }
@@ -119,8 +118,7 @@ impl World {
         decision: &Decision,
         outcome: &mut Outcome,
     ) {
-        let (strategy, action) = (&decision.strategy[..], decision.action);
-        let play = Play { strategy, action, outlook: &decision.outlook, kind: self.kind };
+        let play = Play { decision, outlook: &decision.outlook, kind: self.kind };
         settle(problem, play, &self.script.types, &mut self.draws, outcome);
     }
 

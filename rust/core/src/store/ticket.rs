@@ -26,6 +26,7 @@ pub fn ticket(serial: u64, decision: &Decision) -> u64 {
     add(outlook.scale.to_bits());
     outlook.chances.iter().for_each(|chance| add(chance.to_bits()));
     decision.ties.iter().for_each(|&bits| add(bits));
+    decision.patrol.iter().for_each(|&target| add(target.into()));
     if let Some(context) = &decision.context {
         context.iter().for_each(|feature| add(feature.to_bits()));
         add(context.len() as u64);

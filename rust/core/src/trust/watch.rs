@@ -40,8 +40,8 @@ impl Watch {
             (followers.layout(), followers.table(), &mut decision.outlook.choices);
         followers.choices(&decision.strategy, choices);
         let Choices { weights, outside, scores, .. } = choices;
-        for index in 0..weights.len() / layout.len {
-            let choice = Choice::new(weights, outside, layout.len, index);
+        for index in 0..weights.len() / layout.span() {
+            let choice = Choice::new(weights, outside, layout.span(), index);
             for kind in 0..layout.types() {
                 let best = layout.score(layout.entries(table.values(), kind), choice, scores);
                 let bar = scores[best] - NEAR * table.half_range();

@@ -191,7 +191,7 @@ impl TableBelief {
             let mut fits = true;
             for &Pick { choice, option } in picks {
                 let (choice, first) =
-                    (Choice::new(weights, outside, layout.len, choice), duels.len());
+                    (Choice::new(weights, outside, layout.span(), choice), duels.len());
                 let best = layout.score(layout.entries(table, kind), choice, scores);
                 let Some(taken) = scores.get(option) else {
                     rounds.push(None);
@@ -206,8 +206,11 @@ impl TableBelief {
                     layout.contrast(choice, [option, rival], contrast);
                     for &(payoff, weight) in &*contrast {
                         let first = kind * loads.per_type() + payoff * terms;
-                        directions
-                            .extend((first..first + terms).map(|i| (i, weight * loads.values[i])));
+                        directions.extend(
+                            (first..first + terms)
+                                .filter(|&i| loads.values[i] != 0.0)
+                                .map(|i| (i, weight * loads.values[i])),
+                        );
                     }
                     let length = directions[start..].iter().map(|(_, w)| w * w).sum::<f64>().sqrt();
                     let margin = ((taken - score) * per_unit).clamp(-1e100, 1e100);

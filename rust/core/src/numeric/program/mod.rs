@@ -12,7 +12,8 @@ mod inequalities;
 
 use dual::{Dual, End};
 pub use inequalities::Inequalities;
-use real::{Real, Wide};
+pub use real::Real;
+use real::Wide;
 
 use super::{Meter, larger, vectorised};
 

@@ -15,7 +15,7 @@ use crate::numeric::{Rng, Size, Table, assign, dot, per_scale};
 use crate::problem::{Enumerate, Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
 use crate::regions::branching::Branching;
 use crate::regions::{ExtremePoints, Hedger, Preferences, Profiles, Rewards, Ties, Walk};
-use crate::round::{Evidence, Outlook};
+use crate::round::{Decision, Evidence, Outlook};
 use crate::{Context, Result, ensure, with_size};
 
 /// Tables hold one column of `A` payoffs per follower action, type after type.
@@ -172,19 +172,19 @@ impl Rules for Game {
         rng.simplex(strategy);
     }
 
-    fn draw_action(&self, strategy: &[f64], rng: &mut Rng) -> Option<usize> {
-        Some(rng.choose(strategy))
+    fn draw_action(&self, decision: &mut Decision, rng: &mut Rng) {
+        decision.action = Some(rng.choose(&decision.strategy));
     }
 
     fn play(
         &self,
-        Play { strategy, action, outlook, kind }: Play,
+        Play { decision, outlook, kind }: Play,
         rng: &mut Rng,
         response: &mut Vec<u32>,
     ) -> f64 {
-        let (action, width) = (action.unwrap_or_else(|| rng.choose(strategy)), self.layout.width);
-        let chances = outlook.chances.get(kind * width..(kind + 1) * width);
-        let answer = chances.map_or(outlook.responses[kind], |chances| rng.choose(chances) as u32);
+        let strategy = &decision.strategy;
+        let action = decision.action.unwrap_or_else(|| rng.choose(strategy));
+        let answer = outlook.answer(kind, self.layout.width, rng);
         assign(response, &[answer]);
         let rewards = rewards(&self.leader, self.leader_per_type)
             .expect("a simulation's world knows its payoffs");
@@ -193,14 +193,7 @@ impl Rules for Game {
     }
 
     fn explain(&self, outlook: &Outlook, response: &[u32], evidence: &mut Evidence) -> Result<()> {
-        let count = self.preferences.most_actions();
-        ensure!(
-            matches!(response, [action] if (*action as usize) < count),
-            "response must be a follower action from 0 to {}, but is {}",
-            count - 1,
-            response.first().unwrap_or(&0)
-        );
-        evidence.set_actions(&outlook.responses, response[0], count);
+        evidence.set_actions(&outlook.responses, response, self.preferences.most_actions())?;
         evidence.is_complete = !outlook.chances.is_empty() && !self.leader_per_type;
         Ok(())
     }

@@ -14,7 +14,7 @@ use crate::round::Outlook;
 impl Game {
     fn prefers_listing(&self, Query { mixes, effort, .. }: Query) -> bool {
         // A listing of followers that never change is made once, and then only scored.
-        let is_kept = matches!(effort, Effort::Round) && self.shape.varies == Varies::Utilities;
+        let is_kept = matches!(effort, Effort::Round) && self.shape.varies != Varies::Responses;
         let (vertices, types) = (expected_vertices(&self.preferences), self.shape.types as f64);
         let uses = if is_kept { 100.0 } else { (mixes.len() / self.shape.types) as f64 };
         // In the vertices that could be listed meanwhile, branching costs about this.
@@ -25,8 +25,8 @@ impl Game {
 
 impl Solve for Game {
     fn solve(&mut self, query: Query, warm: &mut WarmStart, out: &mut Solution) -> Result<Status> {
-        let (Query { mixes, effort, .. }, was_listed) = (query, warm.listing == Listing::Fits);
-        if was_listed && effort.may_list() {
+        let Query { mixes, effort, .. } = query;
+        if warm.listing == Listing::Fits && effort.may_list() {
             if self.prefers_listing(query) && by_listing::solve(self, query, warm, out)? {
                 return Ok(Status::Optimal);
             }
@@ -43,7 +43,7 @@ impl Solve for Game {
             Rewards { values: guess, per_type: false }
         });
         let game = Landscape { preferences, rewards, ties: self.ties };
-        let mut meter = Meter::new(effort.work(was_listed), None);
+        let mut meter = Meter::new(effort.work(), None);
         let is_tried =
             warm.stage == Stage::Fresh && !matches!(effort, Effort::Search(_) | Effort::Once(_));
         let mut wanted = mixes.chunks_exact(self.shape.types).take(effort.exact_mixes());

@@ -185,10 +185,11 @@ impl Rules for Persuasion {
 
     fn play(
         &self,
-        Play { strategy, outlook, kind, .. }: Play,
+        Play { decision, outlook, kind, .. }: Play,
         rng: &mut Rng,
         response: &mut Vec<u32>,
     ) -> f64 {
+        let strategy = &decision.strategy;
         let signals = strategy.len() / self.states;
         let state = self.receivers.support[rng.choose(&self.receivers.chances)];
         let signal = rng.choose(&strategy[state * signals..][..signals]);

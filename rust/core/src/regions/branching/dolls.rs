@@ -108,7 +108,13 @@ impl Dolls {
         }
         match self.strategy.is_empty() {
             true => Status::Unproven { bound: f64::INFINITY },
-            false if self.doubted <= self.bar() => Status::Optimal,
+            false if self.doubted <= self.bar() => {
+                // Solved once more as a start is, so that the last bits do not depend on the way here.
+                self.best = f64::NEG_INFINITY;
+                self.path.copy_from_slice(&self.profile);
+                self.follow_path(tree, types, &mut Meter::new(usize::MAX, None));
+                Status::Optimal
+            }
             false => Status::Unproven { bound: origin + range * self.doubted },
         }
     }

@@ -26,6 +26,11 @@ pub struct Interior {
 }
 
 impl Interior {
+    /// The deepest point as the program has it: not scaled up, and followed by the margin.
+    pub fn with_margin(&self) -> &[f64] {
+        &self.program.answer.vertex
+    }
+
     /// Each inequality's entry for the margin, after those of `n` coordinates, is at most zero.
     pub fn find(&mut self, n: usize, source: &mut impl Separate, meter: &mut Meter) -> Depth {
         self.costs.clear();

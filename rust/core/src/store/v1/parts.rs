@@ -103,7 +103,7 @@ record!(Factors for round::Factors {
 record!(Decision for round::Decision {
     strategy: Vec<f64>, outlook: Outlook, action: Option<usize>, probability: Option<f64>,
     factors: Option<Factors>, memo: Vec<f64>;
-    scratch: context, ties
+    scratch: context, ties, patrol
 });
 
 /// A decision, after its serial number.

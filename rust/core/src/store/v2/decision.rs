@@ -1,4 +1,4 @@
-//! Decisions, which have gained what a learner's trust needs back.
+//! Decisions, which have gained a patrol, and what a learner's trust needs back.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,13 +8,15 @@ use crate::{Result, round};
 
 /// The serial number, version 1's parts, and the others.
 #[derive(Serialize, Deserialize)]
-pub struct Decision(u64, v1::Decision, #[serde(default)] Trust);
+pub struct Decision(u64, v1::Decision, #[serde(default)] Added);
 
 #[derive(Default, Serialize, Deserialize)]
-struct Trust {
+struct Added {
     chances: Vec<f64>,
     context: Option<Vec<f64>>,
     ties: Vec<u64>,
+    #[serde(default)]
+    patrol: Vec<u32>,
 }
 
 impl Snapshot for Decision {
@@ -22,14 +24,15 @@ impl Snapshot for Decision {
 
     fn take(live: &Self::Live) -> Self {
         let ((serial, first), decision) = (Snapshot::take(live), live.1.clone());
-        let round::Decision { outlook, context, ties, .. } = decision;
-        Self(serial, first, Trust { chances: outlook.chances, context, ties })
+        let round::Decision { outlook, context, ties, patrol, .. } = decision;
+        Self(serial, first, Added { chances: outlook.chances, context, ties, patrol })
     }
 
     fn restore(self, live: &mut Self::Live) -> Result<()> {
-        let Self(serial, first, Trust { chances, context, ties }) = self;
+        let Self(serial, first, Added { chances, context, ties, patrol }) = self;
         (serial, first).restore(live)?;
         (live.1.outlook.chances, live.1.context, live.1.ties) = (chances, context, ties);
+        live.1.patrol = patrol;
         Ok(())
     }
 }

@@ -1,0 +1,59 @@
+"""The targets of a security scenario: a list of names, or the rows of a CSV file."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._input.arrays import Floats
+from ..._input.limits import MAX_TARGETS
+from ..._input.names import fold, quote
+from ..contexts import READER_OPTIONS, read_named_rows
+from ..text import naming
+from .document import Section
+
+
+class Sites(NamedTuple):
+    """The names, and from a file the columns that the scenario uses and any positions."""
+
+    names: tuple[str, ...]
+    columns: dict[str, Floats] | None = None
+    positions: Floats | None = None
+
+    def values(self, section: Section, key: str) -> Floats:
+        """A number for each site: a list, one for all, or a column, which a minus negates."""
+        if section.holds(key, str):
+            text = section.text(key)
+            if self.columns is None:
+                section.fail(key, f"expected a list; the column {quote(text)} needs a [sites] file")
+            return self.columns[_column(text)] * (-1 if text.startswith("-") else 1)
+        if section.holds(key, int) or section.holds(key, float):
+            return np.full(len(self.names), section.number(key))
+        return section.array(key, [(len(self.names), "target")])
+
+
+def read_sites(top: Section, folder: Path, used: Iterable[str]) -> Sites:
+    """`used` is the text that stands in place of tables."""
+    if "sites" not in top:
+        return Sites(top.names("targets", MAX_TARGETS))
+    if "targets" in top:
+        top.fail("targets", "unused, as the names come from sites.file")
+    section = top.section("sites", ("file", "name", "x", "y", *READER_OPTIONS))
+    axes = [section.text(key) for key in "xy"] if "x" in section or "y" in section else []
+    wanted = {_column(text): text.removeprefix("-") for text in [*axes, *used]}
+    path, name = folder / section.text("file"), section.text("name", "name")
+    options: dict[str, Any] = {key: section.text(key) for key in READER_OPTIONS if key in section}
+    try:
+        with naming(section.path):
+            names, table = read_named_rows(path, name, list(wanted.values()), **options)
+    except OSError as error:
+        section.fail("file", f"cannot read {path}: {error.strerror}")
+    sites = Sites(names, dict(zip(wanted, table.T, strict=True)))
+    if not axes:
+        return sites
+    return sites._replace(positions=np.column_stack([sites.values(section, key) for key in "xy"]))
+
+
+def _column(text: str) -> str:
+    return fold(text.removeprefix("-"))

@@ -1,0 +1,244 @@
+"""Security games stated by each target's chance of cover."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from math import prod
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._input.arrays import Floats, Ints, as_floats, as_integer, frozen
+from .._input.limits import (
+    MAX_COVERAGE_SIZE,
+    MAX_TABLE_ENTRIES,
+    MAX_TARGETS,
+    MAX_TYPES,
+    check_limit,
+)
+from .._input.names import quote, suggestion
+from .._report.coverage_plot import draw_coverage
+from .decision import Decision
+from .definition import Built
+from .payoffs import Linear, Payoffs, Table
+from .problem import Problem, as_delta, as_setting
+from .target_tables import NAMES, common_shape, feature_count, shape_of, stacked
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class CoverageGame(Problem):
+    """A defender sends teams to `n` targets, and an attacker of one of `K` types picks one.
+
+    A strategy is each target's chance of cover, `(n,)`, with a sum of at most `resources`. Each
+    table holds a side's payoff when the attacked target is covered, or is not. Its shape is `(n,)`,
+    or `(K, n)` if it depends on the type, and it is an array, a `Linear` or a callable.
+
+    Args:
+        resources: the number of teams. Each covers one target in a round.
+        max_coverage: the most cover that a target can have, for all or for each; 0 is out of reach.
+        targets: their names, which decisions show and `observe` takes.
+        ties, delta, features, rationality: as in `Game`.
+
+    >>> game = CoverageGame([0, 0, 0], [-6, -3, -2], [0, 0, 0], [6, 3, 2], resources=2)
+    >>> game.solve().strategy.round(2)
+    array([0.83, 0.67, 0.5 ])
+    """
+
+    def __init__(
+        self,
+        defender_covered: Payoffs,
+        defender_uncovered: Payoffs,
+        attacker_covered: Payoffs,
+        attacker_uncovered: Payoffs,
+        *,
+        resources: int = 1,
+        max_coverage: ArrayLike | None = None,
+        targets: Sequence[str] | None = None,
+        ties: Literal["unknown", "leader"] = "unknown",
+        delta: float = 1e-6,
+        features: Sequence[str] | None = None,
+        rationality: float | None = None,
+    ) -> None:
+        self._step = as_delta(ties, delta)
+        self._ties, self._delta = ties, float(delta)
+        self._rationality = as_setting("rationality", rationality)
+        self._resources = as_integer("resources", resources, 0, 2**31)
+        self._limits = None if max_coverage is None else _as_limits(max_coverage)
+        self._places = None if targets is None else _as_places(targets)
+        self._names = None if self._places is None else tuple(self._places)
+        given = (defender_covered, defender_uncovered, attacker_covered, attacker_uncovered)
+        super().__init__(map(Table, NAMES, given), features)
+
+    @property
+    def targets(self) -> tuple[str, ...] | None:
+        """The targets' names, if they were given."""
+        return self._names
+
+    def best_responses(self, strategy: ArrayLike, context: Any = None) -> Ints:
+        """The target that each type attacks, or is likeliest to: shape `(K,)`."""
+        return self._assess(strategy, context)[1]
+
+    def plot(
+        self,
+        plan: Decision | ArrayLike,
+        positions: ArrayLike | None = None,
+        *,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw a coverage, or a decision's coverage and patrol, on `ax` or on a new figure.
+
+        With `positions`, an `x` and a `y` for each target, it is a map, and otherwise sorted bars.
+        """
+        built = self._resolve(None)
+        coverage = self._as_strategy(plan.strategy if isinstance(plan, Decision) else plan, built)
+        built.native.check_strategies("strategy", coverage)
+        places = None if positions is None else as_floats("positions", positions)
+        if places is not None and places.shape != (len(coverage), 2):
+            raise ValueError(
+                f"positions must have shape ({len(coverage)}, 2), but has shape {places.shape}"
+            )
+        patrol = plan.action if isinstance(plan, CoverageDecision) else None
+        return draw_coverage(ax, coverage, patrol, places, self._names)
+
+    def _build(self, context: Floats | None) -> Built:
+        parts = [t.at(context) if t.is_callable else t.argument for t in self._tables]
+        shape = common_shape(parts)
+        types, count = prod(shape[:-1]), shape[-1]
+        check_limit("targets", count, MAX_TARGETS)
+        check_limit("types", types, MAX_TYPES)
+        check_limit("targets times the square of the types", count * types**2, MAX_COVERAGE_SIZE)
+        check_limit("payoff entries", 2 * count * types * feature_count(parts), MAX_TABLE_ENTRIES)
+        if self._names is not None and len(self._names) != count:
+            raise ValueError(f"targets must have {count} names, but has {len(self._names)}")
+        limits = np.ones(1) if self._limits is None else self._limits
+        if self._limits is not None and limits.shape not in ((), (count,)):
+            raise ValueError(
+                f"max_coverage must be one number or {count}, but has shape {limits.shape}"
+            )
+        defender = _paired(
+            "defender", self._tables[:2], parts[:2], max(map(shape_of, parts[:2]), key=len)
+        )
+        attackers = _paired("attacker", self._tables[2:], parts[2:], shape)
+        each = np.broadcast_to(limits, count).tolist()
+        native = _core.Problem.coverage(
+            types, self._resources, each, defender, attackers, self._step
+        )
+        if self._rationality is not None:
+            native = native.with_rationality(self._rationality)
+        return Built(native, types, (count,))
+
+    def _response(self, response: Any) -> list[int]:
+        if not isinstance(response, str):
+            return [as_integer("response", response, 0, self._resolve(None).strategy_shape[0] - 1)]
+        if self._places is None:
+            raise TypeError(f"response is the name {quote(response)}, but targets= gave no names")
+        if response not in self._places:
+            hint = suggestion(response, self._places)
+            raise ValueError(f"response: there is no target {quote(response)}{hint}")
+        return [self._places[response]]
+
+    def _logged_action(self, action: Any) -> int | None:
+        """The payoffs are known, so a logged patrol teaches nothing."""
+        return None
+
+    def _decision(self, native: _core.Decision, built: Built) -> Decision:
+        decision = CoverageDecision(native, built.strategy_shape)
+        if self._names is not None:
+            decision._targets = tuple(self._names[target] for target in native.patrol)
+        return decision
+
+    def _shown_responses(self, responses: Ints) -> Ints:
+        return responses
+
+    @property
+    def _sizes(self) -> str:
+        (count,) = self._resolve(None).strategy_shape
+        return f"a game by coverage with {count} targets and {self._resources} resources"
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            **{table.name: table.argument for table in self._tables},
+            "resources": self._resources,
+            "max_coverage": self._limits,
+            "targets": self._names,
+            "ties": self._ties,
+            "delta": self._delta,
+            "features": self.features,
+            "rationality": self._rationality,
+        }
+
+
+class CoverageDecision(Decision):
+    """A decision whose action is a patrol."""
+
+    _targets: tuple[str, ...] | None = None
+
+    @property
+    def action(self) -> Ints:  # type: ignore[override]
+        """The targets to cover in this round, in order. Each is here with exactly its coverage."""
+        return self._native.patrol
+
+    @property
+    def targets(self) -> tuple[str, ...] | None:
+        """Their names, if the game has any."""
+        return self._targets
+
+    def __repr__(self) -> str:
+        shown = (
+            f"action={self.action.tolist()}" if self.targets is None else f"targets={self.targets}"
+        )
+        return f"CoverageDecision({shown}, strategy=<{self._shape[0]} coverages>)"
+
+    def _state(self) -> Any:
+        return self._targets
+
+    def _restore(self, state: Any, version: int) -> None:
+        self._targets = tuple(map(str, state))
+
+
+def _as_limits(max_coverage: ArrayLike) -> Floats:
+    limits = frozen(as_floats("max_coverage", max_coverage))
+    if (outside := limits[(limits < 0) | (limits > 1)]).size:
+        raise ValueError(f"max_coverage must be from 0 to 1, but holds {outside[0]:g}")
+    return limits
+
+
+def _as_places(targets: Any) -> dict[str, int]:
+    # A set's order changes from process to process.
+    if not isinstance(targets, Iterable) or isinstance(targets, str | set | frozenset):
+        raise TypeError("targets must be a list of names, each a string, in order")
+    places: dict[str, int] = {}
+    for name in targets:
+        if not isinstance(name, str):
+            raise TypeError(
+                f"targets must be strings, since a number is an index, not {quote(name)}"
+            )
+        if name in places or not name.strip():
+            raise ValueError(f"targets: the name {quote(name)} is blank or used twice")
+        places[str(name)] = len(places)
+        check_limit("targets", len(places), MAX_TARGETS)
+    return places
+
+
+def _paired(
+    name: str, tables: list[Table], parts: list[Any], shape: tuple[int, ...]
+) -> _core.Table:
+    """One side's two tables side by side, for the core. `parts` are their first values."""
+    if any(table.is_callable for table in tables):
+
+        def evaluate(context: Floats | None) -> Floats:
+            values = [table.at(context) for table in tables]
+            for table, value, first in zip(tables, values, parts, strict=True):
+                if isinstance(value, list) or value.shape != shape_of(first):
+                    raise ValueError(f"{table.name} must keep its shape {shape_of(first)}")
+            return np.stack([np.broadcast_to(value, shape) for value in values], axis=-1).ravel()
+
+        return _core.Table.function(f"the {name}'s table", evaluate)
+    features = feature_count(parts)
+    both = np.stack([stacked(part, shape, features) for part in parts], axis=-2)
+    table = Linear(both[..., :-1], both[..., -1]) if features else both[..., -1]
+    return Table(f"the {name}'s table", table).native((*shape, 2))

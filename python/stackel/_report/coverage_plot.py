@@ -1,0 +1,74 @@
+"""A coverage and a patrol, as a map or as bars."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._input.arrays import Floats, Ints
+from .plots import AS_TEXT, as_axes, as_labels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PATROL = "C3"
+_MOST_NAMED = 30
+
+
+def draw_coverage(
+    ax: Any,
+    coverage: Floats,
+    patrol: Ints | None,
+    positions: Floats | None,
+    names: Sequence[str] | None,
+) -> Axes:
+    """Draw each target's cover, and mark those of the patrol."""
+    labels = as_labels(range(len(coverage)) if names is None else names, len(coverage), "target")
+    axes, chosen = as_axes(ax), np.empty(0, np.int64) if patrol is None else patrol
+    if positions is None:
+        _draw_bars(axes, coverage, chosen, labels)
+    else:
+        _draw_map(axes, coverage, chosen, labels, positions)
+    if len(chosen):
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    return axes
+
+
+def _draw_map(
+    axes: Axes, coverage: Floats, patrol: Ints, labels: list[str], positions: Floats
+) -> None:
+    size, top = np.clip(12_000 / len(coverage), 6, 300), coverage.max() or 1
+    x, y = positions.T
+    dots = axes.scatter(
+        x, y, c=coverage, s=size, cmap="YlGnBu", vmin=0, vmax=top, edgecolors="0.7", lw=0.4
+    )
+    axes.figure.colorbar(dots, ax=axes, label="Chance of cover")
+    axes.scatter(
+        x[patrol],
+        y[patrol],
+        s=2 * size,
+        facecolors="none",
+        edgecolors=_PATROL,
+        lw=2,
+        label="Patrol",
+    )
+    for target in patrol if len(patrol) <= _MOST_NAMED else ():
+        offset = {"xytext": (0, 0.8 * size**0.5 + 2), "textcoords": "offset points", **AS_TEXT}
+        axes.annotate(labels[target], positions[target], ha="center", color=_PATROL, **offset)
+    axes.margins(0.1)
+    axes.set_aspect("equal", adjustable="datalim")
+
+
+def _draw_bars(axes: Axes, coverage: Floats, patrol: Ints, labels: list[str]) -> None:
+    order = np.argsort(-coverage, kind="stable")
+    marked = np.flatnonzero(np.isin(order, patrol))
+    if len(order) <= _MOST_NAMED:
+        axes.bar(np.arange(len(order)), coverage[order])
+    else:
+        axes.stairs(coverage[order], np.arange(len(order) + 1) - 0.5, fill=True)
+    axes.bar(marked, coverage[order[marked]], color=_PATROL, label="Patrol")
+    named = np.arange(len(order)) if len(order) <= _MOST_NAMED else marked[:_MOST_NAMED]
+    axes.set_xticks(named, [labels[order[place]] for place in named], rotation=90, **AS_TEXT)
+    axes.set(xlabel="Target", ylabel="Chance of cover")

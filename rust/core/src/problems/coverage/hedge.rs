@@ -1,0 +1,205 @@
+//! Climbing the defender's payoff where attacks are spread over the targets.
+//!
+//! A target's cover moves little but its own chance of attack. So each takes a Newton step of its own,
+//! against a common price for the teams, and a step costs only the types times the targets.
+
+use super::followers::write_weights;
+use super::{Attackers, Stakes, Teams, expected};
+use crate::numeric::{assign, half_range, larger, per_scale, smaller};
+use crate::problem::{Layout, Spread, softmax};
+use crate::round::{Choice, Contrast};
+
+const MAX_STEPS: usize = 2000;
+/// In one step a target's log odds may rise to `-UNSEEN`, and by `REACH` from there. The slope says
+/// nothing of a cliff that is further away.
+const UNSEEN: f64 = 5.0;
+const REACH: f64 = 2.0;
+/// The narrowest cliff, as a share of what cover changes. A narrower one is lost to rounding.
+const NARROWEST: f64 = 1e-11;
+
+#[derive(Clone, Copy)]
+pub struct Ground<'a> {
+    pub attackers: &'a Attackers,
+    pub teams: &'a Teams,
+    pub stakes: Stakes<'a>,
+    pub mix: &'a [f64],
+}
+
+/// One target's part in a step.
+#[derive(Clone, Copy)]
+struct Move {
+    slope: f64,
+    /// The curvature, and then its reciprocal.
+    give: f64,
+    low: f64,
+    high: f64,
+}
+
+#[derive(Clone, Default)]
+pub struct Hedge {
+    unit: f64,
+    /// Each type's best target at the start, and one over the scale of each target's gap to it.
+    pivots: Vec<usize>,
+    rates: Vec<f64>,
+    /// For each type and target, at the last point.
+    logits: Vec<f64>,
+    chances: Vec<f64>,
+    moves: Vec<Move>,
+    step: Vec<f64>,
+    trial: Vec<f64>,
+    contrast: Contrast,
+}
+
+impl Hedge {
+    /// Climbs until a step promises less than a share `tolerance` of the payoffs' scale.
+    pub fn run(
+        &mut self,
+        ground: Ground,
+        (layout, spread): (&Layout, &Spread),
+        tolerance: f64,
+        coverage: &mut [f64],
+    ) {
+        self.unit = per_scale(half_range(ground.stakes.values.as_flattened()));
+        self.pivots.clear();
+        self.rates.clear();
+        write_weights(coverage, &mut self.trial);
+        let choice = Choice { weights: &self.trial, start: 0, outside: None };
+        for kind in 0..ground.mix.len() {
+            let attacker = ground.attackers.of(kind);
+            let pivot = attacker.respond(coverage);
+            self.pivots.push(pivot);
+            self.rates.extend((0..coverage.len()).map(|target| {
+                let least =
+                    NARROWEST * (attacker.falls[target].abs() + attacker.falls[pivot].abs());
+                let scale =
+                    spread.scale(layout, (kind, choice), [pivot, target], &mut self.contrast);
+                if target == pivot { 0.0 } else { per_scale(larger(scale, least)) }
+            }));
+        }
+        let (mut height, mut damping) = (self.height(ground, coverage), 1.0);
+        for _ in 0..MAX_STEPS {
+            self.find_moves(ground, coverage, damping);
+            let promise = self.plan(ground.teams.count as f64 - coverage.iter().sum::<f64>());
+            let (before, mut share) = (height, 1.0);
+            while share * promise > 0.1 * tolerance && height == before {
+                assign(&mut self.step, coverage);
+                let mut trial = std::mem::take(&mut self.step);
+                for ((cover, step), &limit) in
+                    trial.iter_mut().zip(&self.trial).zip(&*ground.teams.limits)
+                {
+                    *cover = (*cover + share * step).clamp(0.0, limit);
+                }
+                let reached = self.height(ground, &trial);
+                if reached > height {
+                    height = reached;
+                    coverage.copy_from_slice(&trial);
+                }
+                (self.step, share) = (trial, 0.3 * share);
+            }
+            if height == before {
+                return;
+            }
+            damping = if share > 0.2 { larger(0.5 * damping, 1e-3) } else { 3.0 * damping };
+        }
+    }
+
+    fn earned(&self, ground: Ground, kind: usize, target: usize, cover: f64) -> f64 {
+        let origin = ground.stakes.values[0][0];
+        self.unit
+            * expected(ground.stakes.against(kind)[target].map(|payoff| payoff - origin), cover)
+    }
+
+    fn height(&mut self, ground: Ground, coverage: &[f64]) -> f64 {
+        let (n, mut height) = (coverage.len(), 0.0);
+        self.logits.clear();
+        for (kind, (&pivot, rates)) in
+            self.pivots.iter().zip(self.rates.chunks_exact(n)).enumerate()
+        {
+            let attacker = ground.attackers.of(kind);
+            self.logits.extend(
+                (0..n).map(|target| attacker.lead(target, pivot, coverage).0 * rates[target]),
+            );
+        }
+        self.logits.iter_mut().for_each(|logit| *logit = logit.clamp(-1e300, 1e300));
+        assign(&mut self.chances, &self.logits);
+        self.chances.chunks_exact_mut(n).for_each(softmax);
+        for (kind, chances) in self.chances.chunks_exact(n).enumerate() {
+            let earned = |target: usize| {
+                chances[target] * self.earned(ground, kind, target, coverage[target])
+            };
+            height += ground.mix[kind] * (0..n).map(earned).sum::<f64>();
+        }
+        height
+    }
+
+    /// The slopes at the point last given to [`Hedge::height`], with every curvature taken as downward.
+    fn find_moves(&mut self, ground: Ground, coverage: &[f64], damping: f64) {
+        let (n, mut moves) = (coverage.len(), std::mem::take(&mut self.moves));
+        moves.clear();
+        let limits = coverage.iter().zip(&*ground.teams.limits);
+        moves.extend(limits.map(|(cover, limit)| Move {
+            slope: 0.0,
+            give: damping,
+            low: -cover,
+            high: limit - cover,
+        }));
+        for (kind, &share) in ground.mix.iter().enumerate().filter(|(_, share)| **share > 0.0) {
+            let [logits, chances, rates] =
+                [&self.logits, &self.chances, &self.rates].map(|all| &all[kind * n..][..n]);
+            let (falls, pivot) = (ground.attackers.of(kind).falls, self.pivots[kind]);
+            let earned = |target: usize| self.earned(ground, kind, target, coverage[target]);
+            let mean: f64 = (0..n).map(|target| chances[target] * earned(target)).sum();
+            let top = logits.iter().fold(f64::MIN, |top, &logit| larger(logit, top));
+            for (target, [covered, open]) in ground.stakes.against(kind).iter().enumerate() {
+                let stake = share * chances[target] * (earned(target) - mean);
+                let [own, pivots] =
+                    [target, pivot].map(|at| (falls[at] * rates[target]).clamp(-1e100, 1e100));
+                let room = larger(top - UNSEEN - logits[target], 0.0) + REACH;
+                let Move { slope, give, low, high } = &mut moves[target];
+                *slope += share * chances[target] * (covered - open) * self.unit - stake * own;
+                *give += stake.abs() * own * own;
+                if own > 0.0 {
+                    *low = larger(-room / own, *low);
+                } else if own < 0.0 {
+                    *high = smaller(-room / own, *high);
+                }
+                moves[pivot].slope += stake * pivots;
+                moves[pivot].give += stake.abs() * pivots * pivots;
+            }
+        }
+        moves.iter_mut().for_each(|each| each.give = 1.0 / each.give);
+        self.moves = moves;
+    }
+
+    /// Writes to `trial` the step at the least price that takes no more than `spare` teams, and returns
+    /// what it promises.
+    fn plan(&mut self, spare: f64) -> f64 {
+        let step = |each: &Move, price: f64| {
+            smaller(larger((each.slope - price) * each.give, each.low), each.high)
+        };
+        let dearest = self.moves.iter().fold(0.0, |top, each| larger(each.slope, top));
+        let (mut cheap, mut dear, mut price, spare) = (0.0, dearest, 0.0, larger(spare, 0.0));
+        for _ in 0..60 {
+            let (mut excess, mut give, mut size) = (-spare, 0.0, spare);
+            for each in &self.moves {
+                let step = step(each, price);
+                (excess, size) = (excess + step, size + step.abs());
+                give += if each.low < step && step < each.high { each.give } else { 0.0 };
+            }
+            *(if excess > 0.0 { &mut cheap } else { &mut dear }) = price;
+            if excess <= 0.0 && (price == 0.0 || excess >= -1e-6 * size) {
+                break;
+            }
+            // The total is piecewise linear in the price. Aiming a little low ends on the safe side.
+            let newton = price + (excess + 1e-9 * size) / give;
+            price = if cheap < newton && newton < dear {
+                newton
+            } else {
+                larger((cheap * dear).sqrt(), dear / 16.0)
+            };
+        }
+        self.trial.clear();
+        self.trial.extend(self.moves.iter().map(|each| step(each, dear)));
+        self.moves.iter().zip(&self.trial).map(|(each, step)| each.slope * step).sum()
+    }
+}
