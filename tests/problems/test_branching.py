@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 from support import auctions, hard_games, persuasions
-from support.experiments import start_python
+from support.experiments import assert_same_run, start_python
 from support.families import security, standard
 from support.internals import solve_milp
 from support.known_values import GAMBIT_GAMES, GAMES
@@ -164,8 +164,29 @@ def test_a_forked_child_solves_as_its_parent_does():
         assert pool.apply_async(solved, [0]).get(60) == expected
 
 
-def test_the_default_learner_plays_a_game_past_enumeration_exactly():
+@pytest.mark.parametrize("bandit", [sk.ResponseUCB, sk.Thompson])
+def test_a_learner_plays_a_game_past_enumeration_exactly(bandit):
     case = standard(0, 8, 8)
-    run = sk.simulate(sk.Learner(case.game, rng=0), case.contexts, case.types, 150, rng=0)
+    run = sk.simulate(sk.Learner(case.game, bandit(), rng=0), case.contexts, case.types, 300, rng=0)
     assert run.exact
-    assert run.regret[-1] < 0.1 * case.regret(sk.baselines.Random(case.game, rng=0), 150)
+    assert run.regret[-1] < 0.07 * case.regret(sk.baselines.Random(case.game, rng=0), 300)
+
+
+@pytest.mark.parametrize("features", [0, 2])
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda game: sk.Learner(game, rng=0),
+        lambda game: sk.Learner(game, sk.Thompson(), rng=0),
+        lambda game: sk.baselines.Optimal(game, np.arange(7) / 21, rng=0),
+    ],
+)
+def test_a_copy_goes_on_branching_bit_for_bit(make, features, copies):
+    case = standard(1, 7, 8, features)
+    case.regret(player := make(case.game), 5)
+    first, *others = (
+        sk.simulate(each, case.contexts, case.types, 10, rng=1)
+        for each in [*copies(player), player]
+    )
+    for run in others:
+        assert_same_run(run, first)

@@ -58,6 +58,13 @@ def learns_anew(problem, case):
     return is_alone or (is_default and "unknown" in problem)
 
 
+def is_solved_anew(problem, case):
+    """Whether version 1 searched, or refused, where branch and bound now gives the exact result."""
+    is_large_game = problem.startswith("large") and ("game" in problem or "security" in problem)
+    is_proven = (problem, case) == ("huge persuasion", "solve, 0")
+    return is_proven or (is_large_game and case != "menu, short search")
+
+
 def recorded_runs():
     """What every version has recorded, by problem and then by case. The first record counts."""
     merged = {}
@@ -67,7 +74,8 @@ def recorded_runs():
                 lines = {
                     case: line
                     for case, line in lines.items()
-                    if line == "refused" or not learns_anew(problem, case)
+                    if (line == "refused" or not learns_anew(problem, case))
+                    and not is_solved_anew(problem, case)
                 }
             merged[problem] = lines | merged.get(problem, {})
     return merged

@@ -9,7 +9,9 @@ use stackel_core::beliefs::{self, Prior};
 use stackel_core::error::lock;
 use stackel_core::learner;
 use stackel_core::numeric::Rng;
-use stackel_core::policy::{ExploreThenCommit, MenuPolicy, Optimal, Policy, Random};
+use stackel_core::policy::{
+    ExploreThenCommit, MenuPolicy, Optimal, Policy, Random, SamplingPolicy,
+};
 use stackel_core::round::{self, Ledger};
 use stackel_core::trust::Stance;
 
@@ -56,7 +58,7 @@ impl Learner {
     ) -> PyResult<Self> {
         let (prior, mut rng) = (Prior { mix: prior, discount }, stream(seed));
         let (setting, own) = (Setting::from(problem.0.shape()), rng.split());
-        let bandit = if let Ok(spec) = bandit.cast::<Spec>() {
+        let mut bandit = if let Ok(spec) = bandit.cast::<Spec>() {
             spec.get().0.build(&setting, &prior, own).or_raise()?
         } else if let Ok(used) = bandit.cast::<Bandit>() {
             exclusive("bandit", &used.get().0)?.carry_over(&setting).or_raise()?
@@ -70,8 +72,16 @@ impl Learner {
             Some(0.0) => Stance::Certain,
             Some(error) => Stance::Rough(error),
         };
-        let policy = MenuPolicy::new(problem.0.shape(), candidates, bandit, &prior);
-        Ok(Self { has_bandit: true, ..Self::build(problem, policy, stance, rng)? })
+        let shape = problem.0.shape();
+        let learner = if source.is_none()
+            && shape.unknown_columns.is_none()
+            && bandit.sampler().is_some()
+        {
+            Self::build(problem, SamplingPolicy::new(bandit), stance, rng)
+        } else {
+            Self::build(problem, MenuPolicy::new(shape, candidates, bandit, &prior), stance, rng)
+        };
+        Ok(Self { has_bandit: true, ..learner? })
     }
 
     #[staticmethod]

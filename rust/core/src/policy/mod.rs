@@ -3,12 +3,14 @@
 mod explore_then_commit;
 mod menu;
 mod random;
+mod sampling;
 mod solver;
 mod traits;
 
 pub use explore_then_commit::ExploreThenCommit;
 pub use menu::MenuPolicy;
 pub use random::Random;
+pub use sampling::SamplingPolicy;
 pub use solver::{Optimal, Planner};
 pub use traits::{Policy, Streams};
 

@@ -43,6 +43,8 @@ impl<B: AnyBandit> Snapshot for Learner<B> {
         let any: &dyn Any = &*live.policy;
         let (policy, tracker) = if let Some(menu) = downcast::<MenuPolicy>(any) {
             (Policy::Bandit(B::of(&*menu.bandit)), Record::of(&menu.tracker))
+        } else if let Some(policy::SamplingPolicy { bandit, .. }) = downcast(any) {
+            (Policy::Bandit(B::of(&**bandit)), None)
         } else if let Some(policy::Random(tracker)) = downcast(any) {
             (Policy::Random, Some(B::Belief::of(tracker)))
         } else if let Some(optimal) = downcast::<policy::Optimal>(any) {
@@ -72,6 +74,14 @@ impl<B: AnyBandit> Snapshot for Learner<B> {
                 (policy.bandit, policy.tracker) =
                     (bandit.replacing(&*current.bandit, &shape.into())?, tracker);
                 Box::new(policy)
+            }
+            (Policy::Bandit(saved), None, _) => {
+                let Some(policy::SamplingPolicy { bandit, .. }) = downcast(any) else {
+                    return check_state(false);
+                };
+                let mut bandit = saved.replacing(&**bandit, &shape.into())?;
+                check_state(bandit.sampler().is_some())?;
+                Box::new(policy::SamplingPolicy::new(bandit))
             }
             (Policy::Random, Some(tracker), _) if any.is::<policy::Random>() => {
                 Box::new(policy::Random(tracker))
