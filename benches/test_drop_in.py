@@ -93,7 +93,8 @@ def test_commit_and_observe(measure):
 
     def run():
         for context in contexts:
-            learner.observe(learner.commit(context), 0.1, 0)
+            decision = learner.commit(context)
+            learner.observe(decision, 0.1, decision.responses[0])
 
     measure("commit and observe, K = A = B = d = 4", "stackel", run, per=len(contexts))
 

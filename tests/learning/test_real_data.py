@@ -58,6 +58,17 @@ def test_a_long_tail_costs_about_what_it_costs_linucb(name, trouble):
     assert own < 1.5 * plain + 10
 
 
+@REGRESSORS
+@pytest.mark.parametrize("trouble", tasks.LONG_TAILS)
+def test_once_its_slope_is_known_a_long_tail_is_left_alone(name, trouble):
+    def later_regret(seed):
+        bandit, task = BANDITS[name](seed), tasks.offers(trouble, seed, 4000)
+        tasks.regret(bandit, *(part[:200] for part in task))
+        return tasks.regret(bandit, *(part[200:] for part in task))
+
+    assert np.mean([later_regret(seed) for seed in range(4)]) < 15
+
+
 @pytest.mark.parametrize("trouble", tasks.LONG_TAILS)
 def test_ftrl_learns_a_long_tail(trouble):
     means = np.array([tasks.offers(trouble, seed, 1500)[1] for seed in range(3)])

@@ -5,7 +5,7 @@ use super::regression::{Doubt, Regression};
 use super::scoring::Bonus;
 use super::{Bandit, Choice, Prediction, pick_from_menu, thompson};
 use crate::Result;
-use crate::numeric::{Rows, Vectors, larger};
+use crate::numeric::{ODD, Rows, Vectors, larger};
 use crate::round::{Feedback, Menu};
 
 /// The multiple of a standard error, in units of the root of [`Doubt::confidence`].
@@ -19,7 +19,9 @@ const SETTLED: f64 = 2.5;
 
 fn bonus(Doubt { deviation, confidence }: Doubt) -> Bonus {
     let neglect = NEGLECT_WIDTH * larger(confidence - SETTLED, 0.0).powi(2);
-    Bonus { radius: WIDTH * confidence.sqrt() * deviation, range: RANGE_WIDTH, neglect }
+    // Until then, usual vectors teach the slopes at far less risk than an odd one.
+    let caution = if confidence < SETTLED { 1.0 / ODD } else { 0.0 };
+    Bonus { radius: WIDTH * confidence.sqrt() * deviation, range: RANGE_WIDTH, neglect, caution }
 }
 
 #[derive(Clone, Default)]

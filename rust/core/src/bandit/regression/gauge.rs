@@ -75,7 +75,7 @@ impl Gauge {
     }
 
     pub fn axes(&self) -> Axes<'_> {
-        Axes { origin: &self.origin, per_unit: &self.per_unit }
+        Axes { origin: &self.origin, per_unit: &self.per_unit, usual: &self.usual }
     }
 
     /// The number of columns that vary.

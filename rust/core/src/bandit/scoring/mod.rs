@@ -29,6 +29,8 @@ const SLACK: f64 = 1e-6;
 pub struct Axes<'a> {
     pub origin: &'a [f64],
     pub per_unit: &'a [f64],
+    /// A usual value of each coordinate, beside zero.
+    pub usual: &'a [f64],
 }
 
 /// A regression, on the vectors themselves or on their coordinates.
@@ -38,13 +40,16 @@ pub struct Fit<'a> {
     pub axes: Option<Axes<'a>>,
 }
 
-/// What is added to an estimate of variance `v`: `radius √v + range u + neglect u √u`, where `u` is
-/// `v` up to 1.
+/// What is added to an estimate of variance `v`: `radius √v + (range u + neglect u √u) / r²`. Here `u`
+/// is `v` up to 1, and `r`, at least 1, is how many units the vector lies from the usual ones. A far
+/// vector's variance is large because it is far, and not because it was neglected.
 #[derive(Clone, Copy, Default)]
 pub struct Bonus {
     pub radius: f64,
     pub range: f64,
     pub neglect: f64,
+    /// With [`Axes`], the first term is divided by `(r caution)²` where that is above 1.
+    pub caution: f64,
 }
 
 impl Fit<'_> {
@@ -52,7 +57,7 @@ impl Fit<'_> {
     #[inline(always)]
     fn predict(self, size: impl Size, vectors: &[Lanes], scratch: &mut [Lanes]) -> (Lanes, Lanes) {
         let scratch = &mut scratch[..size.get()];
-        if let Some(Axes { origin, per_unit }) = self.axes {
+        if let Some(Axes { origin, per_unit, .. }) = self.axes {
             let n = OneLess(size).get();
             let (vectors, origin, per_unit) = (&vectors[..n], &origin[..n], &per_unit[..n]);
             for j in 0..n {
@@ -71,12 +76,22 @@ impl Fit<'_> {
     fn score(self, size: impl Size, bonus: Bonus, block: &[Lanes], scratch: &mut [Lanes]) -> Lanes {
         let (mean, variance) = self.predict(size, block, scratch);
         let root = variance.sqrt();
-        let bound = mean + root * bonus.radius;
-        if self.axes.is_none() {
-            return bound;
+        let Some(Axes { origin, per_unit, usual }) = self.axes else {
+            return mean + root * bonus.radius;
+        };
+        let (n, mut distance) = (OneLess(size).get(), Lanes::splat(1.0));
+        let (block, origin, per_unit, usual) =
+            (&block[..n], &origin[..n], &per_unit[..n], &usual[..n]);
+        for j in 0..n {
+            one_at_a_time();
+            let place = (block[j] - origin[j]) * per_unit[j];
+            distance = place.abs().min((place - usual[j]).abs()).max(distance);
         }
+        let excess = (distance * bonus.caution).max(Lanes::splat(1.0));
+        let bound = mean + root * bonus.radius / (excess * excess);
         let root = root.min(Lanes::splat(1.0));
-        bound + root * root * (root * bonus.neglect + bonus.range)
+        let near = root / distance;
+        bound + near * near * (root * bonus.neglect + bonus.range)
     }
 
     /// The best of a menu, with every vector scored.
@@ -189,7 +204,7 @@ impl Scorer {
     }
 
     /// Writes a ceiling on each row's score, and returns the largest absolute entry.
-    fn bound(&mut self, fit: Fit, Bonus { radius, range, neglect }: Bonus, rows: Rows) -> f64 {
+    fn bound(&mut self, fit: Fit, Bonus { radius, range, neglect, .. }: Bonus, rows: Rows) -> f64 {
         let Self { envelope, weights, ceilings, squares, .. } = self;
         weights.resize(fit.ridge.dimension(), 0.0);
         fit.ridge.solve_quickly(weights);

@@ -13,10 +13,15 @@ fn the_choice_is_that_of_scoring_every_row() {
         per_unit.iter_mut().for_each(|value| *value = libm::exp(6.0 * *value));
         per_unit[0] *= f64::from(case % 3 > 0);
         let origin: Vec<_> = draw(n).iter().map(|v| v * [0.0, 1.0, 1e6][case / 2 % 3]).collect();
-        let axes = framed.then_some(Axes { origin: &origin, per_unit: &per_unit });
+        let axes = framed.then_some(Axes { origin: &origin, per_unit: &per_unit, usual: &truth });
         let mut ridge = Ridge::new(vec![0.0; n + usize::from(framed)], [1.0, 1e-4][case / 6 % 2]);
         let (mut scorer, mut menu) = (Scorer::default(), Menu::default());
-        let bonus = Bonus { radius: [0.0, 0.1, 3.0][case / 12 % 3], range: 0.2, neglect: 0.5 };
+        let bonus = Bonus {
+            radius: [0.0, 0.1, 3.0][case / 12 % 3],
+            range: 0.2,
+            neglect: 0.5,
+            caution: 0.3,
+        };
         for _ in 0..40 {
             // Few distinct values make for ties, and a shared part for correlated columns.
             let mut values = Vec::new();
