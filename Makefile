@@ -2,11 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PYO3_PYTHON := $(BIN)/python
+HEADLINE := round_with_enumeration[4 or test_two_threads or test_step[30 or test_solving and 10-10-stackel
 export PIP_QUIET := 1
 # Cargo would look there for a job server that make does not share with it.
 unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo test test-rust test-python lint bench peers figures build
+.PHONY: demo test test-rust test-python lint bench headline peers figures build
 
 demo: build
 	$(BIN)/stackel simulate patrol --learner oful
@@ -32,6 +33,10 @@ lint: build $(VENV)/.dev
 
 bench: build $(VENV)/.dev
 	$(BIN)/pytest benches -q --benchmark-quiet
+
+headline: build $(VENV)/.dev
+	$(BIN)/pytest benches -q --benchmark-quiet -k "$(HEADLINE)"
+	$(BIN)/python benches/regret.py known
 
 peers: $(VENV)/.base
 	$(BIN)/python -m pip install --group peers

@@ -60,7 +60,7 @@ def test_round_with_enumeration(measure, size, rounds, contexts, who):
 @pytest.mark.parametrize("who", ["stackel", "stackel's OFUL round"])
 def test_ftrl_round(measure, who):
     run = play([standard(seed) for seed in GAMES], ftrl if who == "stackel" else oful, 5000)
-    measure("FTRL round, K = A = B = d = 4", who, run, per=5000 * len(GAMES), target=1 / 4)
+    measure("FTRL round, K = A = B = d = 4", who, run, per=5000 * len(GAMES), target=1 / 2)
 
 
 @pytest.mark.parametrize(("who", "age"), [("stackel", 10**6), ("the same after 1,000", 1000)])
@@ -104,7 +104,7 @@ def test_round_with_fixed_followers(measure, who):
         for vectors in sets:
             bandit.observe(vectors[bandit.recommend(vectors)], 0.5)
 
-    measure(work, who, steps, per=len(sets), target=25)
+    measure(work, who, steps, per=len(sets), target=50)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from support.internals import solve_milp
 import stackel as sk
 
 # The general solvers get this long for one game. If they need more, the ratio is too low.
-LIMIT = 20
+LIMIT = 10
 
 
 def by_stackel(case):

@@ -1,6 +1,6 @@
 """Learn what to commit to in Stackelberg games, auctions and persuasion."""
 
-from . import _core, adversaries, baselines
+from . import _core, adversaries, baselines, families
 from ._files.contexts import read_contexts
 from ._files.nfg import read_nfg
 from ._files.scenario import Scenario, read_scenario
@@ -53,6 +53,7 @@ __all__ = [
     "adversaries",
     "baselines",
     "compare",
+    "families",
     "load",
     "read_contexts",
     "read_nfg",

@@ -237,6 +237,7 @@ class Simulation:
         per_context: bool,
         journal: Journal | None,
         seed: int,
+        threads: int | None,
     ) -> Self: ...
     def advance(self, seconds: float) -> bool: ...
     @property

@@ -8,16 +8,15 @@ import stackel as sk
 
 
 def standard_tables(seed, types=4, items=2, features=2, *, additive=False):
-    """Thresholds, values and a flat Dirichlet mix.
-
-    Thresholds are uniform on [0, 1]. A bundle's value is uniform on [0, 1] times its size, plus
-    weights uniform on [-1, 1] over the number of features. Additive values differ by type.
-    """
+    """The tables and the mix of `sk.families.auction`, or with values by item and type."""
+    if not additive:
+        scenario = sk.families.auction(types, items, features, rng=seed)
+        given = scenario.problem._arguments()
+        return given["thresholds"].copy(), given["bundle_values"], scenario.type_probabilities
     rng = np.random.default_rng(seed)
     thresholds = rng.uniform(0, 1, (types, items))
-    sizes = np.ones((types, items)) if additive else membership(items).sum(axis=1)
-    weights = rng.uniform(-1, 1, (*sizes.shape, features)) / features * (sizes > 0)[..., None]
-    values = sk.Linear(weights, sizes * rng.uniform(0, 1, sizes.shape))
+    weights = rng.uniform(-1, 1, (types, items, features)) / features
+    values = sk.Linear(weights, rng.uniform(0, 1, (types, items)))
     return thresholds, values, rng.dirichlet(np.ones(types))
 
 

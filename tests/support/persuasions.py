@@ -10,11 +10,10 @@ import stackel as sk
 
 
 def standard_tables(seed, types=4, states=3, actions=3, features=2):
-    """A flat Dirichlet prior, and weights uniform on [-1, 1] over the number of features."""
-    rng = np.random.default_rng(seed)
-    sender = sk.Linear(rng.uniform(-1, 1, (states, actions, features)) / features)
-    receivers = sk.Linear(rng.uniform(-1, 1, (types, states, actions, features)) / features)
-    return rng.dirichlet(np.ones(states)), sender, receivers, rng.dirichlet(np.ones(types))
+    """The tables and the mix of `sk.families.persuasion`."""
+    scenario = sk.families.persuasion(types, states, actions, features, rng=seed)
+    prior, sender, receivers, *_ = scenario.problem._arguments().values()
+    return prior.copy(), sender, receivers, scenario.type_probabilities
 
 
 def standard(seed, types=4, states=3, actions=3, features=2, **options):

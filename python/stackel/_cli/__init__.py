@@ -16,13 +16,14 @@ from .._core import VERSION
 from .._learning.agent import REFUTED_WARNING
 from .._problems.candidates import FALLBACK_WARNING
 from .._report.text_table import printable
-from . import example, paper, simulate, solve
+from . import bench, example, paper, simulate, solve
 
 _COMMANDS = {
     "simulate": simulate,
     "solve": solve,
     "example": example,
     "paper": paper,
+    "bench": bench,
 }
 
 _BAD_INPUT = 2

@@ -33,7 +33,7 @@ from .output import print_json, print_lines
 
 HELP = "run a learner on a scenario, and compare it with random play"
 
-_BANDITS = {"response": ResponseUCB, "thompson": Thompson, "oful": OFUL, "ftrl": LogDetFTRL}
+BANDITS = {"response": ResponseUCB, "thompson": Thompson, "oful": OFUL, "ftrl": LogDetFTRL}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("scenario", metavar="SCENARIO", help="a TOML file, or a built-in name such as patrol")
     add("--contexts", metavar="FILE.csv", help="a table with a column for each feature")
     add("--rounds", metavar="N", type=whole(1), help="default: the table's rows, or the scenario's")
-    add("--learner", choices=[*_BANDITS, "random"], default="response", help="default: response")
+    add("--learner", choices=[*BANDITS, "random"], default="response", help="default: response")
     add("--seed", metavar="N", type=whole(0), default=0, help="fixes the run; default: 0")
     add("--plot", metavar="FILE", type=picture_path, help="draw the run, in a .png, .svg or .pdf")
     add("--checkpoint", metavar="FILE", type=Path, help="save here; the same command resumes")
@@ -117,8 +117,8 @@ def _play(scenario: Scenario, name: str, seed: int, checkpoint: Path | None) -> 
         scenario.follower_error,
     )
     learner: Agent
-    if name in _BANDITS:
-        learner = Learner(problem, _BANDITS[name](), rng=rng, follower_error=error)
+    if name in BANDITS:
+        learner = Learner(problem, BANDITS[name](), rng=rng, follower_error=error)
     else:
         learner = baselines.Random(problem, rng=rng)
     return learner, simulate(

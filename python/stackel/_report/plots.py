@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from .._input.arrays import Floats, Ints
+from .._input.arrays import Floats, Ints, check_choice
 from .intervals import mean_and_margin
 from .text_table import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Log: TypeAlias = Literal["x", "y", "xy"] | None
 
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 """The properties under which matplotlib draws a string as it is."""
@@ -53,9 +55,11 @@ def as_labels(labels: Any, count: int, what: str) -> list[str]:
     return names
 
 
-def draw_totals(ax: Any, quantity: str, curves: Sequence[tuple[Any, Ints, Floats]]) -> Axes:
+def draw_totals(
+    ax: Any, quantity: str, curves: Sequence[tuple[Any, Ints, Floats]], log: Log = None
+) -> Axes:
     """Draw the mean and interval of each curve: a name, rounds, and `(repeats, points)` totals."""
-    axes = as_axes(ax)
+    axes = _with_scales(ax, log)
     for name, rounds, samples in curves:
         mean, margin = mean_and_margin(samples)
         colour = _draw_line(axes, rounds, mean, name)
@@ -64,17 +68,29 @@ def draw_totals(ax: Any, quantity: str, curves: Sequence[tuple[Any, Ints, Floats
     return _finish(axes, f"Cumulative {quantity}")
 
 
-def draw_mix(ax: Any, rounds: Ints, mixes: Floats, labels: Any) -> Axes:
+def draw_mix(ax: Any, rounds: Ints, mixes: Floats, labels: Any, log: Log = None) -> Axes:
     """Draw each type's estimated probability. Of many types, the likeliest are named."""
-    names, axes = as_labels(labels, mixes.shape[1], "type"), as_axes(ax)
+    names, axes = as_labels(labels, mixes.shape[1], "type"), _with_scales(ax, log)
     named = set((-mixes[-1]).argsort(kind="stable")[:_LEGEND_ENTRIES].tolist())
     for kind, name in enumerate(names):
         if kind in named:
             _draw_line(axes, rounds, mixes[:, kind], name)
         else:
             axes.plot(rounds, mixes[:, kind], color="0.8", linewidth=0.6, zorder=1)
-    axes.set_ylim(0, min(1.02, 1.3 * float(mixes.max())), auto=None)
+    if axes.get_yscale() != "log":
+        axes.set_ylim(0, min(1.02, 1.3 * float(mixes.max())), auto=None)
     return _finish(axes, "Estimated probability")
+
+
+def _with_scales(ax: Any, log: Log) -> Axes:
+    """A logarithmic axis leaves out what is not positive."""
+    if log is not None:
+        check_choice("log", log, ("x", "y", "xy"))
+    axes = as_axes(ax)
+    for name, set_scale in {"x": axes.set_xscale, "y": axes.set_yscale}.items():
+        if name in (log or ""):
+            set_scale("log", nonpositive="mask")
+    return axes
 
 
 def _draw_line(axes: Axes, rounds: Ints, values: Floats, name: Any) -> Any:

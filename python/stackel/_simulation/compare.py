@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import os
 import queue
 from collections.abc import Callable, Iterator, Mapping
 from concurrent import futures
@@ -16,6 +15,7 @@ from .._input.arrays import RngLike, as_integer, as_seed
 from .._input.limits import MAX_REPEATS
 from .cancel import CancelFlag, Cancelled, check_cancelled, interrupts_deferred, watched, watching
 from .comparison import Comparison, Repeats
+from .cores import core_count
 from .progress import progress_bar
 from .run import Run
 
@@ -135,8 +135,7 @@ def _executor(given: futures.Executor | None) -> Iterator[futures.Executor]:
     if given is not None:
         yield given
         return
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = futures.ThreadPoolExecutor(cores, thread_name_prefix="stackel")
+    pool = futures.ThreadPoolExecutor(core_count(), thread_name_prefix="stackel")
     try:
         yield pool
     finally:
@@ -174,4 +173,5 @@ def _stack(name: Any, runs: list[Run]) -> Repeats:
         np.array([run.utility for run in runs]),
         np.array([run.regret for run in runs]),
         all(run.exact for run in runs),
+        None if None in (seconds := [run.seconds for run in runs]) else np.array(seconds),
     )

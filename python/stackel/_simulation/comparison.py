@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from .._input.arrays import Floats, Ints, check_choice
+from .._input.names import listing, quote, suggestion
 from .._report import plots
 from .._report.csv import text_cell, write_csv
-from .._report.intervals import describe
+from .._report.intervals import describe, mean_and_margin
 from .._report.text_table import columns, printable
 from .._storage.objects import Result
 
@@ -29,12 +30,14 @@ class Repeats(Result):
         utility: each repeat's cumulative utility at those rounds: `(repeats, points)`.
         regret: its cumulative regret, likewise.
         exact: whether every repeat's regret is against the true optimum.
+        seconds: each repeat's time, if all have one.
     """
 
     rounds: Ints
     utility: Floats
     regret: Floats
     exact: bool
+    seconds: Floats | None = None
 
     def __repr__(self) -> str:
         return (
@@ -87,13 +90,48 @@ class Comparison(Result, Mapping[Any, Repeats]):
             lines.append("  * Against the best that a search found: true regret may be higher.")
         return "\n".join(lines)
 
+    def summary(self) -> dict[Any, dict[str, Any]]:
+        """Each trial's final means. `pandas.DataFrame.from_dict(..., orient="index")` takes it.
+
+        A margin is half of the 95% interval, and `None` for one repeat. The speed is that of one
+        run, while the others ran beside it.
+        """
+        rows = {}
+        for name, trial in self.items():
+            row: dict[str, Any] = {"rounds": int(trial.rounds[-1]), "repeats": len(trial.regret)}
+            for quantity in ("regret", "utility"):
+                mean, margin = mean_and_margin(getattr(trial, quantity)[:, -1])
+                row[quantity] = float(mean)
+                row[f"{quantity}_margin"] = None if margin is None else float(margin)
+            seconds = 0 if trial.seconds is None else float(trial.seconds.mean())
+            speed = row["rounds"] / seconds if seconds else None
+            rows[name] = row | {"rounds_per_second": speed, "exact": trial.exact}
+        return rows
+
     def plot(
-        self, quantity: Literal["regret", "utility"] = "regret", *, ax: Axes | None = None
+        self,
+        quantity: Literal["regret", "utility"] = "regret",
+        *,
+        ax: Axes | None = None,
+        trials: Iterable[Any] | None = None,
+        log: plots.Log = None,
     ) -> Axes:
-        """Draw each trial's mean and its 95% interval, on `ax` or on a new figure."""
+        """Draw each trial's mean and its 95% interval, on `ax` or on a new figure.
+
+        `trials` names those to show. `log` is `"x"`, `"y"` or `"xy"`, for logarithmic axes.
+        """
         check_choice("quantity", quantity, ("regret", "utility"))
-        curves = [(name, trial.rounds, getattr(trial, quantity)) for name, trial in self.items()]
-        return plots.draw_totals(ax, quantity, curves)
+        if trials is not None and not isinstance(trials, Iterable):
+            raise TypeError(f"trials must list names, not be of type {type(trials).__name__}")
+        names = [trials] if isinstance(trials, str) else list(self if trials is None else trials)
+        for name in names or [None]:
+            if name not in self:
+                found = (
+                    f"there is no {quote(name)}{suggestion(name, self)}" if names else "it is empty"
+                )
+                raise ValueError(f"trials must be among {listing(list(self))}, but {found}")
+        curves = [(name, self[name].rounds, getattr(self[name], quantity)) for name in names]
+        return plots.draw_totals(ax, quantity, curves, log)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write a row for each trial, repeat and recorded round.

@@ -28,6 +28,7 @@ class Run(Result):
         type_probabilities: the learner's estimate of the type mix after each: `(points, K)`.
         exact: whether regret is against the true optimum. If not, the problem was too large to
             enumerate, the benchmark is the best that a search found, and true regret may be higher.
+        seconds: the time that the call spent playing. A run from format version 1 has `None`.
     """
 
     rounds: Ints
@@ -35,6 +36,7 @@ class Run(Result):
     regret: Floats
     type_probabilities: Floats
     exact: bool
+    seconds: float | None = None
 
     def __repr__(self) -> str:
         totals = f"utility={self.utility[-1]:.6g}, regret={self.regret[-1]:.6g}"
@@ -46,19 +48,21 @@ class Run(Result):
         *,
         ax: Axes | None = None,
         labels: str | Sequence[str] | None = None,
+        log: plots.Log = None,
     ) -> Axes:
         """Draw a quantity over the rounds, on `ax` or on a new figure.
 
         `labels` is the curve's name in the legend; for `"type_probabilities"`, a name per type.
+        `log` is `"x"`, `"y"` or `"xy"`, for logarithmic axes.
         """
         check_choice("quantity", quantity, ("regret", "utility", "type_probabilities"))
         if quantity == "type_probabilities":
-            return plots.draw_mix(ax, self.rounds, self.type_probabilities, labels)
+            return plots.draw_mix(ax, self.rounds, self.type_probabilities, labels, log)
         name = labels
         if labels is not None and not isinstance(labels, str):
             (name,) = plots.as_labels(labels, 1, "curve")
         curve = name, self.rounds, getattr(self, quantity)[None]
-        return plots.draw_totals(ax, quantity, [curve])
+        return plots.draw_totals(ax, quantity, [curve], log)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write a row for each recorded round: the totals, and each type's estimated share."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import os
+import time
 from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
@@ -17,6 +18,7 @@ from .._problems.problem import Problem, as_problem
 from .cancel import check_cancelled
 from .checkpoint import Checkpoint
 from .contexts import ContextSource, as_contexts
+from .cores import as_threads
 from .history import History
 from .progress import progress_bar
 from .run import Run
@@ -37,6 +39,7 @@ def simulate(
     progress: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
     benchmark: Literal["policy", "context"] = "policy",
+    threads: int | None = None,
 ) -> Run:
     """Play `learner` for many rounds, and measure its utility and regret.
 
@@ -56,6 +59,8 @@ def simulate(
         benchmark: `"policy"` measures regret against the best strategy, in each context, for the
             type mix: the true one under `Categorical`, else the empirical one of the whole run.
             `"context"` is Definition 2.1, with an empirical mix for each distinct context.
+        threads: how many cores may list menus. By default the spare ones do, where that helps.
+            The result never depends on it.
 
     >>> from stackel import Game, Learner
     >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
@@ -68,6 +73,7 @@ def simulate(
     check_choice("benchmark", benchmark, ("policy", "context"))
     check_instance("types", types)
     rounds = None if rounds is None else as_integer("rounds", rounds, 1)
+    threads = as_threads(threads)
     truth = learner.problem if world is None else as_problem("world", world)
     saved = None if checkpoint is None else Checkpoint(checkpoint)
     seed = saved.seed if rng is None and saved and saved.seed is not None else as_seed(rng)
@@ -94,16 +100,20 @@ def simulate(
             benchmark == "context",
             journal,
             seed,
+            None if learner.problem._has_callables else threads,
         )
+        start = time.perf_counter()
         with progress_bar(bool(progress), rounds, "rounds") as show:
             slices = _slices(simulation, learner, show)
             if saved is None:
                 collections.deque(slices, maxlen=0)
             interruption = None if saved is None else saved.play(native, simulation, slices)
+    seconds = time.perf_counter() - start
     if interruption is not None:
         raise interruption
     recorded, utility, regret, mixes = simulation.record()
-    return Run(recorded, utility, regret, mixes.reshape(len(recorded), -1), simulation.is_exact)
+    mixes = mixes.reshape(len(recorded), -1)
+    return Run(recorded, utility, regret, mixes, simulation.is_exact, seconds)
 
 
 def _slices(

@@ -138,12 +138,16 @@ impl Simulation {
         per_context: bool,
         journal: Option<&Journal>,
         seed: u64,
+        threads: Option<usize>,
     ) -> PyResult<Self> {
         let plan = Plan {
             script: Script { contexts: contexts.0.clone(), types: types.0.clone(), rounds, seed },
             truth: world.map(|world| world.0.clone()),
             pooling: if per_context { Pooling::PerContext } else { Pooling::WholeRun },
             journal: journal.map(|journal| journal.0.clone()),
+            tables: threads.map_or(simulation::Tables::InOrder, |threads| {
+                simulation::Tables::Freely { threads }
+            }),
         };
         let inner =
             simulation::Simulation::new(plan, &**exclusive("learner", &learner.get().inner)?)

@@ -5,8 +5,8 @@
 use crate::error::check_numbers;
 use crate::numeric::{Rng, assign, scramble};
 use crate::policy::{Policy, Streams};
-use crate::problem::{Problem, Situation, WarmStart};
-use crate::round::{Decision, Evidence, Feedback};
+use crate::problem::{ListOptions, Problem, Situation, Varies, WarmStart};
+use crate::round::{Decision, Evidence, Feedback, Menu};
 use crate::trust::{Doubt, Stance, Standing, Trust, Watch};
 use crate::{Context, Result, ensure};
 
@@ -53,8 +53,35 @@ impl Learner {
 
     /// Chooses a strategy for a context. `decision` is overwritten, and its storage reused.
     pub fn commit(&mut self, context: Context, decision: &mut Decision) -> Result<()> {
+        self.commit_with(context, None, decision)
+    }
+
+    /// The listing that the next commits will each start with, if it depends on the context alone.
+    pub fn listing(&self) -> Option<ListOptions> {
+        let shape = self.problem.shape();
+        let is_plain =
+            shape.varies == Varies::Responses && !shape.is_blurred() && !self.trust.is_doubting();
+        is_plain.then(|| self.policy.listing(&self.streams.warm)).flatten()
+    }
+
+    /// [`Learner::commit`], perhaps with a copy of the problem that has made that listing in this context.
+    /// The learner trades its own for them.
+    #[inline(always)]
+    pub fn commit_with(
+        &mut self,
+        context: Context,
+        listed: Option<(&mut Box<dyn Problem>, &mut Menu)>,
+        decision: &mut Decision,
+    ) -> Result<()> {
         let Self { problem, policy, trust, streams, backup, .. } = self;
-        let mut situation = believed(&mut **problem, &mut trust.doubt, context, decision)?;
+        let mut situation = if let Some((copy, menu)) = listed {
+            std::mem::swap(problem, copy);
+            policy.adopt(menu);
+            decision.ties.clear();
+            Situation { problem: &mut **problem, context }
+        } else {
+            believed(&mut **problem, &mut trust.doubt, context, decision)?
+        };
         decision.memo.clear();
         backup.copy_from(&streams.warm);
         policy

@@ -14,7 +14,7 @@ use stackel_core::policy::{MenuPolicy, Optimal, Policy};
 use stackel_core::problem::{Budget, ListOptions, Problem};
 use stackel_core::problems::{Auction, Game, Persuasion};
 use stackel_core::regions::Ties;
-use stackel_core::simulation::{Contexts, Plan, Pooling, Script, Simulation, Types};
+use stackel_core::simulation::{Contexts, Plan, Pooling, Script, Simulation, Tables, Types};
 use stackel_core::trust::Stance;
 
 thread_local! {
@@ -73,7 +73,8 @@ fn check_policy(problem: Box<dyn Problem>, policy: impl Policy, stance: Stance, 
     let rows = Arc::new(numbers(10 * FEATURES, 2));
     let contexts = Contexts::Resample { rows, features: FEATURES };
     let script = Script { contexts, types, rounds: Some(3 * ROUNDS), seed: 3 };
-    let plan = Plan { script, truth, pooling: Pooling::WholeRun, journal: None };
+    let plan =
+        Plan { script, truth, pooling: Pooling::WholeRun, journal: None, tables: Tables::InOrder };
     let mut simulation = Simulation::new(plan, &learner).unwrap();
     let [first, later] = [ROUNDS, 2 * ROUNDS].map(|until| {
         let before = ALLOCATIONS.get();

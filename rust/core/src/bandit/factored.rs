@@ -12,9 +12,9 @@ use super::mix_ucb::Sweep;
 use super::payoff_model::PayoffModel;
 use super::{Bandit, Choice, Draw, MAX_DIMENSION, PayoffGuide, Sampler, Width, mix_thompson};
 use crate::beliefs::{self, Belief, Prior};
-use crate::numeric::{Rng, dot};
+use crate::numeric::{LANES, Rng, Size, dot};
 use crate::round::{Factors, Feedback, Menu};
-use crate::{Result, ensure};
+use crate::{Result, ensure, with_size};
 
 /// A round with its response teaches about as much as this many without.
 const RESPONSE_WORTH: f64 = 20.0;
@@ -87,7 +87,6 @@ impl PayoffGuide for Factored {
 #[derive(Clone, Default)]
 pub struct Guess {
     menu: Menu,
-    row: Vec<f64>,
 }
 
 impl Guess {
@@ -96,16 +95,19 @@ impl Guess {
     }
 
     fn under(&mut self, factors: &Factors, table: &[f64]) -> &mut Menu {
-        let Self { menu, row } = self;
-        menu.vectors.resize(factors.len(), factors.types);
-        for index in 0..factors.len() {
-            let utility = |&response: &u32| {
-                dot(factors.strategy(index), &table[response as usize * factors.actions..])
-            };
-            row.clear();
-            row.extend(factors.profile(index).iter().map(utility));
-            menu.vectors.set(index, row);
-        }
+        let (menu, types) = (&mut self.menu, factors.types);
+        menu.vectors.resize(factors.len(), types);
+        with_size!(factors.actions, |n| {
+            let (n, columns) = (n.get(), menu.vectors.columns_mut());
+            let entries =
+                factors.strategies.chunks_exact(n).zip(factors.profiles.chunks_exact(types));
+            for (index, (strategy, profile)) in entries.enumerate() {
+                for (column, &response) in columns[index / LANES * types..].iter_mut().zip(profile)
+                {
+                    column.0[index % LANES] = dot(strategy, &table[response as usize * n..][..n]);
+                }
+            }
+        });
         menu.vectors.seal();
         menu.refresh(true);
         menu

@@ -29,6 +29,10 @@ impl Candidates for Automatic {
         self.0.solve(effort, request, menu)
     }
 
+    fn listing(&self, warm: &WarmStart) -> Option<ListOptions> {
+        (warm.listing == Listing::Fits).then(|| ListOptions::pruned(Budget::Round))
+    }
+
     fn method(&self, warm: &WarmStart) -> Method {
         if warm.listing == Listing::Fits { Method::List } else { Method::Search }
     }

@@ -2,7 +2,7 @@
 
 use super::{Candidates, Request, Scope};
 use crate::Result;
-use crate::problem::{Actions, ListOptions};
+use crate::problem::{Actions, ListOptions, WarmStart};
 use crate::round::Menu;
 
 #[derive(Clone)]
@@ -14,5 +14,9 @@ impl Candidates for Exact {
         let is_whole =
             self.0.actions == Actions::All && !request.situation.problem.shape().is_blurred();
         Ok(if is_whole { Scope::Complete } else { Scope::Partial })
+    }
+
+    fn listing(&self, _: &WarmStart) -> Option<ListOptions> {
+        Some(self.0)
     }
 }

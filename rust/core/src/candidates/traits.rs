@@ -6,12 +6,17 @@ use dyn_clone::DynClone;
 
 use crate::Result;
 use crate::beliefs::Belief;
-use crate::problem::{Situation, WarmStart};
+use crate::problem::{ListOptions, Situation, WarmStart};
 use crate::round::Menu;
 
 /// A source holds its options and scratch. What lasts from round to round is in the [`WarmStart`].
 pub trait Candidates: Any + DynClone + Send + Sync {
     fn fill(&mut self, request: Request, menu: &mut Menu) -> Result<Scope>;
+
+    /// Present if the next menu will be this listing, and so depends on the context alone.
+    fn listing(&self, _warm: &WarmStart) -> Option<ListOptions> {
+        None
+    }
 
     /// How the next menu will be made.
     fn method(&self, _warm: &WarmStart) -> Method {

@@ -1,7 +1,8 @@
 //! The reduction to linear bandits (Algorithms 1 and 3): list a few strategies, hand their vectors
 //! to a bandit, and play the one that it picks.
 
-use super::{LONG_MENU, Policy, Streams};
+use super::shelf::Shelf;
+use super::{LONG_MENU, Policy, Repeats, Streams};
 use crate::bandit::Bandit;
 use crate::beliefs::{self, Belief, Prior};
 use crate::candidates::{Automatic, Candidates, Exact, Method, Request, Scope};
@@ -19,6 +20,11 @@ pub struct MenuPolicy {
     varies: Varies,
     menu: Menu,
     scope: Scope,
+    /// Whether `menu` was listed elsewhere, for the next decision.
+    is_adopted: bool,
+    /// It is used only while contexts may repeat.
+    shelf: Shelf,
+    repeats: Repeats,
     chosen: usize,
     payoffs: Vec<f64>,
 }
@@ -39,7 +45,21 @@ impl MenuPolicy {
         });
         let tracker = bandit.belief().is_none().then(|| beliefs::initial(shape.types, prior));
         let (menu, varies, scope) = (Menu::new(shape.factors()), shape.varies, Scope::Round);
-        Self { candidates, bandit, tracker, varies, menu, scope, chosen: 0, payoffs: Vec::new() }
+        let (is_adopted, shelf, chosen, payoffs) = Default::default();
+        let repeats = Repeats::Never;
+        Self {
+            candidates,
+            bandit,
+            tracker,
+            varies,
+            menu,
+            scope,
+            is_adopted,
+            shelf,
+            repeats,
+            chosen,
+            payoffs,
+        }
     }
 
     /// Whether the last menu holds for every context.
@@ -87,14 +107,30 @@ impl Policy for MenuPolicy {
         streams: &mut Streams,
         decision: &mut Decision,
     ) -> Result<()> {
+        let (shape, is_adopted) = (situation.problem.shape(), std::mem::take(&mut self.is_adopted));
         situation.carry_over(&mut self.menu);
         // A learner that comes to doubt its tables brings another problem.
-        self.varies = situation.problem.shape().varies;
+        self.varies = shape.varies;
+        self.shelf.pass();
         if !self.is_settled() {
-            self.fill(situation, &mut streams.warm)?;
+            let may_keep = self.repeats == Repeats::Maybe && !shape.is_blurred();
+            let kept = situation
+                .context
+                .filter(|_| may_keep && self.candidates.listing(&streams.warm).is_some());
+            if is_adopted || !kept.is_some_and(|context| self.shelf.find(context)) {
+                if !is_adopted {
+                    self.fill(situation, &mut streams.warm)?;
+                }
+                if let Some((context, options)) =
+                    kept.and_then(|z| Some((z, self.candidates.listing(&streams.warm)?)))
+                {
+                    self.shelf.offer(context, options, &self.menu, shape.strategy_len);
+                }
+            }
         }
-        let choice = self.bandit.recommend(&mut self.menu, &mut decision.memo)?;
-        situation.strategy(&self.menu, choice.index, &mut decision.strategy);
+        let menu = self.shelf.menu().unwrap_or(&mut self.menu);
+        let choice = self.bandit.recommend(menu, &mut decision.memo)?;
+        self.realise(situation, choice.index, &mut decision.strategy)?;
         (self.chosen, decision.probability) = (choice.index, choice.probability);
         Ok(())
     }
@@ -111,7 +147,36 @@ impl Policy for MenuPolicy {
     }
 
     fn complete_menu(&mut self) -> Option<(&mut Menu, usize)> {
-        (self.scope == Scope::Complete).then_some((&mut self.menu, self.chosen))
+        (self.scope == Scope::Complete)
+            .then(|| (self.shelf.menu().unwrap_or(&mut self.menu), self.chosen))
+    }
+
+    #[inline]
+    fn realise(
+        &mut self,
+        situation: &mut Situation,
+        index: usize,
+        out: &mut Vec<f64>,
+    ) -> Result<()> {
+        self.shelf.strategy(situation, &mut self.menu, index, out)
+    }
+
+    fn expect(&mut self, repeats: Repeats) {
+        self.repeats = repeats;
+        if repeats == Repeats::Never {
+            self.shelf = Shelf::default();
+        }
+    }
+
+    fn listing(&self, warm: &WarmStart) -> Option<ListOptions> {
+        // The scope of a listing is known once one has been made here.
+        let is_wanted = self.varies == Varies::Responses && self.scope != Scope::Round;
+        self.candidates.listing(warm).filter(|_| is_wanted && !self.shelf.is_useful())
+    }
+
+    fn adopt(&mut self, menu: &mut Menu) {
+        std::mem::swap(&mut self.menu, menu);
+        self.is_adopted = true;
     }
 
     fn stream(&mut self) -> Option<&mut Rng> {

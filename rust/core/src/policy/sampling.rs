@@ -4,7 +4,9 @@ use super::{LONG_MENU, Policy, Streams};
 use crate::Result;
 use crate::bandit::Bandit;
 use crate::numeric::{Rng, assign};
-use crate::problem::{Effort, Query, Situation, Solution, Varies, WarmStart};
+use crate::problem::{
+    Budget, Effort, ListOptions, Listing, Query, Situation, Solution, Varies, WarmStart,
+};
 use crate::round::{Decision, Feedback, Menu};
 
 /// No type's share is less than this, so that of two strategies that tie, one that is dominated loses.
@@ -16,11 +18,13 @@ pub struct SamplingPolicy {
     pub(crate) bandit: Box<dyn Bandit>,
     mix: Vec<f64>,
     solution: Solution,
+    /// Whether the solution's listing was made elsewhere, for the next decision.
+    is_adopted: bool,
 }
 
 impl SamplingPolicy {
     pub fn new(bandit: Box<dyn Bandit>) -> Self {
-        Self { bandit, mix: Vec::new(), solution: Solution::default() }
+        Self { bandit, mix: Vec::new(), solution: Solution::default(), is_adopted: false }
     }
 
     fn solve(
@@ -29,22 +33,25 @@ impl SamplingPolicy {
         warm: &mut WarmStart,
         out: &mut Vec<f64>,
     ) -> Result<()> {
-        let Self { bandit, mix, solution } = self;
+        let is_adopted = std::mem::take(&mut self.is_adopted);
+        let Self { bandit, mix, solution, .. } = self;
         let draw = bandit.sampler().expect("the bandit is a sampler").draw(None)?;
         mix.clear();
         mix.extend(draw.mix.iter().map(|share| share + LEAST_SHARE));
         // If the solver lists a problem that never changes, that listing serves every later mix.
         let is_constant = situation.problem.shape().varies == Varies::Nothing;
-        if !is_constant || solution.places.is_empty() {
+        if !(is_constant || is_adopted) || solution.places.is_empty() {
             situation.solve(
                 Query { mixes: mix, effort: Effort::Round, payoffs: &[] },
                 warm,
                 solution,
             )?;
         }
-        match solution.places.first_mut().filter(|_| is_constant) {
+        match solution.places.first_mut().filter(|_| is_constant || is_adopted) {
             Some(place) => {
-                solution.listing.prune();
+                if is_constant {
+                    solution.listing.prune();
+                }
                 *place = solution.listing.best_for(mix)?;
                 situation.strategy(&solution.listing, *place, out);
             }
@@ -80,6 +87,16 @@ impl Policy for SamplingPolicy {
 
     fn complete_menu(&mut self) -> Option<(&mut Menu, usize)> {
         self.solution.places.first().map(|&place| (&mut self.solution.listing, place))
+    }
+
+    fn listing(&self, warm: &WarmStart) -> Option<ListOptions> {
+        let is_listed = warm.listing == Listing::Fits && !self.solution.places.is_empty();
+        is_listed.then(|| ListOptions::pruned(Budget::Round))
+    }
+
+    fn adopt(&mut self, menu: &mut Menu) {
+        std::mem::swap(&mut self.solution.listing, menu);
+        self.is_adopted = true;
     }
 
     fn stream(&mut self) -> Option<&mut Rng> {

@@ -6,7 +6,7 @@ use dyn_clone::DynClone;
 
 use crate::Result;
 use crate::numeric::Rng;
-use crate::problem::{Situation, WarmStart};
+use crate::problem::{ListOptions, Situation, WarmStart};
 use crate::round::{Decision, Feedback, Menu};
 
 /// In a call that fails, a policy changes nothing of its own.
@@ -30,6 +30,28 @@ pub trait Policy: Any + DynClone + Send + Sync {
         None
     }
 
+    /// Writes a strategy of that menu.
+    fn realise(
+        &mut self,
+        situation: &mut Situation,
+        index: usize,
+        out: &mut Vec<f64>,
+    ) -> Result<()> {
+        self.complete_menu().inspect(|(menu, _)| situation.strategy(menu, index, out));
+        Ok(())
+    }
+
+    /// Says whether menus are worth keeping from now on.
+    fn expect(&mut self, _repeats: Repeats) {}
+
+    /// Present if the next decisions will each start with this listing, which others could make.
+    fn listing(&self, _warm: &WarmStart) -> Option<ListOptions> {
+        None
+    }
+
+    /// Takes that listing for the next decision, and leaves a spent one.
+    fn adopt(&mut self, _menu: &mut Menu) {}
+
     /// The stream of a policy that draws apart from the learner's.
     fn stream(&mut self) -> Option<&mut Rng> {
         None
@@ -42,6 +64,13 @@ pub trait Policy: Any + DynClone + Send + Sync {
 }
 
 dyn_clone::clone_trait_object!(Policy);
+
+/// Whether contexts may come back, with the same tables.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Repeats {
+    Never,
+    Maybe,
+}
 
 /// What the learner keeps for its policy.
 #[derive(Clone)]

@@ -23,6 +23,7 @@ pub struct Menu {
     scores: Vec<Lanes>,
     scratch: Vec<Lanes>,
     point: Vec<f64>,
+    grid: Vec<pareto::Coarse>,
 }
 
 impl Menu {
@@ -66,7 +67,7 @@ impl Menu {
                     n,
                     &self.vectors,
                     &mut self.scores,
-                    &mut self.point,
+                    (&mut self.point, &mut self.grid),
                     &mut self.origins,
                 )
             });
@@ -148,8 +149,9 @@ mod tests {
     #[test]
     fn lazy_and_eager_pruning_agree_with_all_pairs() {
         let mut rng = Rng::new(0);
-        for _ in 0..2000 {
-            let (len, n) = (1 + rng.below(30), 1 + rng.below(8));
+        for trial in 0..1000 {
+            let (len, n) =
+                (1 + rng.below(if trial % 50 == 0 { 400 } else { 40 }), 1 + rng.below(8));
             let values: Vec<_> = (0..len * n).map(|_| rng.below(4) as f64).collect();
             let weights: Vec<_> = (0..n).map(|_| rng.uniform() - 0.5).collect();
             let rows: Vec<_> = values.chunks(n).collect();

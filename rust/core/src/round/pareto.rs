@@ -3,10 +3,26 @@
 //! Type probabilities are non-negative, so no mix prefers a vector that another matches or beats
 //! against every type. A vector is struck out by setting its score to minus infinity.
 
-use crate::numeric::{LANES, Lanes, Size, Vectors, magnitude, one_at_a_time};
+use crate::numeric::{LANES, Lanes, Size, Vectors, larger, magnitude, one_at_a_time, per_scale};
 
 /// Utilities this close, relative to their size, count as equal.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
+
+/// Up to this many vectors, comparing all pairs is quicker, as no step waits for another.
+const SHORT: usize = 256;
+const WIDE: usize = 2 * LANES;
+
+/// One coordinate of sixteen vectors, in steps of a grid.
+pub type Coarse = [i16; WIDE];
+
+/// Entry `i` keeps vector `i` from being compared with itself. The last keeps none.
+static CEILINGS: [Coarse; WIDE + 1] = {
+    let (mut ceilings, mut i) = ([[i16::MAX; WIDE]; WIDE + 1], 0);
+    while i < WIDE {
+        (ceilings[i][i], i) = (i16::MIN, i + 1);
+    }
+    ceilings
+};
 
 /// The first position of the highest score, or `None` if none is finite.
 #[inline(always)]
@@ -119,7 +135,7 @@ pub fn front(
     n: impl Size,
     vectors: &Vectors,
     sums: &mut Vec<Lanes>,
-    point: &mut Vec<f64>,
+    (point, grid): (&mut Vec<f64>, &mut Vec<Coarse>),
     kept: &mut Vec<u32>,
 ) {
     sums.resize(vectors.block_count(), Lanes::ZERO);
@@ -129,6 +145,9 @@ pub fn front(
     }
     strike_unused(sums, vectors.len());
     kept.clear();
+    if vectors.len() <= SHORT {
+        return front_by_pairs(n, vectors, sums, (point, grid), kept);
+    }
     // Nothing still in play dominates the vector with the greatest sum.
     while let Some(index) = argmax(sums) {
         kept.push(index as u32);
@@ -136,4 +155,86 @@ pub fn front(
         strike_below(n, vectors, point, tolerance, sums);
     }
     kept.sort_unstable();
+}
+
+/// A vector goes if one that comes before it, by its sum and then by its place, matches it. Nearly all
+/// are settled on a coarse grid, sixteen at a time.
+#[inline(always)]
+fn front_by_pairs(
+    n: impl Size,
+    vectors: &Vectors,
+    sums: &[Lanes],
+    (point, grid): (&mut Vec<f64>, &mut Vec<Coarse>),
+    kept: &mut Vec<u32>,
+) {
+    let (len, size) = (vectors.len(), n.get());
+    let (mut low, mut high) = (Lanes::splat(f64::MAX), Lanes::LOWEST);
+    for &column in &vectors.columns()[..vectors.block_count() * size] {
+        (low, high) = (column.min(low), column.max(high));
+    }
+    let (low, high) = (low.least(), high.greatest());
+    // One step of the grid is far more than any tolerance.
+    let unit = per_scale(larger((high - low) / 16_000.0, 1e3 * ROUNDING * larger(high, -low)));
+    grid.resize(len.div_ceil(WIDE) * size, [0; WIDE]);
+    for (block, columns) in vectors.blocks(size).enumerate() {
+        for (j, &column) in columns.iter().enumerate() {
+            // Adding 2⁵² leaves the nearest whole number in the lowest bits.
+            let steps = (column - low) * unit + 4_503_599_627_370_496.0;
+            grid[block / 2 * size + j][block % 2 * LANES..][..LANES]
+                .copy_from_slice(&steps.0.map(|step| step.to_bits() as i16));
+        }
+    }
+    kept.resize(len + 1, 0);
+    let mut count = 0;
+    for (block, own) in grid.chunks_exact(size).enumerate() {
+        // For each vector, the most by which another is ahead of it in every coordinate.
+        let mut margins = [i16::MIN; WIDE];
+        for (other, rivals) in grid.chunks_exact(size).enumerate() {
+            for rank in 0..WIDE.min(len - other * WIDE) {
+                one_at_a_time();
+                let mut least = CEILINGS[if other == block { rank } else { WIDE }];
+                for j in 0..size {
+                    let (rival, own) = (rivals[j][rank], own[j]);
+                    for lane in 0..WIDE {
+                        least[lane] = least[lane].min(rival.wrapping_sub(own[lane]));
+                    }
+                }
+                for lane in 0..WIDE {
+                    margins[lane] = margins[lane].max(least[lane]);
+                }
+            }
+        }
+        for (index, margin) in (block * WIDE..len).zip(std::hint::black_box(margins)) {
+            let is_kept = if (-1..=1).contains(&margin) {
+                !is_preceded(n, vectors, sums, index, point)
+            } else {
+                margin < 0
+            };
+            kept[count] = index as u32;
+            count += usize::from(is_kept);
+        }
+    }
+    kept.truncate(count);
+}
+
+#[cold]
+fn is_preceded(
+    n: impl Size,
+    vectors: &Vectors,
+    sums: &[Lanes],
+    index: usize,
+    point: &mut Vec<f64>,
+) -> bool {
+    let sum = |index: usize| sums[index / LANES].0[index % LANES];
+    take(n, vectors, index, point);
+    vectors.blocks(n.get()).enumerate().any(|(block, columns)| {
+        let (least, _) = excess(n, columns, point);
+        let sizes = columns.iter().fold(Lanes::ZERO, |size, column| column.abs().max(size));
+        (0..LANES).any(|lane| {
+            let other = block * LANES + lane;
+            let comes_first =
+                sum(other) > sum(index) || (sum(other) == sum(index) && other < index);
+            least.0[lane] >= -ROUNDING * sizes.0[lane] && comes_first
+        })
+    })
 }

@@ -1,9 +1,9 @@
 //! What regret is measured against: the best strategy, in each context, for a type mix.
 
 use crate::Result;
-use crate::policy::Planner;
+use crate::policy::{Planner, Policy};
 use crate::problem::{Situation, WarmStart};
-use crate::round::{Menu, Outlook};
+use crate::round::Outlook;
 
 pub struct Benchmark {
     pub warm: WarmStart,
@@ -30,14 +30,15 @@ impl Benchmark {
     pub fn best_on_menu(
         &mut self,
         mut situation: Situation,
-        (menu, chosen): (&mut Menu, usize),
+        policy: &mut dyn Policy,
         mix: &[f64],
     ) -> Result<Option<&[f64]>> {
+        let Some((menu, chosen)) = policy.complete_menu() else { return Ok(None) };
         let index = menu.best_for(mix)?;
         if index == chosen {
             return Ok(None);
         }
-        situation.strategy(menu, index, &mut self.strategy);
+        policy.realise(&mut situation, index, &mut self.strategy)?;
         situation.problem.assess(&self.strategy, &mut self.outlook);
         Ok(Some(&self.outlook.utilities))
     }

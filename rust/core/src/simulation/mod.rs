@@ -1,5 +1,6 @@
 //! Plays a learner against a world, and measures its regret.
 
+mod ahead;
 mod benchmark;
 mod contexts;
 mod journal;
@@ -13,7 +14,7 @@ pub use contexts::{Contexts, Feed};
 pub use journal::{Entry, Journal};
 pub use record::Record;
 pub(crate) use run::Phase;
-pub use run::{Plan, Simulation};
+pub use run::{Plan, Simulation, Tables};
 pub use tally::{Pooling, Tally};
 pub use types::{Adversary, Types};
 pub(crate) use world::Draws;

@@ -10,12 +10,14 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use super::ahead::{Ahead, Listed};
 use super::benchmark::{Benchmark, shortfall};
 use super::world::as_context;
-use super::{Entry, Journal, Outcome, Pooling, Record, Script, Tally, Types, World};
+use super::{Contexts, Entry, Journal, Outcome, Pooling, Record, Script, Tally, Types, World};
 use crate::Result;
 use crate::error::lock;
 use crate::learner::Learner;
+use crate::policy::Repeats;
 use crate::problem::{Problem, Situation};
 use crate::round::Decision;
 
@@ -27,7 +29,21 @@ pub struct Plan {
     pub pooling: Pooling,
     /// Given for a run that cannot be repeated from its seed and needs a second pass.
     pub journal: Option<Arc<Mutex<Journal>>>,
+    pub tables: Tables,
 }
+
+/// When the learner's tables may be evaluated.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tables {
+    /// They call the user's code: in every round, in order, and on the caller's thread.
+    InOrder,
+    /// At any time, and on up to this many threads.
+    Freely { threads: usize },
+}
+
+/// A run is timed for this long before other threads join it, and they do if a round takes this long.
+const WARM_UP: Duration = Duration::from_millis(2);
+const SLOW_ROUND: Duration = Duration::from_nanos(1500);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Phase {
@@ -55,6 +71,8 @@ impl Model {
 pub struct Simulation {
     pub(crate) world: World,
     model: Model,
+    tables: Tables,
+    ahead: Option<Box<Ahead>>,
     pub(crate) journal: Option<Arc<Mutex<Journal>>>,
     pub(crate) phase: Phase,
     /// The copy of the learner that plays the survey.
@@ -71,11 +89,16 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub fn new(Plan { script, truth, pooling, journal }: Plan, learner: &Learner) -> Result<Self> {
+    pub fn new(
+        Plan { script, truth, pooling, journal, tables }: Plan,
+        learner: &Learner,
+    ) -> Result<Self> {
         let surveyed = known_mix(&script.types, pooling).is_none() && journal.is_none();
         let (decision, outcome, mix, entry) = Default::default();
         Ok(Self {
             model: if truth.is_none() { Model::True } else { Model::Other },
+            tables,
+            ahead: None,
             journal,
             phase: if surveyed { Phase::Survey } else { Phase::Play },
             surveyor: (surveyed && script.types.is_adaptive()).then(|| Box::new(learner.clone())),
@@ -94,13 +117,77 @@ impl Simulation {
 
     /// Goes on for about `slice`, and returns whether the run is over.
     pub fn advance(&mut self, learner: &mut Learner, slice: Duration) -> Result<bool> {
+        let is_drawn_from_rows = matches!(
+            self.world.script.contexts,
+            Contexts::Table { .. } | Contexts::Resample { .. }
+        );
+        let repeats = if is_drawn_from_rows && self.tables != Tables::InOrder {
+            Repeats::Maybe
+        } else {
+            Repeats::Never
+        };
+        learner.policy.expect(repeats);
+        self.surveyor.iter_mut().for_each(|surveyor| surveyor.policy.expect(repeats));
+        let result = match self.tables {
+            Tables::Freely { threads } if threads > 1 && slice > WARM_UP => {
+                self.advance_with(threads, learner, slice)
+            }
+            _ => self.advance_alone(learner, slice),
+        };
+        if !matches!(result, Ok(false)) {
+            learner.policy.expect(Repeats::Never);
+        }
+        result
+    }
+
+    fn advance_with(
+        &mut self,
+        threads: usize,
+        learner: &mut Learner,
+        slice: Duration,
+    ) -> Result<bool> {
+        let (start, before) = (Instant::now(), self.world.draws.round);
+        let is_wanted = |run: &Self, learner: &Learner| {
+            let is_fed = matches!(run.world.script.contexts, Contexts::Feed(_));
+            learner.listing().filter(|_| run.phase == Phase::Play && !is_fed)
+        };
+        let known = self
+            .ahead
+            .take()
+            .filter(|ahead| ahead.follows(&self.world) && is_wanted(self, learner).is_some());
+        let ahead = if let Some(ahead) = known {
+            ahead
+        } else {
+            if self.advance_alone(learner, WARM_UP)? {
+                return Ok(true);
+            }
+            let pace = start.elapsed()
+                / self.world.draws.round.saturating_sub(before).clamp(1, 1 << 30) as u32;
+            let Some(options) = is_wanted(self, learner).filter(|_| pace >= SLOW_ROUND) else {
+                return self.advance_alone(learner, slice.saturating_sub(start.elapsed()));
+            };
+            Box::new(Ahead::new(&self.world, learner, options, threads, pace))
+        };
+        ahead.beside(|| -> Result<()> {
+            let mut play = |listed: Option<&mut Listed>| -> Result<bool> {
+                self.play(learner, listed)?;
+                Ok(is_wanted(self, learner).is_some())
+            };
+            while ahead.play_batch(&mut play)? && start.elapsed() < slice {}
+            Ok(())
+        })?;
+        self.ahead = Some(ahead);
+        Ok(self.phase == Phase::Done)
+    }
+
+    fn advance_alone(&mut self, learner: &mut Learner, slice: Duration) -> Result<bool> {
         let (start, mut batch) = (Instant::now(), 1);
         loop {
             let before = start.elapsed();
             for _ in 0..batch {
                 match self.phase {
                     Phase::Survey => self.survey()?,
-                    Phase::Play => self.play(learner)?,
+                    Phase::Play => self.play(learner, None)?,
                     Phase::Review => self.review()?,
                     Phase::Done => return Ok(true),
                 }
@@ -116,10 +203,11 @@ impl Simulation {
 
     /// One round of the paper's protocol. Returns `false` instead at the end of the pass.
     #[inline(always)]
-    fn interact(&mut self, learner: &mut Learner) -> Result<bool> {
+    fn interact(&mut self, learner: &mut Learner, listed: Option<&mut Listed>) -> Result<bool> {
         let Self { world, decision, outcome, .. } = self;
         let Some(context) = world.begin()? else { return Ok(false) };
-        learner.commit(context, decision)?;
+        let listed = listed.and_then(|listed| listed.take(context.unwrap_or_default()));
+        learner.commit_with(context, listed, decision)?;
         match self.model.behind(decision) {
             Model::True => world.step_in(&*learner.problem, decision, outcome),
             Model::Other => world.step(decision, outcome)?,
@@ -130,7 +218,7 @@ impl Simulation {
 
     fn survey(&mut self) -> Result<()> {
         let kind = if let Some(mut surveyor) = self.surveyor.take() {
-            let played = self.interact(&mut surveyor)?;
+            let played = self.interact(&mut surveyor, None)?;
             self.surveyor = played.then_some(surveyor);
             played.then_some(self.outcome.kind)
         } else {
@@ -144,8 +232,8 @@ impl Simulation {
         self.tally.add(&self.world.context, kind, self.world.draws.past.len())
     }
 
-    fn play(&mut self, learner: &mut Learner) -> Result<()> {
-        if !self.interact(learner)? {
+    fn play(&mut self, learner: &mut Learner, listed: Option<&mut Listed>) -> Result<()> {
+        if !self.interact(learner, listed)? {
             let round = &mut self.world.draws.round;
             if self.record.rounds.last() != Some(round) {
                 self.record.push(*round, self.utility, self.regret, learner.mix());
@@ -180,16 +268,19 @@ impl Simulation {
             }
         };
         let (truth, context) = (&mut *world.problem, as_context(&world.context));
-        let best = match (self.model.behind(&self.decision), learner.policy.complete_menu()) {
-            (Model::True, Some(menu)) => benchmark.best_on_menu(
-                Situation { problem: &mut *learner.problem, context },
-                menu,
-                mix,
-            )?,
-            (Model::True, None) => Some(benchmark.best(Situation::new(truth, context)?, mix)?),
-            // The step has set the context.
-            (Model::Other, _) => Some(benchmark.best(Situation { problem: truth, context }, mix)?),
-        };
+        let best =
+            match (self.model.behind(&self.decision), learner.policy.complete_menu().is_some()) {
+                (Model::True, true) => benchmark.best_on_menu(
+                    Situation { problem: &mut *learner.problem, context },
+                    &mut *learner.policy,
+                    mix,
+                )?,
+                (Model::True, false) => Some(benchmark.best(Situation::new(truth, context)?, mix)?),
+                // The step has set the context.
+                (Model::Other, _) => {
+                    Some(benchmark.best(Situation { problem: truth, context }, mix)?)
+                }
+            };
         Ok(best.map_or(0.0, |best| shortfall(best, &outcome.utilities, mix, realised)))
     }
 

@@ -31,11 +31,7 @@ impl Enumerate for Game {
         if let Some(rewards) = rewards {
             points.utilities(preferences, rewards, &mut menu.vectors);
         } else if let Some(factors) = &mut menu.factors {
-            factors.clear();
-            for index in 0..points.len() {
-                let response = |kind| points.response(preferences, index, kind) as u32;
-                factors.push(points.vertex(index), (0..preferences.types()).map(response));
-            }
+            points.write_factors(preferences, factors);
         }
         Ok(())
     }

@@ -10,6 +10,9 @@ pub const ZERO: f64 = 1e-12;
 /// A point this close to the span of others depends on them.
 const DEPENDENT: f64 = 1e-11;
 
+/// Two points that turn less than this about the prior may turn either way.
+const UNSURE: f64 = 1e-9;
+
 /// A point's number, and its weight.
 pub type Part = (u32, f64);
 
@@ -32,6 +35,9 @@ pub struct Splits {
     /// `n` parts for each split, the unused ones of weight zero.
     parts: Vec<Part>,
     limit: usize,
+    /// With three states, for each point: those that may lie to its left as seen from the prior, and
+    /// those that may lie to its right. Otherwise empty.
+    sides: Vec<[u64; 2]>,
 }
 
 impl Splits {
@@ -61,8 +67,85 @@ impl Splits {
         self.pivots.resize(n * (count + 1), 0.0);
         self.path.resize(n, (0, 0.0));
         self.parts.clear();
+        self.find_sides();
         self.extend(0, 0);
         self.len() <= limit
+    }
+
+    fn find_sides(&mut self) {
+        let (count, equations) = (self.count, &self.remaining[0]);
+        self.sides.clear();
+        if self.n != 3 || count > 64 {
+            return;
+        }
+        let mut plane = [[0.0; 64]; 2];
+        for (row, offsets) in plane.iter_mut().enumerate() {
+            let ends =
+                equations[row * (count + 1)..].iter().zip(&equations[2 * (count + 1)..][..count]);
+            offsets.iter_mut().zip(ends).for_each(|(offset, (own, last))| *offset = own - last);
+        }
+        self.sides.resize(count, [0; 2]);
+        let [xs, ys] = &plane;
+        for (index, sides) in self.sides.iter_mut().enumerate() {
+            for other in (index + 1..count).rev() {
+                let turn = xs[index] * ys[other] - ys[index] * xs[other];
+                *sides = [
+                    2 * sides[0] + u64::from(turn > -UNSURE),
+                    2 * sides[1] + u64::from(turn < UNSURE),
+                ];
+            }
+            *sides = sides.map(|members| members << index << 1);
+        }
+    }
+
+    /// [`Splits::extend`] for the last two of three points. A triangle holds the prior only if its
+    /// corners all turn one way about it, so the others are not tried.
+    fn extend_to_triangles(&mut self, corner: usize) {
+        let (count, width, [left, right]) = (self.count, self.count + 1, self.sides[corner]);
+        let (rows, above) = (self.remaining[1].split_at(width), &self.pivots[..width]);
+        for second in corner + 1..count {
+            let on = |side: u64| (side >> second & 1).wrapping_neg();
+            let [further, back] = self.sides[second];
+            let mut thirds = (on(left) & further & right) | (on(right) & back & left);
+            if thirds | (on(left) & on(right)) == 0 {
+                continue;
+            }
+            let (chosen, other) =
+                if rows.1[second].abs() > rows.0[second].abs() { (rows.1, rows.0) } else { rows };
+            if chosen[second].abs() <= DEPENDENT {
+                continue;
+            }
+            let (inverse, factor) = (1.0 / chosen[second], other[second]);
+            let own = chosen[count] * inverse;
+            let side = other[count] - factor * own;
+            if side.abs() <= ZERO {
+                let first = above[count] - above[second] * own;
+                if first > ZERO && own > ZERO {
+                    self.parts.extend([(corner as u32, first), (second as u32, own), (0, 0.0)]);
+                }
+                continue;
+            }
+            while thirds != 0 {
+                let third = thirds.trailing_zeros() as usize;
+                thirds &= thirds - 1;
+                let scaled = chosen[third] * inverse;
+                let entry = other[third] - factor * scaled;
+                let last = side / entry;
+                let middle = own - scaled * last;
+                let first = above[count] - above[second] * middle - above[third] * last;
+                if (entry * side.signum() > DEPENDENT)
+                    & (last > ZERO)
+                    & (middle > ZERO)
+                    & (first > ZERO)
+                {
+                    self.parts.extend_from_slice(&[
+                        (corner as u32, first),
+                        (second as u32, middle),
+                        (third as u32, last),
+                    ]);
+                }
+            }
+        }
     }
 
     /// Tries each point from `first` on as the next of the set.
@@ -108,6 +191,8 @@ impl Splits {
             if residual <= ZERO {
                 // These points span the prior already, so any other would get no weight.
                 self.finish(depth, index, self.pivots[depth * width + count]);
+            } else if !self.sides.is_empty() {
+                self.extend_to_triangles(index);
             } else if self.parts.len() <= self.limit * self.n {
                 self.path[depth].0 = index as u32;
                 self.extend(depth + 1, index + 1);

@@ -34,11 +34,26 @@ impl Entries {
         self.words = words;
     }
 
-    pub fn push(&mut self, slot: u32, point: &[f64], offer: &[u64]) {
-        self.slots.push(slot);
-        self.points.resize(self.slots.len(), point.len());
-        self.points.set(self.slots.len() - 1, point);
-        self.offers.extend_from_slice(offer);
+    /// Adds some vertices, each with one offer. [`Entries::fetch_points`] must follow the last.
+    #[inline(always)]
+    pub fn push(&mut self, slots: &[u32], offer: &[u64]) {
+        for &slot in slots {
+            self.slots.push(slot);
+            offer.iter().for_each(|&word| self.offers.push(word));
+        }
+    }
+
+    pub fn fetch_points(&mut self, polyhedron: &Polyhedron) {
+        self.points.resize(self.slots.len(), self.points.dimension());
+        with_size!(self.points.dimension(), |n| {
+            let blocks = self.points.columns_mut().chunks_exact_mut(n.get());
+            for (block, slots) in blocks.zip(self.slots.chunks(LANES)) {
+                for (lane, &slot) in slots.iter().enumerate() {
+                    let point = polyhedron.point(n, slot as usize);
+                    (0..n.get()).for_each(|a| block[a].0[lane % LANES] = point[a]);
+                }
+            }
+        })
     }
 
     /// One entry per vertex, which offers every tied action. The last vertices fill vacant slots.
@@ -148,7 +163,7 @@ impl Batch<'_> {
             let (block, utilities);
             (block, earnings) = earnings.split_at(columns);
             (utilities, out) = out.split_at_mut(types);
-            let mut first = 0;
+            let (mut first, mut loaded) = (0, (usize::MAX, [0; LANES]));
             for (kind, utility) in utilities.iter_mut().enumerate() {
                 one_at_a_time();
                 let count = if N::IS_FIXED { count.get() } else { preferences.columns(kind).len() };
@@ -159,9 +174,12 @@ impl Batch<'_> {
                         1 => (0, BITS[(n + first) % 64 + action % 64]),
                         _ => (constraint / 64, BITS[constraint % 64]),
                     };
+                    if words > 1 && loaded.0 != word {
+                        loaded = (word, std::array::from_fn(|i| offers[i * words + word]));
+                    }
+                    let offer = |i: usize| if words > 1 { loaded.1[i] } else { offers[i] };
                     // An action that is not on offer earns NaN, which is never the larger.
-                    let withheld =
-                        |i: usize| u64::from(offers[i * words + word] & bit == 0).wrapping_neg();
+                    let withheld = |i: usize| u64::from(offer(i) & bit == 0).wrapping_neg();
                     best = Lanes::from_fn(|i| f64::from_bits(earning.0[i].to_bits() | withheld(i)))
                         .max(best);
                 }

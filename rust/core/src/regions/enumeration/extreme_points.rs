@@ -11,6 +11,7 @@ use super::profiles::Regions;
 use crate::numeric::{Fixed, Size, Vectors, add_scaled, dot, smaller};
 use crate::problem::Budget;
 use crate::regions::{Preferences, Rewards, Ties};
+use crate::round::Factors;
 use crate::{Result, with_size};
 
 /// Which of a vertex's reachable response profiles become entries.
@@ -61,11 +62,10 @@ impl ExtremePoints {
                 if entries.slots.len() + slots.len() > limit {
                     return Err(too_large());
                 }
-                slots.iter().for_each(|&slot| {
-                    entries.push(slot, polyhedron.point(n, slot as usize), profile)
-                });
+                entries.push(slots, profile);
                 Ok(())
             })?;
+            entries.fetch_points(polyhedron);
         }
         entries.seal();
         Ok(())
@@ -76,11 +76,23 @@ impl ExtremePoints {
         self.polyhedron.point(self.entries.points.dimension(), self.entries.slots[index] as usize)
     }
 
-    /// The lowest action of a type that the entry offers: its only one under [`Profiles::All`].
-    pub fn response(&self, preferences: &Preferences, index: usize, kind: usize) -> usize {
-        let offer = self.entries.offer(self.polyhedron.words, index);
-        let offered = |column| bits::contains(offer, preferences.dimension() + column);
-        preferences.columns(kind).position(offered).unwrap_or(0)
+    /// Writes each entry's vertex and responses. The listing must be [`Profiles::All`].
+    pub fn write_factors(&self, preferences: &Preferences, out: &mut Factors) {
+        let (types, words, len) = (preferences.types(), self.polyhedron.words, self.len());
+        out.profiles.resize(len * types, 0);
+        with_size!(preferences.dimension(), |n| {
+            out.strategies.resize(len * n.get(), 0.0);
+            let entries =
+                out.strategies.chunks_exact_mut(n.get()).zip(out.profiles.chunks_exact_mut(types));
+            for (index, (strategy, profile)) in entries.enumerate() {
+                strategy
+                    .copy_from_slice(self.polyhedron.point(n, self.entries.slots[index] as usize));
+                let offer = self.entries.offer(words, index);
+                for (response, columns) in profile.iter_mut().zip(preferences.all_columns()) {
+                    *response = bits::distance_to_next(offer, n.get() + columns.start) as u32;
+                }
+            }
+        })
     }
 
     /// Each entry's utility against each type, with the leader's favourite among its responses.

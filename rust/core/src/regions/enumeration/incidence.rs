@@ -3,7 +3,7 @@
 //! In a simple polyhedron two vertices are adjacent exactly when one has all but one of the other's
 //! tight constraints. With the sets as bits, that test takes three instructions per constraint for
 //! hundreds of vertices at once. Its cost is quadratic, with so small a constant that
-//! within the budget it is quicker than keeping the edges.
+//! with few types it is quicker than keeping the edges.
 
 use super::bits;
 use crate::numeric::grow;
@@ -69,6 +69,18 @@ impl Incidence {
         let block = &mut self.sets[slot / BLOCK * 64 * tight.len()..][..64 * tight.len()];
         let (word, member) = (slot / 64 % WIDTH, 1 << (slot % 64));
         bits::for_each(tight, |constraint| block[constraint].0[word] |= member);
+    }
+
+    /// Those of the first vertices, `among`, that have a constraint.
+    #[inline(always)]
+    pub fn having<const N: usize>(
+        &self,
+        words: usize,
+        constraint: usize,
+        among: [u64; N],
+    ) -> [u64; N] {
+        let set = &self.block(words, 0)[constraint];
+        std::array::from_fn(|word| among[word] & set.0[word])
     }
 
     /// Those of the 64 vertices `among` that have every constraint in `tight`.

@@ -1,6 +1,7 @@
 //! The extreme points of all regions: the paper's exact menu.
 
 mod bits;
+mod edges;
 mod entries;
 mod extreme_points;
 mod incidence;

@@ -14,6 +14,7 @@
 use std::hint::select_unpredictable;
 
 use super::bits;
+use super::edges::Edges;
 use super::incidence::{BLOCK, Incidence, Neighbours};
 use crate::numeric::{Fixed, LANES, Lanes, Size, Vectors, dot, grow, one_at_a_time, smaller};
 use crate::problem::Budget;
@@ -73,6 +74,7 @@ pub struct Polyhedron {
     kept: Vec<u64>,
     /// The edges that it crosses.
     crossed: Vec<Neighbours>,
+    edges: Edges,
     /// The current type's constraints so far, and the total losses of its actions still to come.
     own: Vec<u64>,
     waiting: Vec<f64>,
@@ -126,6 +128,7 @@ impl Polyhedron {
 
     #[inline(always)]
     fn cut_all(&mut self, n: impl Size, words: impl Size, preferences: &Preferences) -> Result<()> {
+        self.edges.start(preferences, words.get());
         self.start_from_simplex(n.get(), words.get(), n.get() + preferences.column_count())?;
         for kind in 0..preferences.types() {
             if preferences.repeats_earlier(kind) {
@@ -144,13 +147,51 @@ impl Polyhedron {
                 self.spend(self.points.len() * n.get() / 4 + columns.len())?;
                 if rank == 0 {
                     self.lift(n, words, losses, constraint);
-                } else if self.classify(n, losses) {
+                    if self.edges.are_kept {
+                        self.edges.add_type(constraint);
+                    }
+                } else if !self.classify(n, losses) {
+                    continue;
+                } else if self.edges.are_kept && self.simple {
+                    self.cut_along_edges(losses, constraint)?;
+                } else {
+                    self.edges.are_kept = false;
                     let crossings = self.find_crossed_edges(words, n.get() + kind)?;
                     self.add_crossings(n, words, losses, constraint, crossings)?;
                     self.lower_or_remove(words, constraint, crossings.1);
                 }
             }
         }
+        Ok(())
+    }
+
+    /// The rest of a cut, where the edges are kept.
+    #[inline(never)]
+    fn cut_along_edges(&mut self, losses: &[f64], constraint: usize) -> Result<()> {
+        self.spend(2 * self.edges.len())?;
+        match self.words {
+            2 => with_size!(losses.len(), |n| self.follow_edges(n, Fixed::<2>, losses, constraint)),
+            words => crate::numeric::vectorised(
+                #[inline(always)]
+                || self.follow_edges(losses.len(), words, losses, constraint),
+            ),
+        }
+    }
+
+    #[inline(always)]
+    fn follow_edges(
+        &mut self,
+        n: impl Size,
+        words: impl Size,
+        losses: &[f64],
+        constraint: usize,
+    ) -> Result<()> {
+        let first = self.points.len();
+        let sets = [&self.tight[..], &self.cut[..first.div_ceil(64)], &self.own[..words.get()]];
+        let count = self.edges.cross(sets, constraint, first, &mut self.crossed);
+        self.add_crossings(n, words, losses, constraint, (count, first))?;
+        self.lower_or_remove(words, constraint, first);
+        self.edges.mend(words.get(), &self.tight, n.get(), constraint, first..first + count);
         Ok(())
     }
 
@@ -190,7 +231,10 @@ impl Polyhedron {
 
     #[inline(always)]
     fn set_slots(&mut self, n: usize, words: usize, slots: usize) -> Result<()> {
-        if slots > self.allowed(MAX_VERTICES) || slots * (n + words) > MAX_NUMBERS {
+        // Kept edges make a vertex about three times cheaper.
+        let most =
+            MAX_VERTICES.min(self.allowed(MAX_VERTICES) * if self.edges.are_kept { 3 } else { 1 });
+        if slots > most || slots * (n + words) > MAX_NUMBERS {
             return Err(too_large());
         }
         self.points.resize(slots, n);

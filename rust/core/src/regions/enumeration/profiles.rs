@@ -9,6 +9,9 @@ use super::polyhedron::{Polyhedron, too_large};
 use crate::Result;
 use crate::regions::Preferences;
 
+/// A set of up to this many words of vertices is kept in registers.
+const FEW: usize = 4;
+
 #[derive(Clone, Default)]
 pub struct Regions {
     /// The vertices of each region on the path from the whole simplex to the current one.
@@ -27,9 +30,41 @@ impl Regions {
     ) -> Result<()> {
         self.steps = 0;
         bits::reset(&mut self.profile, polyhedron.words);
+        if polyhedron.simple && polyhedron.vertices().len() <= FEW {
+            let all =
+                std::array::from_fn(|word| polyhedron.vertices().get(word).copied().unwrap_or(0));
+            return self.intersect(polyhedron, preferences, 0, all, visit);
+        }
         self.stack.clear();
         bits::for_each(polyhedron.vertices(), |slot| self.stack.push(slot as u32));
         self.split(polyhedron, preferences, 0, 0, visit)
+    }
+
+    /// The same for a region of few vertices in general position, where any part that has a vertex has
+    /// an interior.
+    fn intersect(
+        &mut self,
+        polyhedron: &Polyhedron,
+        preferences: &Preferences,
+        kind: usize,
+        region: [u64; FEW],
+        visit: &mut impl FnMut(&[u64], &[u32]) -> Result<()>,
+    ) -> Result<()> {
+        for constraint in preferences.columns(kind).map(|column| preferences.dimension() + column) {
+            let part = polyhedron.incidence.having(polyhedron.words, constraint, region);
+            if part.iter().any(|&members| members != 0) {
+                self.profile[constraint / 64] ^= 1 << (constraint % 64);
+                if kind + 1 < preferences.types() {
+                    self.intersect(polyhedron, preferences, kind + 1, part, visit)?;
+                } else {
+                    self.stack.clear();
+                    bits::for_each(&part, |slot| self.stack.push(slot as u32));
+                    visit(&self.profile, &self.stack)?;
+                }
+                self.profile[constraint / 64] ^= 1 << (constraint % 64);
+            }
+        }
+        Ok(())
     }
 
     /// Splits the region `stack[start..]` by the types from `kind` on.

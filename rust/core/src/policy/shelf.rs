@@ -1,0 +1,153 @@
+//! Menus kept for contexts that come back.
+//!
+//! A kept menu is the very one that listing again would give, so the shelf changes no result. Its
+//! strategies are made only when they are first wanted, by listing once more.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+
+use crate::Result;
+use crate::numeric::{assign, scramble, stir};
+use crate::problem::{ListOptions, Situation};
+use crate::round::Menu;
+
+/// The memory that a shelf may take. Once it is full, nothing more is kept.
+const MAX_BYTES: usize = 64_000_000;
+/// What a context takes before its menu is kept, and what a menu takes besides its numbers.
+const SIGHTING_BYTES: usize = 64;
+const ENTRY_BYTES: usize = 1500;
+
+#[derive(Clone, Default)]
+pub struct Shelf {
+    /// By a hash of the context. A menu is kept when its context comes for the second time.
+    places: HashMap<u64, Option<u32>, BuildHasherDefault<Hashed>>,
+    entries: Vec<Entry>,
+    bytes: usize,
+    /// This round's entry, and whether the problem has been listed in this round.
+    current: Option<usize>,
+    is_listed: bool,
+}
+
+#[derive(Clone)]
+struct Entry {
+    context: Vec<f64>,
+    options: ListOptions,
+    menu: Menu,
+    /// The strategies made so far, and where each stood in the listing.
+    strategies: Vec<f64>,
+    origins: Vec<usize>,
+}
+
+/// Passes on a key that is a hash already.
+#[derive(Default)]
+struct Hashed(u64);
+
+impl Hasher for Hashed {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.first_chunk().map_or(0, |&word| u64::from_ne_bytes(word));
+    }
+}
+
+/// Whether two contexts agree to the last bit.
+pub fn is_same(left: &[f64], right: &[f64]) -> bool {
+    left.iter().map(|z| z.to_bits()).eq(right.iter().map(|z| z.to_bits()))
+}
+
+fn key(context: &[f64]) -> u64 {
+    scramble(context.iter().fold(0, |hash, z| stir(hash, z.to_bits() ^ z.to_bits() >> 32)))
+}
+
+impl Shelf {
+    /// Starts a round, and returns whether its menu is here.
+    pub fn find(&mut self, context: &[f64]) -> bool {
+        let place = self.places.get(&key(context)).copied().flatten().map(|place| place as usize);
+        self.current = place.filter(|&place| is_same(&self.entries[place].context, context));
+        self.is_listed = false;
+        self.current.is_some()
+    }
+
+    /// Starts a round that does not use the shelf.
+    pub fn pass(&mut self) {
+        self.current = None;
+    }
+
+    /// Takes note of a menu that was just listed.
+    pub fn offer(
+        &mut self,
+        context: &[f64],
+        options: ListOptions,
+        menu: &Menu,
+        strategy_len: usize,
+    ) {
+        if self.bytes >= MAX_BYTES {
+            return;
+        }
+        let mut is_known = true;
+        let place = self.places.entry(key(context)).or_insert_with(|| {
+            (self.bytes, is_known) = (self.bytes + SIGHTING_BYTES, false);
+            None
+        });
+        if is_known && place.is_none() {
+            let width =
+                menu.factors.as_ref().map_or(menu.vectors.dimension(), |h| h.types + strategy_len);
+            self.bytes += ENTRY_BYTES + 8 * context.len() + 16 * (width + 1) * menu.len();
+            *place = Some(self.entries.len() as u32);
+            (self.current, self.is_listed) = (Some(self.entries.len()), true);
+            let (context, menu) = (context.to_vec(), menu.clone());
+            self.entries.push(Entry {
+                context,
+                options,
+                menu,
+                strategies: Vec::new(),
+                origins: Vec::new(),
+            });
+        }
+    }
+
+    /// This round's menu, if it is here.
+    #[inline]
+    pub fn menu(&mut self) -> Option<&mut Menu> {
+        self.current.map(|place| &mut self.entries[place].menu)
+    }
+
+    /// Whether most contexts so far have come back, and there is room for more.
+    pub fn is_useful(&self) -> bool {
+        self.bytes < MAX_BYTES && 2 * self.entries.len() > self.places.len()
+    }
+
+    /// Writes a strategy of this round's menu. `own` is that menu, or scratch if it is here.
+    #[inline]
+    pub fn strategy(
+        &mut self,
+        situation: &mut Situation,
+        own: &mut Menu,
+        index: usize,
+        out: &mut Vec<f64>,
+    ) -> Result<()> {
+        let Some(entry) = self.current.map(|place| &mut self.entries[place]) else {
+            situation.strategy(own, index, out);
+            return Ok(());
+        };
+        let origin = entry.menu.origin(index);
+        if let Some(place) = entry.origins.iter().position(|&known| known == origin) {
+            let len = entry.strategies.len() / entry.origins.len();
+            assign(out, &entry.strategies[place * len..][..len]);
+            return Ok(());
+        }
+        if !self.is_listed {
+            situation.list(entry.options, own)?;
+            self.is_listed = true;
+        }
+        situation.strategy(&entry.menu, index, out);
+        if self.bytes < MAX_BYTES {
+            self.bytes += 16 * (out.len() + 1);
+            entry.origins.push(origin);
+            entry.strategies.extend_from_slice(out);
+        }
+        Ok(())
+    }
+}
