@@ -45,6 +45,7 @@ figures: build $(VENV)/.dev
 	$(BIN)/python benches/regret.py
 	$(BIN)/python benches/quality_applications.py
 	$(BIN)/python benches/rough_payoffs.py
+	$(BIN)/python benches/beyond_the_paper.py
 	$(BIN)/python benches/real_data.py
 	$(BIN)/python benches/long_runs.py
 	$(BIN)/python benches/reading.py

@@ -4,6 +4,8 @@
 
 The table needs the columns Category and ClosePrice. If it has a column currency, only rows in the
 commonest one are used. Without a table, prices are made up.
+
+The bidder first knows what the pieces are worth. Then it has to learn that too, from noisy resales.
 """
 
 import csv
@@ -16,6 +18,7 @@ import stackel as sk
 
 ITEMS = 3
 ROUNDS = 20_000
+LIVE_ROUNDS = 3_000
 # A row is a state of the market: the quantile of past prices at which each item closes. It is
 # quiet, busy, or has a collector after one item. How often it is each, the bidder must learn.
 QUANTILES = np.array(
@@ -50,6 +53,31 @@ def made_up_prices():
     return {name: median * rng.lognormal(0, 0.8, 200) for name, median in medians.items()}
 
 
+def learn_values(prices, names, thresholds):
+    """A piece resells at a price drawn from its category's, times the demand for it."""
+    rng, resales = np.random.default_rng(0), [np.array(prices[name]) for name in names]
+    # A few prices are hundreds of times the usual one.
+    resales = [past.clip(max=np.quantile(past, 0.95)) for past in resales]
+    truth = sk.Auction(thresholds, item_values=sk.Linear(np.diag([p.mean() for p in resales])))
+    learners = {
+        "learning the values": sk.Learner(sk.Auction(thresholds, features=names), rng=0),
+        "bidding blindly": sk.baselines.Random(truth, rng=0),
+    }
+    regret = dict.fromkeys(learners, 0.0)
+    for demand in rng.uniform(0.2, 1.8, (LIVE_ROUNDS, len(names))):
+        rivals = thresholds[rng.choice(len(MARKET), p=MARKET)]
+        gains = demand * [rng.choice(past) for past in resales] - rivals
+        best = truth.solve(MARKET, demand).value
+        for name, learner in learners.items():
+            decision = learner.commit(demand)
+            won = decision.strategy >= rivals
+            learner.observe(decision, utility=gains @ won, response=won)
+            regret[name] += best - truth.utilities(decision.strategy, demand) @ MARKET
+    print(f"\n{f'Unknown values, {LIVE_ROUNDS:,} rounds':33} {'regret':>10}")
+    for name, lost in regret.items():
+        print(f"  {name:31} {lost:10.0f}")
+
+
 def main():
     prices = read_prices(sys.argv[1]) if len(sys.argv) > 1 else made_up_prices()
     names = sorted(prices, key=lambda name: -len(prices[name]))[:ITEMS]
@@ -81,6 +109,7 @@ def main():
     learner = learners["ResponseUCB"]
     print("\nLearned shares of the states:", learner.type_probabilities.round(2))
     print("Bids at average demand:", learner.commit(np.ones(len(names))).strategy.round(2))
+    learn_values(prices, names, thresholds)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from ._simulation.comparison import Comparison, Repeats
 from ._simulation.contexts import Resample, Uniform
 from ._simulation.run import Run
 from ._simulation.simulate import simulate
-from ._simulation.types import Categorical
+from ._simulation.types import Categorical, Softmax
 from ._storage import pickle_names as _pickle_names
 from ._storage.objects import load
 
@@ -48,6 +48,7 @@ __all__ = [
     "Run",
     "Scenario",
     "Search",
+    "Softmax",
     "Thompson",
     "Uniform",
     "adversaries",

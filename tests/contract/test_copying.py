@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from support.catalogue import (
     CONTEXT,
+    GUESSED,
     TYPES,
     answers,
     every_bandit,
     every_kind,
     every_pair,
+    pairs,
     play,
     play_alone,
     response,
@@ -17,7 +19,7 @@ from support.catalogue import (
 import stackel as sk
 
 
-@every_pair
+@pairs(skip=GUESSED)
 def test_players_that_share_a_problem_do_not_affect_each_other(kind, player):
     problem = kind.problem()
     first, second = player(problem, 0), player(problem, 0)

@@ -5,6 +5,7 @@ import pytest
 from support.catalogue import (
     BOX,
     CONTEXT,
+    GUESSED,
     KINDS,
     MIX,
     PLAYERS,
@@ -126,7 +127,7 @@ def test_the_first_estimate_needs_no_context_where_the_types_can_be_counted(play
         _ = sk.Learner(kind.problem(followers=lambda z: np.eye(4, 2))).type_probabilities
 
 
-@pairs(skip=["ExploreThenCommit"])
+@pairs(skip=["ExploreThenCommit", *GUESSED])
 def test_feedback_may_come_late_out_of_order_or_never(kind, player):
     learner = player(kind.problem(), 0)
     decisions = [learner.commit(CONTEXT * step) for step in np.linspace(-1, 1, 6)]

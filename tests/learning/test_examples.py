@@ -27,6 +27,7 @@ def test_the_bidding_example_learns(example, request, real):
     # Without any regret, one bid would be best in every market, and there is nothing to learn.
     assert 0 < regret("ResponseUCB") < 0.02 * regret("random")
     assert 0 < regret("OFUL") < 0.02 * regret("random")
+    assert 0 < regret("learning the values") < 0.25 * regret("bidding blindly")
 
 
 def test_the_recommending_example_learns(example):

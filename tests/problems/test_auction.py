@@ -135,7 +135,6 @@ def test_a_bad_response_is_refused(response):
 @pytest.mark.parametrize(
     ("thresholds", "values", "message"),
     [
-        ([[1]], {}, "neither"),
         ([[1]], {"item_values": [1], "bundle_values": [0, 1]}, "both"),
         ([[1, -2]], {"item_values": [1, 1]}, r"non-negative, but holds -2 at \[0, 1\]"),
         ([[[1]]], {"item_values": [1]}, "thresholds must have a row per type"),

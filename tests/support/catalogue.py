@@ -77,6 +77,18 @@ KINDS = {
     ),
 }
 
+# Their payoffs are guessed, so they have no menu, and only learners that read responses play them.
+GUESSED = {
+    "unknown auction": Kind(
+        sk.Auction, {"thresholds": _THRESHOLDS}, {"item_values": table(78, 2, low=0.125)}
+    ),
+    "unknown persuasion": Kind(
+        sk.Persuasion,
+        {"state_prior": MIX, "receivers": table(12, TYPES, 3, 2)},
+        {"sender": table(11, 3, 2)},
+    ),
+}
+
 
 class PlainLinUCB:
     """A bandit of a user's own."""
@@ -114,6 +126,7 @@ PLAYERS = {
         for name, bandit in (BANDITS | {"ResponseUCB": sk.ResponseUCB, "own": PlainLinUCB}).items()
     },
     "doubting": lambda problem, rng: sk.Learner(problem, rng=rng, follower_error=0.05),
+    "contextual": lambda problem, rng: sk.Learner(problem, rng=rng, contextual_types=True),
     "Random": sk.baselines.Random,
     "Optimal": lambda problem, rng: sk.baselines.Optimal(problem, _mix_for(problem), rng),
     "ExploreThenCommit": lambda game, rng: sk.baselines.ExploreThenCommit(game, 4, rng),
@@ -129,6 +142,8 @@ def _mix_for(problem):
 
 
 def can_play(kind, player):
+    if kind in GUESSED:
+        return player in ("ResponseUCB", "Thompson", "doubting", "contextual")
     if player == "ExploreThenCommit":
         return kind in ("steady game", "security game")
     return (kind, player) != ("unknown game", "Optimal")
@@ -137,8 +152,8 @@ def can_play(kind, player):
 def pairs(skip=()):
     """Marks a test to run with each `kind` and each `player` that can play it."""
     cases = [
-        pytest.param(KINDS[kind], PLAYERS[player], id=f"{kind}, {player}")
-        for kind in KINDS
+        pytest.param((KINDS | GUESSED)[kind], PLAYERS[player], id=f"{kind}, {player}")
+        for kind in KINDS | GUESSED
         for player in PLAYERS
         if can_play(kind, player) and kind not in skip and player not in skip
     ]

@@ -179,7 +179,7 @@ def _in_use(scenario):
 
 def public_names():
     """Every public class and function, as a path from `stackel`."""
-    modules = "adversaries", "baselines"
+    modules = "adversaries", "baselines", "families"
     inner = [f"{module}.{name}" for module in modules for name in getattr(sk, module).__all__]
     return [*(name for name in sk.__all__ if name not in modules), *inner, *_FACTORIES, *_UNNAMED]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import stackel as sk
 
-from . import auctions, persuasions
+from . import auctions, beyond, persuasions
 from .families import security, standard
 from .parks import park
 
@@ -30,6 +30,7 @@ APPLICATIONS = {
     "bundles": auctions.standard(0, 3, 2)[0],
     "persuasion": persuasions.standard(0, 3, signals=4)[0],
 }
+GUESSED = {"auction": beyond.auction(0), "persuasion": beyond.persuasion(0)}
 LOGIT = sk.Game(KNOWN.leader, KNOWN.followers, rationality=8)
 PROBLEMS = {"linear": KNOWN.game, "unknown": UNKNOWN, "ragged": RAGGED, **APPLICATIONS}
 
@@ -83,23 +84,38 @@ LEARNERS = {
     "lp": lambda: sk.Learner(TINY.game, candidates=sk.ExtremePoints("lp")),
     "steady, Search": lambda: sk.Learner(STEADY.game, sk.OFUL(), candidates=sk.Search()),
     "ExploreThenCommit": lambda: sk.baselines.ExploreThenCommit(STEADY.game, 30),
+    "contextual": lambda: sk.Learner(KNOWN.game, contextual_types=True),
+    "contextual, discount": lambda: sk.Learner(
+        KNOWN.game, sk.Thompson(), contextual_types=True, discount=0.9, prior=[0.5, 0.3, 0.2]
+    ),
+    "contextual, unknown": lambda: sk.Learner(UNKNOWN, contextual_types=True),
+    "unknown auction": lambda: sk.Learner(GUESSED["auction"].told),
+    "unknown persuasion": lambda: sk.Learner(GUESSED["persuasion"].told, sk.Thompson()),
 }
 # Learners whose decisions differ in what they carry.
 DECIDERS = ["default", "LogDetFTRL", "LogDetFTRL.theory", "unknown", "unknown, FTRL"]
-DECIDERS += ["doubting", "logit", "coverage, default"]
+DECIDERS += ["doubting", "logit", "coverage, default", "contextual", "unknown auction"]
 DECIDERS += ["ExploreThenCommit", "items, default", "bundles, default", "persuasion, default"]
 SOURCES = {
     "Uniform": KNOWN.contexts,
     "Resample": sk.Resample([[1, 0], [-0.5, 0.5], [0.2, 1]]),
     "Categorical": sk.Categorical([0.17058881064363823, 0.7294150670682138, 0.09999612228814778]),
+    "Softmax": sk.Softmax(sk.Linear([[1, 0], [0, -2], [0, 0]], bias=[0, 0.5, 0])),
     "Switching": sk.adversaries.Switching([0, [0.5, 0.5, 0]], 3),
     "Drifting": sk.adversaries.Drifting([0, [0.5, 0.5, 0]], 3),
     "WorstCase": sk.adversaries.WorstCase(3),
 }
 
 
+def _guessed_world(problem):
+    alike = (case.world for case in GUESSED.values() if repr(case.told) == repr(problem))
+    return next(alike, None)
+
+
 def world_of(learner):
     """The `world` that `simulate` needs for a learner."""
+    if world := _guessed_world(learner.problem):
+        return world
     if (menu := learner.problem.menu([0, 0])).utilities is not None:
         return None
     return KNOWN.game if menu.strategies.shape[1] == 3 else TINY.game
@@ -125,9 +141,10 @@ def play_bandit(bandit, rounds, dimension=3):
 def play(learner, rounds):
     """All that a learner shows over some rounds, as bytes. Every third response goes unseen."""
     rng, shown = np.random.default_rng(rounds), []
+    needed = isinstance(learner, sk.baselines.ExploreThenCommit) or _guessed_world(learner.problem)
     for turn in range(rounds):
         decision = learner.commit(rng.uniform(-1, 1, 2))
-        seen = turn % 3 or isinstance(learner, sk.baselines.ExploreThenCommit)
+        seen = turn % 3 or needed
         response = response_to(decision, learner.problem) if seen else None
         learner.observe(decision, rng.uniform(-1, 1), response)
         shown += [

@@ -45,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", metavar="N", type=whole(0), default=0, help="fixes the run; default: 0")
     add("--plot", metavar="FILE", type=picture_path, help="draw the run, in a .png, .svg or .pdf")
     add("--checkpoint", metavar="FILE", type=Path, help="save here; the same command resumes")
+    add("--contextual-types", action="store_true", help="learn a mix that follows the context")
     add("--json", action="store_true", help="print one JSON object")
 
     add = parser.add_argument_group("followers who are not quite as described").add_argument
@@ -111,14 +112,16 @@ def _hides_a_base(scenario: Scenario) -> bool:
 
 def _play(scenario: Scenario, name: str, seed: int, checkpoint: Path | None) -> tuple[Agent, Run]:
     # The world's stream is the seed's own, so every learner meets the same contexts and types.
-    problem, rng, error = (
-        scenario.problem,
-        np.random.default_rng([seed, 1]),
-        scenario.follower_error,
-    )
+    problem, rng = scenario.problem, np.random.default_rng([seed, 1])
     learner: Agent
     if name in BANDITS:
-        learner = Learner(problem, BANDITS[name](), rng=rng, follower_error=error)
+        learner = Learner(
+            problem,
+            BANDITS[name](),
+            rng=rng,
+            follower_error=scenario.follower_error,
+            contextual_types=scenario.contextual_types,
+        )
     else:
         learner = baselines.Random(problem, rng=rng)
     return learner, simulate(
@@ -183,7 +186,8 @@ def _read(arguments: argparse.Namespace) -> Scenario:
             f"adversary.types lists {len(scenario.types):,} types, too few for {rounds:,} rounds; "
             "ask for fewer with --rounds"
         )
-    return dataclasses.replace(scenario, rounds=rounds)
+    contextual = arguments.contextual_types or scenario.contextual_types
+    return dataclasses.replace(scenario, rounds=rounds, contextual_types=contextual)
 
 
 def _with_table(scenario: Scenario, arguments: argparse.Namespace) -> Scenario:

@@ -17,6 +17,7 @@ from .._problems.coverage import CoverageGame
 from .._problems.game import Game
 from .._problems.problem import Commitment, Problem
 from .._report.text_table import columns
+from .._simulation.types import Softmax
 from . import figures
 from .options import picture_path
 from .output import amount, print_json, print_lines
@@ -76,7 +77,9 @@ def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list
         raise ValueError(f"--ties: a scenario of kind {quote(scenario.kind)} has no tie rule")
     features = tuple(scenario.world.features or ())
     context = _context(scenario, features, arguments.context)
-    question = scenario.type_probabilities, context if features else None
+    types = scenario.types
+    mix = types._mix(context) if isinstance(types, Softmax) else scenario.type_probabilities
+    question = mix, context if features else None
     best = _solve(
         arguments, scenario.title, scenario.world, *question, scenario.actions, scenario.positions
     )

@@ -5,15 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._files.scenario import Scenario
+from .._input.arrays import Floats
 from .._learning.agent import Agent
 from .._problems.coverage import CoverageDecision
 from .._problems.decision import Decision
 from .._report.text_table import columns
 from .._simulation.run import Run
-from .._simulation.types import Categorical
+from .._simulation.types import Categorical, Softmax
 from .output import amount
 
 _SHOWN_TYPES = 12
+_SHOWN_MIXED_TYPES = 6
 _SHOWN_FEATURES = 4
 
 
@@ -41,6 +43,7 @@ def as_object(result: Result) -> dict[str, object]:
         "seed": result.seed,
         "types": result.scenario.type_names,
         "type_probabilities": _estimate(result),
+        **({"type_probabilities_by_feature": moves} if (moves := _moves(result)) else {}),
         **({"refuted_at": number} if (number := _refuted_at(result)) else {}),
     }
 
@@ -54,7 +57,7 @@ def as_lines(result: Result, seconds: float | None) -> list[str]:
         f"{rounds:,} round{'s' * (rounds != 1)}, learner {result.name}, seed {result.seed} "
         f"({speed})",
     ]
-    for part in (_regret, _tables, _types, _commitments):
+    for part in (_regret, _tables, _types, _mixes, _commitments):
         if found := part(result):
             lines += ["", *found]
     return lines
@@ -69,6 +72,8 @@ def _regret(result: Result) -> list[str]:
     rows = [(name, amount(run.utility[-1]), amount(run.regret[-1])) for name, run in runs.items()]
     regret, yardstick = result.run.regret[-1], result.random.regret[-1]
     heading = "Regret against the best fixed policy"
+    if isinstance(result.scenario.types, Softmax):
+        heading = "Regret against the best strategy for each round's mix"
     if len(runs) > 1 and yardstick > 0 and regret >= 0:
         heading += f": {regret / yardstick:.1%} of random play's"
     lines = [heading, *columns([("learner", "utility", "regret"), *rows], "<>>")]
@@ -107,6 +112,47 @@ def _types(result: Result) -> list[str]:
     return lines
 
 
+def _raised(landmarks: Floats, feature: int) -> Floats:
+    """The typical context, with one feature high."""
+    typical, high = landmarks
+    context: Floats = np.where(np.arange(len(high)) == feature, high, typical)
+    return context
+
+
+def _moves(result: Result) -> dict[str, dict[str, Any]]:
+    """For each feature, the learned mix at its typical value and at a high one."""
+    scenario, at = result.scenario, result.learner.type_probabilities_at
+    if not scenario.contextual_types or result.name == "random" or scenario._landmarks is None:
+        return {}
+    landmarks = scenario._landmarks
+    usual = at(landmarks[0]).tolist()
+    return {
+        name: {
+            "values": landmarks[:, j].tolist(),
+            "type_probabilities": [usual, at(_raised(landmarks, j)).tolist()],
+        }
+        for j, name in enumerate(scenario.world.features or ())
+    }
+
+
+def _mixes(result: Result) -> list[str]:
+    """The mix in a typical context, and with each of the features that move it most raised."""
+    if not (moves := _moves(result)):
+        return []
+    mixes = {name: np.array(move["type_probabilities"]) for name, move in moves.items()}
+    strongest = sorted(mixes, key=lambda name: -np.ptp(mixes[name], axis=0).sum())[:_SHOWN_TYPES]
+    kinds = sorted(np.argsort(-_estimate(result), kind="stable")[:_SHOWN_MIXED_TYPES])
+    rows = [["context", *(result.scenario.type_names[k] for k in kinds)]]
+    rows.append(["typical", *(f"{p:.1%}" for p in mixes[strongest[0]][0, kinds])])
+    for name in strongest:
+        typical, high = map(amount, moves[name]["values"])
+        rows.append([f"{name} {typical} -> {high}", *(f"{p:.1%}" for p in mixes[name][1, kinds])])
+    lines = ["How the learned mix moves with each feature", *columns(rows, "<" + ">" * len(kinds))]
+    if hidden := len(moves) - len(strongest):
+        lines.append(f"  and {hidden} that move it less")
+    return lines
+
+
 def _commitments(result: Result) -> list[str]:
     """What the learner would do next: in a typical context, then with one feature high."""
     scenario, learner = result.scenario, result.learner
@@ -117,7 +163,7 @@ def _commitments(result: Result) -> list[str]:
     typical, high = scenario._landmarks
     features = (scenario.world.features or ())[:_SHOWN_FEATURES]
     varied = [j for j in range(len(features)) if high[j] != typical[j]]
-    contexts = [typical, *(np.where(np.arange(len(high)) == j, high, typical) for j in varied)]
+    contexts = [typical, *(_raised(scenario._landmarks, j) for j in varied)]
     rows = [
         [
             *map(amount, context[: len(features)]),

@@ -133,7 +133,10 @@ class Agent(Saveable, ABC):
 
     @property
     def type_probabilities(self) -> Floats:
-        """The current estimate of the type mix: non-negative, and summing to 1."""
+        """The current estimate of the type mix: non-negative, and summing to 1.
+
+        With `contextual_types`, it is the average over the contexts observed.
+        """
         with self._turn:
             if self._problem._built is not None:
                 return self._resolve(None).mix
@@ -144,6 +147,12 @@ class Agent(Saveable, ABC):
             )
         first = self._first_mix
         return np.full(types, 1 / types) if first is None else first.copy()
+
+    def type_probabilities_at(self, context: Any) -> Floats:
+        """The estimated type mix in a context: `type_probabilities`, unless `contextual_types`."""
+        context = self._problem._features.context(context)
+        with self._turn:
+            return self._resolve(context).mix_at(context)
 
     @property
     def unexplained_responses(self) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
@@ -41,6 +42,9 @@ class Learner(Agent):
             learner then keeps away from their ties, and learns where those truly lie. With `None`
             it trusts the tables until the responses refute them, warns once, and then allows for
             an error of unknown size. With `0` it always trusts them.
+        contextual_types: learn a type mix that follows the context, as a softmax of a linear
+            function of it. Features need no scaling. It takes `ResponseUCB()`, `Thompson()`, or
+            with known payoffs `OFUL()`. See `type_probabilities_at`.
 
     >>> from stackel import Game
     >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
@@ -64,6 +68,7 @@ class Learner(Agent):
         prior_weight: float = 3.0,
         discount: float = 1.0,
         follower_error: float | None = None,
+        contextual_types: bool = False,
     ) -> None:
         self._bandit: Any = ResponseUCB() if bandit is None else bandit
         self._bandit_is_native = is_native(self._bandit)
@@ -90,6 +95,14 @@ class Learner(Agent):
             )
         if self._follower_error and self._is_theory:
             raise ValueError("a theory preset runs as published: it takes no follower_error")
+        if not isinstance(contextual_types, bool | np.bool_):
+            raise TypeError(f"contextual_types must be True or False, not {contextual_types!r:.50}")
+        self._contextual_types = bool(contextual_types)
+        if self._contextual_types and not self._starts_afresh:
+            raise ValueError(
+                "this bandit cannot use contextual_types=True, which needs a built-in one "
+                "that has not been used yet"
+            )
         super().__init__(problem, rng)
 
     @property
@@ -131,7 +144,8 @@ class Learner(Agent):
             bandit = Checked(self._bandit)
         source = self._candidates._source(self._problem, built)
         error = 0.0 if self._is_theory else self._follower_error
-        return _core.Learner(built.native, source, bandit, prior, self._discount, error, self._seed)
+        settings = prior, self._discount, error, self._contextual_types
+        return _core.Learner(built.native, source, bandit, *settings, self._seed)
 
     def _arguments(self) -> dict[str, Any]:
         return {
@@ -143,4 +157,5 @@ class Learner(Agent):
             "prior_weight": self._prior_weight,
             "discount": self._discount,
             "follower_error": self._follower_error,
+            "contextual_types": self._contextual_types,
         }

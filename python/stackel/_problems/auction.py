@@ -26,8 +26,9 @@ class Auction(Problem):
     A response is the bundle won, as a mask of `m` booleans (or zeros and ones), an int whose bit
     `j` stands for item `j`, or a `set` of item indices.
 
-    Each table is an array, a `Linear`, or a callable from the context to an array. Give exactly
-    one table of values, with a leading axis `K` if the values depend on the type.
+    Each table is an array, a `Linear`, or a callable from the context to an array. Give one table
+    of values, with a leading axis `K` if the values depend on the type. With none, a `Learner`
+    learns them: it takes them to add up, to be linear in the context, and to ignore the type.
 
     Args:
         thresholds: `(K, m)`, or `(m,)` for one type: the highest rival bid on each item.
@@ -49,19 +50,18 @@ class Auction(Problem):
         bundle_values: Payoffs | None = None,
         features: Sequence[str] | None = None,
     ) -> None:
-        if (item_values is None) == (bundle_values is None):
-            given = "neither was" if item_values is None else "both were"
-            raise ValueError(f"give exactly one of item_values and bundle_values; {given} given")
+        if item_values is not None and bundle_values is not None:
+            raise ValueError("give at most one of item_values and bundle_values; both were given")
         self._thresholds = Table("thresholds", thresholds)
-        self._values = (
-            Table("bundle_values", bundle_values)
-            if item_values is None
-            else Table("item_values", item_values)
-        )
+        self._values: Table | None = None
+        if item_values is not None:
+            self._values = Table("item_values", item_values)
+        elif bundle_values is not None:
+            self._values = Table("bundle_values", bundle_values)
         super().__init__([self._thresholds, self._values], features)
 
     def _build(self, context: Floats | None) -> Built:
-        shape, values = self._thresholds.shape(context), self._values.shape(context)
+        shape = self._thresholds.shape(context)
         if not isinstance(shape, tuple) or len(shape) not in (1, 2):
             raise ValueError(
                 f"thresholds must have a row per type and a column per item, but has shape {shape}"
@@ -69,7 +69,12 @@ class Auction(Problem):
         types, items = (1, *shape)[-2:]
         check_limit("types", types, MAX_TYPES)
         check_limit("items", items, MAX_ITEMS)
-        by_bundle = self._values.name == "bundle_values"
+        if self._values is None:
+            native = _core.Problem.auction(
+                types, items, self._thresholds.native(shape), None, False
+            )
+            return Built(native, types, (items,))
+        values, by_bundle = self._values.shape(context), self._values.name == "bundle_values"
         if by_bundle:
             check_limit("items for bundle_values", items, MAX_BUNDLE_ITEMS)
             check_limit("bundles times types", types << items, MAX_TABLE_ENTRIES)
@@ -81,6 +86,13 @@ class Auction(Problem):
             )
         tables = self._thresholds.native(shape), self._values.native(values)
         return Built(_core.Problem.auction(types, items, *tables, by_bundle), types, (items,))
+
+    def _require_payoffs(self, action: str) -> None:
+        if self._values is None:
+            raise ValueError(
+                f"{action} needs the bidder's values, but this auction has neither item_values "
+                "nor bundle_values"
+            )
 
     @property
     def _items(self) -> int:
@@ -100,7 +112,7 @@ class Auction(Problem):
     def _arguments(self) -> dict[str, Any]:
         return {
             "thresholds": self._thresholds.argument,
-            self._values.name: self._values.argument,
+            **({} if self._values is None else {self._values.name: self._values.argument}),
             "features": self.features,
         }
 

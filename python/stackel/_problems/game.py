@@ -46,6 +46,8 @@ class Game(Problem):
     (array([0.5, 0.5]), 3.5)
     """
 
+    _menu_needs_payoffs = False
+
     def __init__(
         self,
         leader: Payoffs | None,

@@ -29,7 +29,8 @@ class Persuasion(Problem):
 
     Args:
         state_prior: `(S,)`: the probability of each state.
-        sender: `(S, B)`: the sender's payoffs.
+        sender: `(S, B)`: the sender's payoffs. With `None`, a `Learner` learns them: it takes them
+            to be linear in the context.
         receivers: `(K, S, B)`, or `(S, B)` for one type: the receivers' payoffs.
         ties: with `"unknown"`, every signal sent makes each response strictly best, so the scheme
             works under any tie rule. With `"leader"`, ties go the sender's way.
@@ -46,7 +47,7 @@ class Persuasion(Problem):
     def __init__(
         self,
         state_prior: Payoffs,
-        sender: Payoffs,
+        sender: Payoffs | None,
         receivers: Payoffs,
         *,
         ties: Literal["unknown", "leader"] = "unknown",
@@ -55,19 +56,32 @@ class Persuasion(Problem):
         features: Sequence[str] | None = None,
     ) -> None:
         self._step = as_delta(ties, delta)
+        if sender is None and ties == "leader":
+            raise ValueError(
+                "ties='leader' needs the sender's payoffs, but sender is None; use ties='unknown'"
+            )
         self._ties, self._delta = ties, float(delta)
         self._signals = None if signals is None else as_integer("signals", signals, 1, MAX_ACTIONS)
         self._prior = Table("state_prior", state_prior)
-        self._sender = Table("sender", sender)
+        self._sender = None if sender is None else Table("sender", sender)
         self._receivers = Table("receivers", receivers)
         super().__init__([self._prior, self._sender, self._receivers], features)
 
     def _build(self, context: Floats | None) -> Built:
-        prior, sender, receivers = (table.shape(context) for table in self._tables)
+        prior, receivers = self._prior.shape(context), self._receivers.shape(context)
         if not isinstance(prior, tuple) or len(prior) != 1:
             raise ValueError(f"state_prior must have one entry per state, but has shape {prior}")
         (states,) = prior
         check_limit("states", states, MAX_STATES)
+        if self._sender is not None:
+            sender = self._sender.shape(context)
+        else:
+            sender, *others = as_matrices("receivers", receivers)
+            if sender[0] != states or set(others) - {sender}:
+                raise ValueError(
+                    f"receivers must have {states} rows, one per state, and the same actions for "
+                    f"each type, but has shape {receivers}"
+                )
         if not isinstance(sender, tuple) or len(sender) != 2 or sender[0] != states:
             raise ValueError(
                 f"sender must have {states} rows, one per state, and a column per action, "
@@ -85,11 +99,17 @@ class Persuasion(Problem):
         native = _core.Problem.persuasion(
             (states, self._actions, len(matrices), signals),
             self._prior.native(prior),
-            self._sender.native(sender, by_column=True),
+            None if self._sender is None else self._sender.native(sender, by_column=True),
             self._receivers.native(receivers, by_column=True),
             self._step,
         )
         return Built(native, len(matrices), (states, signals))
+
+    def _require_payoffs(self, action: str) -> None:
+        if self._sender is None:
+            raise ValueError(
+                f"{action} needs the sender's payoffs, but this problem has sender=None"
+            )
 
     def _as_strategy(self, strategy: ArrayLike, built: Built) -> Floats:
         scheme, states = as_floats("strategy", strategy), built.strategy_shape[0]
@@ -133,7 +153,9 @@ class Persuasion(Problem):
 
     def _arguments(self) -> dict[str, Any]:
         return {
-            **{table.name: table.argument for table in self._tables},
+            "state_prior": self._prior.argument,
+            "sender": None if self._sender is None else self._sender.argument,
+            "receivers": self._receivers.argument,
             "ties": self._ties,
             "delta": self._delta,
             "signals": self._signals,

@@ -58,6 +58,8 @@ class Commitment(Result):
 class Problem(Definition):
     """A repeated problem against `K` known types."""
 
+    _menu_needs_payoffs = True
+
     @abstractmethod
     def _response(self, response: Any) -> list[int]:
         """A user's response, as the core takes it."""
@@ -108,6 +110,8 @@ class Problem(Definition):
 
     def menu(self, context: Any = None, candidates: CandidatesLike = None) -> Menu:
         """The strategies that a learner with these `candidates` would choose among."""
+        if self._menu_needs_payoffs:
+            self._require_payoffs("menu")
         context = self._features.context(context)
         built = self._resolve(context)
         rows, fell_back = built.native.menu(as_candidates(candidates)._source(self, built), context)

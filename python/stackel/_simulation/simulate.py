@@ -22,7 +22,7 @@ from .cores import as_threads
 from .history import History
 from .progress import progress_bar
 from .run import Run
-from .types import Categorical, TypeSource, as_sequence
+from .types import TypeSource, as_sequence
 
 _SLICE = 0.05
 """Seconds that the core runs between checks for Ctrl-C."""
@@ -49,20 +49,21 @@ def simulate(
     Args:
         learner: a `Learner` or a baseline.
         contexts: `None`, a `(T, d)` table, an iterable of rows, `Uniform` or `Resample`.
-        types: `Categorical`, a sequence of `T` ints, one of `adversaries`, or a callable that picks
-            each round's type from the `adversaries.History`.
+        types: `Categorical`, `Softmax`, a sequence of `T` ints, one of `adversaries`, or a callable
+            that picks each round's type from the `adversaries.History`.
         rounds: how many to play; by default, as many as `contexts` or `types` holds.
         world: what really pays the leader and moves the followers, if not `learner.problem`.
         rng: a seed or a NumPy generator. It alone fixes the contexts and types that are drawn.
         progress: show a progress bar on standard error.
         checkpoint: a file in which the run is saved as it goes. The same call resumes it.
         benchmark: `"policy"` measures regret against the best strategy, in each context, for the
-            type mix: the true one under `Categorical`, else the empirical one of the whole run.
-            `"context"` is Definition 2.1, with an empirical mix for each distinct context.
+            type mix: the round's true one under `Categorical` and `Softmax`, else the empirical one
+            of the whole run. `"context"` is Definition 2.1, with an empirical mix for each
+            distinct context.
         threads: how many cores may list menus. By default the spare ones do, where that helps.
             The result never depends on it.
 
-    >>> from stackel import Game, Learner
+    >>> from stackel import Categorical, Game, Learner
     >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
     >>> run = simulate(Learner(game, rng=0), None, Categorical([0.9, 0.1]), 10_000, rng=1)
     >>> bool(run.regret[-1] < 20)
@@ -78,7 +79,9 @@ def simulate(
     saved = None if checkpoint is None else Checkpoint(checkpoint)
     seed = saved.seed if rng is None and saved and saved.seed is not None else as_seed(rng)
 
-    source = as_contexts(contexts, learner.problem._features.joined(truth._features), seed)
+    features = learner.problem._features.joined(truth._features)
+    features = types._joined(features) if isinstance(types, TypeSource) else features
+    source = as_contexts(contexts, features, seed)
     learner._draw_apart()
     native, built = learner._resolve(source.first), truth._resolve(source.first)
     _check_world(learner.problem, truth)
@@ -162,7 +165,7 @@ def _count_rounds(rounds: int | None, contexts: ContextSource, types: Any) -> in
 
 def _needs_journal(learner: Agent, contexts: ContextSource, types: Any, benchmark: str) -> bool:
     """Whether the benchmark needs a second pass over rounds that the seed cannot give again."""
-    if isinstance(types, Categorical) and benchmark == "policy":
+    if isinstance(types, TypeSource) and types._has_true_mix and benchmark == "policy":
         return False
     adaptive = isinstance(types, TypeSource) and types._is_adaptive
     return callable(types) or contexts.is_feed or (adaptive and not learner._is_repeatable)

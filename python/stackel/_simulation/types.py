@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._input.arrays import Floats, as_floats, as_probabilities
+from .._problems.features import Features
+from .._problems.payoffs import Payoffs, Table
 from .._storage.objects import Storable
 
 
@@ -17,6 +19,12 @@ class TypeSource(Storable, ABC):
     """Types that the core draws itself."""
 
     _is_adaptive = False
+    _has_true_mix = False
+    """Whether each round has a mix of its own that regret can be measured against."""
+
+    def _joined(self, features: Features) -> Features:
+        """What the problem and this source know of the features together."""
+        return features
 
     @abstractmethod
     def _source(self, types: int) -> _core.Types:
@@ -29,6 +37,8 @@ class Categorical(TypeSource):
     >>> Categorical([0.5, 0.3, 0.2]).probabilities
     array([0.5, 0.3, 0.2])
     """
+
+    _has_true_mix = True
 
     def __init__(self, probabilities: ArrayLike) -> None:
         self._probabilities = as_probabilities("probabilities", probabilities)
@@ -47,11 +57,69 @@ class Categorical(TypeSource):
         return {"probabilities": self._probabilities}
 
 
+class Softmax(TypeSource):
+    """Draws each round's type from a mix that follows the context.
+
+    Type `k` comes with probability proportional to `exp(logits[k])`. Regret is measured against the
+    best strategy for each round's own mix.
+
+    Args:
+        logits: `(K,)`: an array, a `Linear`, or a callable from the context to an array.
+
+    >>> from stackel import Game, Learner, Linear, Uniform, simulate
+    >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
+    >>> learner = Learner(game, contextual_types=True, rng=0)
+    >>> run = simulate(learner, Uniform(-1, 1), Softmax(Linear([[0], [2]])), 5000, rng=1)
+    >>> learner.type_probabilities_at([1]).round(1)
+    array([0.1, 0.9])
+    """
+
+    _has_true_mix = True
+
+    def __init__(self, logits: Payoffs) -> None:
+        self._logits = Table("logits", logits, nested=True)
+        if not self._logits.is_callable and len(shape := self._logits.shape(None)) != 1:
+            raise ValueError(f"logits must have one entry per type, but has shape {shape}")
+
+    def _mix(self, context: Floats | None) -> Floats:
+        logits = self._logits.at(context)
+        odds: Floats = np.exp(np.maximum(logits - logits.max(), -700))
+        return odds / float(odds.sum())
+
+    def _joined(self, features: Features) -> Features:
+        own = Features(None, [self._logits])
+        if features.count is None:
+            return own
+        if own.count is not None:
+            features.check_count("logits", own.count)
+        return features
+
+    def _source(self, types: int) -> _core.Types:
+        def checked(shape: object) -> None:
+            if shape != (types,):
+                raise ValueError(
+                    f"logits must have shape ({types},), one entry per type, but has shape {shape}"
+                )
+
+        def evaluate(context: Floats | None) -> Any:
+            values = self._logits.at(context)
+            checked(getattr(values, "shape", "that is ragged"))
+            return values
+
+        if self._logits.is_callable:
+            return _core.Types.softmax(_core.Table.function("logits", evaluate))
+        checked(self._logits.shape(None))
+        return _core.Types.softmax(self._logits.native((types,)))
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"logits": self._logits.argument}
+
+
 def as_sequence(value: Any, types: int) -> NDArray[np.uint16]:
     """One type per round."""
     if not hasattr(value, "__len__") or isinstance(value, str | dict | set):
         raise TypeError(
-            "types must be a Categorical, a sequence of ints or an adversary, "
+            "types must be a Categorical, a Softmax, a sequence of ints or an adversary, "
             f"not {type(value).__name__}"
         )
     plain = type(value) is np.ndarray and value.ndim == 1 and value.dtype.kind in "iu"

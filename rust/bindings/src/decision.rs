@@ -44,10 +44,8 @@ impl Decision {
 
     #[getter]
     fn utilities<'py>(&self, py: Python<'py>) -> Option<Array<'py>> {
-        self.inner
-            .factors
-            .is_none()
-            .then(|| PyArray1::from_slice(py, &self.inner.outlook.utilities))
+        let utilities = &self.inner.outlook.utilities;
+        (!utilities.is_empty()).then(|| PyArray1::from_slice(py, utilities))
     }
 
     #[getter]

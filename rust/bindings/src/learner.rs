@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use numpy::PyArray1;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use stackel_core::bandit::{External, Setting};
 use stackel_core::beliefs::{self, Prior};
@@ -47,6 +48,7 @@ impl Learner {
 impl Learner {
     /// `bandit` is a `Spec`, a `Bandit` to go on from, or a wrapper around the user's own.
     #[new]
+    #[allow(clippy::too_many_arguments, reason = "a learner's settings, as Python passes them")]
     fn new(
         problem: &Problem,
         source: Option<&Source>,
@@ -54,10 +56,18 @@ impl Learner {
         prior: Option<(Vec<f64>, f64)>,
         discount: f64,
         follower_error: Option<f64>,
+        is_contextual: bool,
         seed: u64,
     ) -> PyResult<Self> {
-        let (prior, mut rng) = (Prior { mix: prior, discount }, stream(seed));
+        let (prior, mut rng) = (Prior { mix: prior, discount, is_contextual }, stream(seed));
         let (setting, own) = (Setting::from(problem.0.shape()), rng.split());
+        let reads_responses =
+            bandit.cast::<Spec>().is_ok_and(|spec| spec.get().0.reads_responses());
+        if problem.0.shape().guessed.is_some() && !reads_responses {
+            return Err(PyValueError::new_err(
+                "this bandit cannot learn the payoffs of an auction or of persuasion; use ResponseUCB() or a new Thompson(), or give the payoffs",
+            ));
+        }
         let mut bandit = if let Ok(spec) = bandit.cast::<Spec>() {
             spec.get().0.build(&setting, &prior, own).or_raise()?
         } else if let Ok(used) = bandit.cast::<Bandit>() {
@@ -67,7 +77,9 @@ impl Learner {
         };
         let candidates = source.map(|source| source.0.clone());
         let stance = match follower_error {
-            None if discount == 1.0 && bandit.belief().is_some() => Stance::Watchful,
+            None if discount == 1.0 && !is_contextual && bandit.belief().is_some() => {
+                Stance::Watchful
+            }
             None => Stance::Wary,
             Some(0.0) => Stance::Certain,
             Some(error) => Stance::Rough(error),
@@ -156,6 +168,12 @@ impl Learner {
     #[getter]
     fn mix<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
         Ok(PyArray1::from_slice(py, exclusive("learner", &self.inner)?.mix()))
+    }
+
+    fn mix_at<'py>(&self, py: Python<'py>, context: Option<&Bound<PyAny>>) -> PyResult<Array<'py>> {
+        let context = convert::context(context)?;
+        let mut learner = exclusive("learner", &self.inner)?;
+        Ok(PyArray1::from_slice(py, learner.mix_at(context.as_deref()).or_raise()?))
     }
 
     #[getter]

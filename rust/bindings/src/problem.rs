@@ -111,10 +111,15 @@ impl Problem {
         types: usize,
         items: usize,
         thresholds: &Table,
-        values: &Table,
+        values: Option<&Table>,
         by_bundle: bool,
     ) -> PyResult<Self> {
-        let auction = Auction::new(types, items, thresholds.0.clone(), values.0.clone(), by_bundle);
+        let auction = match values {
+            Some(values) => {
+                Auction::new(types, items, thresholds.0.clone(), values.0.clone(), by_bundle)
+            }
+            None => Auction::unvalued(types, items, thresholds.0.clone()),
+        };
         Ok(Self(Box::new(auction.or_raise()?)))
     }
 
@@ -123,12 +128,19 @@ impl Problem {
     fn persuasion(
         sizes: [usize; 4],
         prior: &Table,
-        sender: &Table,
+        sender: Option<&Table>,
         receivers: &Table,
         delta: Option<f64>,
     ) -> PyResult<Self> {
-        let tables = [prior, sender, receivers].map(|table| table.0.clone());
-        Ok(Self(Box::new(Persuasion::new(sizes, tables, ties(delta)).or_raise()?)))
+        let (prior, receivers) = (prior.0.clone(), receivers.0.clone());
+        let problem = match (sender, delta) {
+            (Some(sender), _) => {
+                Persuasion::new(sizes, [prior, sender.0.clone(), receivers], ties(delta))
+            }
+            (None, Some(delta)) => Persuasion::unvalued(sizes, prior, receivers, delta),
+            (None, None) => Err(Error::Invalid("ties cannot favour unknown payoffs".into())),
+        };
+        Ok(Self(Box::new(problem.or_raise()?)))
     }
 
     fn check_strategies(&self, name: &str, strategies: &Bound<PyAny>) -> PyResult<()> {

@@ -13,6 +13,7 @@ use crate::callbacks::Callback;
 use crate::convert::{self, Array, Floats, OrRaise, exclusive};
 use crate::learner::Learner;
 use crate::problem::Problem;
+use crate::table::Table;
 
 #[pyclass(frozen, module = "stackel._core")]
 pub struct Contexts(simulation::Contexts);
@@ -60,6 +61,11 @@ impl Types {
     #[staticmethod]
     fn categorical(mix: Vec<f64>) -> Self {
         Self(simulation::Types::Categorical(mix))
+    }
+
+    #[staticmethod]
+    fn softmax(logits: &Table) -> Self {
+        Self(simulation::Types::Softmax { logits: logits.0.clone(), mix: Vec::new() })
     }
 
     #[staticmethod]

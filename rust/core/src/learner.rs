@@ -2,24 +2,31 @@
 //!
 //! What to commit to is the [`Policy`]'s choice. Algorithm 1 is [`crate::policy::MenuPolicy`].
 
+use crate::beliefs::Belief;
 use crate::error::check_numbers;
 use crate::numeric::{Rng, assign, scramble};
-use crate::policy::{Policy, Streams};
+use crate::policy::{Guesser, Policy, Streams};
 use crate::problem::{ListOptions, Problem, Situation, Varies, WarmStart};
 use crate::round::{Decision, Evidence, Feedback, Menu};
 use crate::trust::{Doubt, Stance, Standing, Trust, Watch};
 use crate::{Context, Result, ensure};
+
+const GUESSED: &str = "a guesser comes with a belief, and a problem that takes a guess";
 
 #[derive(Clone)]
 pub struct Learner {
     pub(crate) problem: Box<dyn Problem>,
     pub(crate) policy: Box<dyn Policy>,
     pub(crate) trust: Trust,
+    /// Present where the policy plays under a guess at the leader's payoffs.
+    pub(crate) guesser: Option<Box<Guesser>>,
     pub(crate) streams: Streams,
     /// Counts the decisions, from a start that differs from seed to seed.
     pub(crate) serial: u64,
     /// The responses seen that no type would have given.
     pub(crate) unexplained: u64,
+    /// Whether the policy's mix follows the context.
+    pub(crate) is_contextual: bool,
     /// The warm start as this round found it, to go back to if the round fails.
     backup: WarmStart,
     evidence: Evidence,
@@ -35,7 +42,21 @@ impl Learner {
         let (warm, serial) = (WarmStart::new(rng.bits()), rng.bits());
         let (backup, streams, evidence) = (warm.clone(), Streams { rng, warm }, Default::default());
         let trust = Trust::new(&*problem, stance)?;
-        Ok(Self { problem, policy, trust, streams, serial, unexplained: 0, backup, evidence })
+        let is_contextual = policy.belief().is_some_and(Belief::is_contextual);
+        let guessed = problem.shape().guessed.filter(|_| policy.belief().is_some());
+        let guesser = guessed.map(|unknowns| Box::new(Guesser::new(unknowns)));
+        Ok(Self {
+            problem,
+            policy,
+            trust,
+            guesser,
+            streams,
+            serial,
+            unexplained: 0,
+            is_contextual,
+            backup,
+            evidence,
+        })
     }
 
     /// Takes the streams that a new learner would make of `rng`, where it was made with `before`.
@@ -61,7 +82,9 @@ impl Learner {
         let shape = self.problem.shape();
         let is_plain =
             shape.varies == Varies::Responses && !shape.is_blurred() && !self.trust.is_doubting();
-        is_plain.then(|| self.policy.listing(&self.streams.warm)).flatten()
+        (is_plain && self.guesser.is_none())
+            .then(|| self.policy.listing(&self.streams.warm))
+            .flatten()
     }
 
     /// [`Learner::commit`], perhaps with a copy of the problem that has made that listing in this context.
@@ -73,7 +96,7 @@ impl Learner {
         listed: Option<(&mut Box<dyn Problem>, &mut Menu)>,
         decision: &mut Decision,
     ) -> Result<()> {
-        let Self { problem, policy, trust, streams, backup, .. } = self;
+        let Self { problem, policy, trust, guesser, streams, backup, .. } = self;
         let mut situation = if let Some((copy, menu)) = listed {
             std::mem::swap(problem, copy);
             policy.adopt(menu);
@@ -83,10 +106,18 @@ impl Learner {
             believed(&mut **problem, &mut trust.doubt, context, decision)?
         };
         decision.memo.clear();
+        if self.is_contextual || guesser.is_some() {
+            assign(&mut decision.features, context.unwrap_or_default());
+            turn_to(&mut **policy, &decision.features)?;
+        }
         backup.copy_from(&streams.warm);
-        policy
-            .decide(&mut situation, streams, decision)
-            .inspect_err(|_| streams.warm.copy_from(backup))?;
+        match guesser {
+            None => policy.decide(&mut situation, streams, decision),
+            Some(guesser) => {
+                decide_by_guess(guesser, &mut **policy, &mut situation, streams, decision)
+            }
+        }
+        .inspect_err(|_| streams.warm.copy_from(backup))?;
         situation.problem.rules().draw_action(decision, &mut streams.rng);
         situation.describe(decision);
         if trust.watch.is_some() {
@@ -104,12 +135,28 @@ impl Learner {
         response: Option<&[u32]>,
     ) -> Result<()> {
         check_numbers("utility", &[utility])?;
+        if self.is_contextual {
+            self.policy
+                .belief()
+                .map_or(Ok(()), |belief| belief.check_context(&decision.features))?;
+        }
         let Some(response) = response else {
+            ensure!(
+                self.guesser.is_none(),
+                "response is needed: with unknown payoffs, a utility means nothing without the bundle won, or the signal and the action"
+            );
             return self.policy.observe(&Feedback { decision, utility, response: None });
         };
         let explained = self.read(decision, response)?;
-        let Self { problem, policy, trust, evidence, .. } = self;
-        policy.observe(&Feedback { decision, utility, response: Some((response, evidence)) })?;
+        let Self { problem, policy, trust, guesser, evidence, .. } = self;
+        let feedback = Feedback { decision, utility, response: Some((response, evidence)) };
+        if let Some(guesser) = guesser {
+            let factor = guesser.read(problem.guess().expect(GUESSED), decision, response)?;
+            policy.observe(&feedback)?;
+            guesser.learn(factor, utility, evidence, policy.belief_mut().expect(GUESSED));
+        } else {
+            policy.observe(&feedback)?;
+        }
         self.unexplained += u64::from(!explained);
         if let Some(doubt) = trust.doubt.as_mut().filter(|_| decision.context.is_some()) {
             doubt.belief.learn(policy.mix());
@@ -148,7 +195,7 @@ impl Learner {
         action: Option<usize>,
     ) -> Result<Decision> {
         let mut decision = Decision { strategy: strategy.to_vec(), action, ..Decision::default() };
-        let situation =
+        let mut situation =
             believed(&mut *self.problem, &mut self.trust.doubt, context, &mut decision)?;
         situation.problem.check_strategy("strategy", strategy)?;
         ensure!(
@@ -157,6 +204,9 @@ impl Learner {
             strategy.len()
         );
         situation.describe(&mut decision);
+        if self.is_contextual || self.guesser.is_some() {
+            assign(&mut decision.features, context.unwrap_or_default());
+        }
         if self.trust.watch.is_some() {
             Watch::note(self.problem.followers(), &mut decision);
         }
@@ -167,9 +217,16 @@ impl Learner {
         &self.trust
     }
 
-    /// The current estimate of the type mix.
+    /// The current estimate of the type mix, over all contexts.
     pub fn mix(&self) -> &[f64] {
-        self.policy.mix()
+        self.policy.belief().map_or_else(|| self.policy.mix(), Belief::overall)
+    }
+
+    /// The same in one context.
+    pub fn mix_at(&mut self, context: Context) -> Result<&[f64]> {
+        check_numbers("context", context.unwrap_or_default())?;
+        turn_to(&mut *self.policy, context.unwrap_or_default())?;
+        Ok(self.policy.mix())
     }
 
     pub fn unexplained_responses(&self) -> u64 {
@@ -191,6 +248,31 @@ impl Learner {
         let climbs = self.trust.is_doubting() || self.problem.shape().is_blurred();
         climbs || self.policy.is_slow(&self.streams.warm)
     }
+}
+
+/// Has the policy decide under a guess at the payoffs. If that fails, no draw is used up.
+fn decide_by_guess(
+    guesser: &mut Guesser,
+    policy: &mut dyn Policy,
+    situation: &mut Situation,
+    streams: &mut Streams,
+    decision: &mut Decision,
+) -> Result<()> {
+    let mut rng = streams.rng.clone();
+    let (problem, belief) = situation.problem.guess().zip(policy.belief_mut()).expect(GUESSED);
+    guesser.suppose(problem, belief, situation.context, &mut rng)?;
+    policy.decide(situation, streams, decision)?;
+    (streams.rng, decision.probability) = (rng, None);
+    Ok(())
+}
+
+/// Turns a policy's belief about the types to a context.
+fn turn_to(policy: &mut dyn Policy, context: &[f64]) -> Result<()> {
+    if let Some(belief) = policy.belief_mut() {
+        belief.check_context(context)?;
+        belief.set_context(context);
+    }
+    Ok(())
 }
 
 /// The problem that the learner goes by, in a context. Clears what a decision keeps for the trust.

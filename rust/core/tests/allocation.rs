@@ -68,6 +68,16 @@ fn game(is_known: bool, ties: Ties) -> Box<dyn Problem> {
 /// Counts the allocations in the first rounds of a run, and in as many after them.
 fn check_policy(problem: Box<dyn Problem>, policy: impl Policy, stance: Stance, types: Types) {
     let truth = problem.shape().factors().map(|_| game(true, UNKNOWN));
+    check_in(truth, problem, policy, stance, types);
+}
+
+fn check_in(
+    truth: Option<Box<dyn Problem>>,
+    problem: Box<dyn Problem>,
+    policy: impl Policy,
+    stance: Stance,
+    types: Types,
+) {
     let mut learner = Learner::new(problem, Box::new(policy), stance, Rng::new(1)).unwrap();
     // Scratch follows the largest menu so far, so the contexts repeat.
     let rows = Arc::new(numbers(10 * FEATURES, 2));
@@ -158,4 +168,25 @@ fn doubted_tables() {
     let bandit = Spec::ResponseUcb.build(&shape.into(), &Prior::NONE, Rng::new(0)).unwrap();
     let policy = MenuPolicy::new(shape, None, bandit, &Prior::NONE);
     check_policy(problem, policy, Stance::Rough(0.05), drawn());
+}
+
+fn default_policy(problem: &dyn Problem, prior: &Prior) -> MenuPolicy {
+    let bandit = Spec::ResponseUcb.build(&problem.shape().into(), prior, Rng::new(0)).unwrap();
+    MenuPolicy::new(problem.shape(), None, bandit, prior)
+}
+
+#[test]
+fn types_that_follow_the_context() {
+    let problem = game(true, UNKNOWN);
+    let policy = default_policy(&*problem, &Prior { is_contextual: true, ..Prior::NONE });
+    let types = Types::Softmax { logits: table(TYPES), mix: Vec::new() };
+    check_policy(problem, policy, Stance::Wary, types);
+}
+
+#[test]
+fn guessed_payoffs() {
+    let truth = Auction::new(TYPES, 2, table(TYPES * 2), table(2), false).unwrap();
+    let problem = Auction::unvalued(TYPES, 2, table(TYPES * 2)).unwrap();
+    let policy = default_policy(&problem, &Prior::NONE);
+    check_in(Some(Box::new(truth)), Box::new(problem), policy, Stance::Wary, drawn());
 }

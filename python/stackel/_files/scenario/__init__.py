@@ -22,7 +22,7 @@ from . import auction, document, errors, game, persuasion, security
 from .context_source import read_context_source
 from .errors import Errors, read_errors
 from .kind import Declared, Kind, Parts
-from .type_source import read_probabilities, read_type_source
+from .type_source import read_probabilities, read_softmax, read_type_source
 
 KINDS: dict[str, Kind] = {
     "game": game.KIND,
@@ -43,9 +43,10 @@ _KEYS = (
     "contexts",
     "types",
     "adversary",
+    "contextual_types",
     *errors.KEYS,
 )
-_TYPE_KEYS = ("name", "probability", "world")
+_TYPE_KEYS = ("name", "probability", "logit", "world")
 _NO_ERRORS = Errors()
 _BUILT_IN = Path(__file__).parents[2] / "scenarios"
 
@@ -63,10 +64,10 @@ class Scenario(Result):
         contexts, types, rounds: the arguments of `simulate`. `contexts` is `None` when the file
             gives no source for them.
         type_names, type_probabilities: one entry per type. The probabilities are equal where the
-            file gives none.
+            file gives none. With logits they are those of a typical context, or else of zeros.
         actions: the names along the first axis of a strategy.
         responses: for each type, the names of its actions.
-        follower_error: the argument of `Learner`.
+        follower_error, contextual_types: the arguments of `Learner`.
         positions: the argument of `CoverageGame.plot`, where a file of sites gives them.
     """
 
@@ -84,6 +85,7 @@ class Scenario(Result):
     _landmarks: Floats | None = field(repr=False)
     follower_error: float | None = field(default=None, repr=False)
     positions: Floats | None = field(default=None, repr=False)
+    contextual_types: bool = field(default=False, repr=False)
 
     def describe(self, strategy: ArrayLike) -> str:
         """A strategy in words, with the file's names. Of many entries, the largest are named."""
@@ -145,10 +147,14 @@ def read_with_overrides(
         truth = _true_followers(KINDS[kind], parts, settings) or declared
 
         probabilities = read_probabilities(top, types)
-        type_source = read_type_source(top, names, probabilities)
+        softmax = read_softmax(parts)
+        type_source = softmax or read_type_source(top, names, probabilities)
         contexts, landmarks = None, None
         if own_contexts and "contexts" in top:
             contexts, landmarks = read_context_source(top, features, parts.folder)
+        if softmax is not None:
+            typical = np.zeros(len(features)) if landmarks is None else landmarks[0]
+            probabilities = softmax._mix(typical)
         return Scenario(
             title=top.text("title", Path(path).stem),
             kind=kind,
@@ -164,6 +170,7 @@ def read_with_overrides(
             _landmarks=landmarks,
             follower_error=settings.follower_error,
             positions=declared.positions,
+            contextual_types=top.flag("contextual_types", False),
         )
 
 

@@ -11,7 +11,7 @@ _VALUE_KEYS = ("item_values", "bundle_values")
 
 
 def _build(parts: Parts) -> Declared:
-    bidder = parts.top.section("bidder", ("items", *_VALUE_KEYS))
+    bidder = parts.top.section("bidder", ("items", "knows_payoffs", *_VALUE_KEYS))
     given = [(s, key) for s in (bidder, *parts.types) for key in _VALUE_KEYS if key in s]
     if not given:
         bidder.fail("item_values", "this key is missing; expected it or bundle_values")
@@ -41,7 +41,13 @@ def _build(parts: Parts) -> Declared:
     auction = Auction(
         payoffs(thresholds), features=parts.features or None, **{key: payoffs(values)}
     )
-    return Declared(auction, items)
+    if bidder.flag("knows_payoffs", True):
+        return Declared(auction, items)
+    if not additive or any(own):
+        bidder.fail(
+            "knows_payoffs", "only item_values that are the same against every type can be learned"
+        )
+    return Declared(Auction(payoffs(thresholds), features=auction.features), items, world=auction)
 
 
 KIND = Kind(

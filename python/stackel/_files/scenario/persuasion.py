@@ -1,5 +1,7 @@
 """`kind = "persuasion"`: a prior over states, the sender's table, and one for each receiver."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._input.limits import MAX_ACTIONS, MAX_STATES
@@ -10,7 +12,7 @@ from .words import describe_scheme
 
 
 def _build(parts: Parts) -> Declared:
-    sender = parts.top.section("sender", ("states", "state_prior", "payoffs"))
+    sender = parts.top.section("sender", ("states", "state_prior", "payoffs", "knows_payoffs"))
     states = sender.names("states", MAX_STATES)
     actions = parts.top.section("receiver", ("actions",)).names("actions", MAX_ACTIONS)
     parts.check_size(len(parts.types), len(states), len(actions))
@@ -21,14 +23,18 @@ def _build(parts: Parts) -> Declared:
         if prior.min() < 0:
             sender.fail("state_prior", f"expected probabilities, not {prior.min():g}")
         prior = as_distribution(sender, "state_prior", prior.tolist())
-    problem = Persuasion(
-        prior,
-        payoffs(parts.table(sender, "payoffs", axes)),
-        payoffs(np.stack([parts.follower_table(entry, "payoffs", axes) for entry in parts.types])),
-        features=parts.features or None,
-        **parts.tie_options(),
+    earned = payoffs(parts.table(sender, "payoffs", axes))
+    receivers = payoffs(np.stack([parts.follower_table(e, "payoffs", axes) for e in parts.types]))
+    options: dict[str, Any] = {**parts.tie_options(), "features": parts.features or None}
+    world, responses = (
+        Persuasion(prior, earned, receivers, **options),
+        (actions,) * len(parts.types),
     )
-    return Declared(problem, states, (actions,) * len(parts.types))
+    if sender.flag("knows_payoffs", True):
+        return Declared(world, states, responses)
+    # A sender who does not know its payoffs cannot tell which way a tie would go.
+    options["ties"] = "unknown"
+    return Declared(Persuasion(prior, None, receivers, **options), states, responses, world)
 
 
 KIND = Kind(

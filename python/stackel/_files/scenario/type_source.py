@@ -1,4 +1,4 @@
-"""Who the leader meets in a scenario: types drawn by their probabilities, or an adversary's."""
+"""Who the leader meets in a scenario: types drawn by probabilities or logits, or an adversary's."""
 
 import math
 from typing import Any
@@ -8,9 +8,10 @@ import numpy as np
 from ... import adversaries
 from ..._input.arrays import Floats
 from ..._input.limits import MAX_SCENARIO_KEYS, MAX_SCENARIO_MIXES
-from ..._simulation.types import Categorical
+from ..._simulation.types import Categorical, Softmax
 from ..text import naming
 from .document import Section
+from .kind import Parts, payoffs
 
 _ADVERSARY_KEYS = {
     "switching": ("mixes", "period"),
@@ -27,6 +28,24 @@ def read_probabilities(top: Section, types: list[Section]) -> Floats:
     if not any("probability" in entry for entry in types):
         return np.full(len(types), 1 / len(types))
     return as_distribution(top, "types", [_probability(entry, "probability") for entry in types])
+
+
+def read_softmax(parts: Parts) -> Softmax | None:
+    """The types by their `logit`, which is 0 where it is left out. `None` if no type has one."""
+    given = [entry for entry in parts.types if "logit" in entry]
+    if not given:
+        return None
+    if "adversary" in parts.top:
+        given[0].fail("logit", "unused, as the adversary chooses the types")
+    for entry in parts.types:
+        if "probability" in entry:
+            entry.fail("probability", "a type has a logit; expected logits or probabilities")
+    parts.check_size(len(parts.types))
+    numbers = parts._replace(read=lambda section, key: np.array(section.number(key)))
+    zero = np.zeros(len(parts.features) + 1)
+    rows = [numbers.table(e, "logit", []) if "logit" in e else zero for e in parts.types]
+    with naming("types.logit"):
+        return Softmax(payoffs(np.stack(rows)))
 
 
 def read_type_source(top: Section, names: tuple[str, ...], probabilities: Floats) -> Any:

@@ -33,8 +33,10 @@ pub struct Factored {
 impl Factored {
     /// A discount applies to the mix alone: it is the population that drifts, not the payoffs.
     pub fn new(shape: &Factors, prior: &Prior) -> Result<Self> {
-        let fallback =
-            KroneckerOful::new(Width::Practical, &Prior { mix: None, discount: prior.discount })?;
+        let fallback = KroneckerOful::new(
+            Width::Practical,
+            &Prior { discount: prior.discount, ..Prior::NONE },
+        )?;
         let belief = beliefs::initial(shape.types, prior);
         Ok(Self {
             belief,
@@ -161,6 +163,10 @@ impl Bandit for FactoredUcb {
         Some(&*self.learned.belief)
     }
 
+    fn belief_mut(&mut self) -> Option<&mut dyn Belief> {
+        Some(&mut *self.learned.belief)
+    }
+
     fn payoff_guide(&mut self) -> Option<&mut dyn PayoffGuide> {
         Some(&mut self.learned)
     }
@@ -204,6 +210,10 @@ impl Bandit for FactoredThompson {
 
     fn belief(&self) -> Option<&dyn Belief> {
         Some(&*self.learned.belief)
+    }
+
+    fn belief_mut(&mut self) -> Option<&mut dyn Belief> {
+        Some(&mut *self.learned.belief)
     }
 
     fn payoff_guide(&mut self) -> Option<&mut dyn PayoffGuide> {

@@ -67,6 +67,10 @@ impl Bandit for MixThompson {
         Some(&*self.belief)
     }
 
+    fn belief_mut(&mut self) -> Option<&mut dyn Belief> {
+        Some(&mut *self.belief)
+    }
+
     fn sampler(&mut self) -> Option<&mut dyn Sampler> {
         Some(self)
     }

@@ -85,4 +85,8 @@ impl Bandit for MixUcb {
     fn belief(&self) -> Option<&dyn Belief> {
         Some(&*self.belief)
     }
+
+    fn belief_mut(&mut self) -> Option<&mut dyn Belief> {
+        Some(&mut *self.belief)
+    }
 }

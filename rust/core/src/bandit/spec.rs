@@ -35,6 +35,11 @@ pub fn stream(seed: u64) -> Rng {
 }
 
 impl Spec {
+    /// Whether, in a learner, it learns the mix from responses.
+    pub fn reads_responses(&self) -> bool {
+        matches!(self, Self::ResponseUcb | Self::Thompson { .. })
+    }
+
     pub fn build(&self, setting: &Setting, prior: &Prior, rng: Rng) -> Result<Box<dyn Bandit>> {
         let theory =
             matches!(self, Self::Oful(Width::Theory { .. }) | Self::Ftrl { horizon: Some(_), .. });
@@ -42,6 +47,15 @@ impl Spec {
             !theory || prior.is_none(),
             "a theory preset runs as published: it takes no prior and no discount"
         );
+        let bandit = self.serve(setting, prior, rng)?;
+        ensure!(
+            !prior.is_contextual || bandit.belief().is_some(),
+            "this bandit cannot use contextual_types=True; use ResponseUCB(), Thompson(), or with known payoffs OFUL()"
+        );
+        Ok(bandit)
+    }
+
+    fn serve(&self, setting: &Setting, prior: &Prior, rng: Rng) -> Result<Box<dyn Bandit>> {
         Ok(match (self, setting) {
             (Self::Oful(Width::Practical), &Setting::Types(types)) => {
                 Box::new(MixUcb::on_utilities(types, prior))

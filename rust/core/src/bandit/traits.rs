@@ -41,6 +41,10 @@ pub trait Bandit: Any + DynClone + Send + Sync {
         None
     }
 
+    fn belief_mut(&mut self) -> Option<&mut dyn Belief> {
+        None
+    }
+
     /// Whether the bandit is sound only on menus that do not depend on the past.
     fn needs_oblivious_menus(&self) -> bool {
         false

@@ -10,8 +10,31 @@ use crate::round::{Feedback, Menu};
 
 /// What has been learned about who the follower is.
 pub trait Belief: Any + DynClone + Send + Sync {
-    /// The estimate of the type mix.
+    /// The estimate of the type mix, in the context last set or observed.
     fn mix(&self) -> &[f64];
+
+    /// The same, averaged over the contexts that have come.
+    fn overall(&self) -> &[f64] {
+        self.mix()
+    }
+
+    /// Whether the mix depends on the context, which decisions must then carry.
+    fn is_contextual(&self) -> bool {
+        false
+    }
+
+    /// Whether all rounds are taken to share one mix.
+    fn is_steady(&self) -> bool {
+        false
+    }
+
+    /// Refuses a context that may be neither set nor observed. An empty one stands for none.
+    fn check_context(&self, _context: &[f64]) -> Result<()> {
+        Ok(())
+    }
+
+    /// Turns estimates, draws and bounds to a context. It changes nothing that was learned.
+    fn set_context(&mut self, _context: &[f64]) {}
 
     /// The number of observations, after any discount.
     fn count(&self) -> f64;
@@ -27,6 +50,9 @@ pub trait Belief: Any + DynClone + Send + Sync {
     fn most_promising(&self, menu: &mut Menu, radius: f64) -> Result<usize>;
 
     fn observe(&mut self, feedback: &Feedback);
+
+    /// Learns that `<values, mix>` is `target`, up to noise of variance 1. Only a steady belief does.
+    fn observe_sum(&mut self, _values: &[f64], _target: f64) {}
 }
 
 dyn_clone::clone_trait_object!(Belief);
@@ -38,10 +64,12 @@ pub struct Prior {
     pub mix: Option<(Vec<f64>, f64)>,
     /// The weight that an observation keeps with each later one; 1 forgets nothing.
     pub discount: f64,
+    /// Whether the mix may depend on the context.
+    pub is_contextual: bool,
 }
 
 impl Prior {
-    pub const NONE: Self = Self { mix: None, discount: 1.0 };
+    pub const NONE: Self = Self { mix: None, discount: 1.0, is_contextual: false };
 
     pub fn is_none(&self) -> bool {
         self.mix.is_none() && self.discount == 1.0

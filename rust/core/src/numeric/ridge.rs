@@ -5,7 +5,7 @@
 //! no variance can turn negative, as it can with a Sherman-Morrison inverse.
 
 use super::cholesky::long_dot;
-use super::{Lanes, Size, add_scaled, assign, dot, one_at_a_time, vectorised};
+use super::{Lanes, Size, add_scaled, assign, dot, larger, one_at_a_time, vectorised};
 use crate::with_size;
 
 #[derive(Clone, Debug, Default)]
@@ -104,6 +104,37 @@ impl Ridge {
             let (centre, regularization) = prior(coordinate);
             self.regularize(coordinate, centre, share * regularization, row);
         }
+    }
+
+    /// Discounts observations and regularization alike, but leaves no pivot below `least`.
+    pub fn fade(&mut self, discount: f64, least: f64) {
+        self.pivots.iter_mut().for_each(|pivot| *pivot = larger(*pivot * discount, least));
+        self.scale_pivots(1.0);
+    }
+
+    /// Becomes a copy of `other`, keeping its own storage.
+    pub fn copy_from(&mut self, other: &Self) {
+        assign(&mut self.pivots, &other.pivots);
+        assign(&mut self.upper, &other.upper);
+        assign(&mut self.rotated, &other.rotated);
+    }
+
+    /// Returns `<v, θ>` for a vector that is zero before `start`. It leaves `D^(-1/2) U⁻ᵀ v` in its
+    /// place, and the dot product of two of those is `vᵀ V⁻¹ w`.
+    pub fn whiten(&self, start: usize, vector: &mut [f64]) -> f64 {
+        let (n, mut mean) = (self.dimension(), 0.0);
+        for i in start..n {
+            let (solved, line) = (vector[i], &self.upper[i * n..][i..n]);
+            add_scaled(&mut vector[i + 1..], -solved, &line[1..]);
+            (mean, vector[i]) = (mean + solved * self.rotated[i], solved * line[0].sqrt());
+        }
+        mean
+    }
+
+    /// Turns what [`Ridge::whiten`] made of `v` into `V⁻¹ v`.
+    pub fn finish_solving(&self, vector: &mut [f64]) {
+        vector.iter_mut().zip(&self.pivots).for_each(|(value, pivot)| *value /= pivot.sqrt());
+        self.unrotate_quickly(vector);
     }
 
     /// `<v, θ>` and `vᵀ V⁻¹ v` for eight vectors, which are used as scratch.

@@ -113,7 +113,8 @@ impl Policy for MenuPolicy {
         self.varies = shape.varies;
         self.shelf.pass();
         if !self.is_settled() {
-            let may_keep = self.repeats == Repeats::Maybe && !shape.is_blurred();
+            let may_keep =
+                self.repeats == Repeats::Maybe && !shape.is_blurred() && shape.guessed.is_none();
             let kept = situation
                 .context
                 .filter(|_| may_keep && self.candidates.listing(&streams.warm).is_some());
@@ -177,6 +178,14 @@ impl Policy for MenuPolicy {
     fn adopt(&mut self, menu: &mut Menu) {
         std::mem::swap(&mut self.menu, menu);
         self.is_adopted = true;
+    }
+
+    fn belief(&self) -> Option<&dyn Belief> {
+        self.bandit.belief()
+    }
+
+    fn belief_mut(&mut self) -> Option<&mut dyn Belief> {
+        self.bandit.belief_mut()
     }
 
     fn stream(&mut self) -> Option<&mut Rng> {

@@ -1,6 +1,7 @@
 //! What a learner plays by: the paper's reduction, or a baseline in its place.
 
 mod explore_then_commit;
+mod guesser;
 mod menu;
 mod random;
 mod sampling;
@@ -9,6 +10,7 @@ mod solver;
 mod traits;
 
 pub use explore_then_commit::ExploreThenCommit;
+pub use guesser::Guesser;
 pub use menu::MenuPolicy;
 pub use random::Random;
 pub use sampling::SamplingPolicy;

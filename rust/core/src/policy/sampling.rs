@@ -3,6 +3,7 @@
 use super::{LONG_MENU, Policy, Streams};
 use crate::Result;
 use crate::bandit::Bandit;
+use crate::beliefs::Belief;
 use crate::numeric::{Rng, assign};
 use crate::problem::{
     Budget, Effort, ListOptions, Listing, Query, Situation, Solution, Varies, WarmStart,
@@ -97,6 +98,14 @@ impl Policy for SamplingPolicy {
     fn adopt(&mut self, menu: &mut Menu) {
         std::mem::swap(&mut self.solution.listing, menu);
         self.is_adopted = true;
+    }
+
+    fn belief(&self) -> Option<&dyn Belief> {
+        self.bandit.belief()
+    }
+
+    fn belief_mut(&mut self) -> Option<&mut dyn Belief> {
+        self.bandit.belief_mut()
     }
 
     fn stream(&mut self) -> Option<&mut Rng> {

@@ -5,6 +5,7 @@ use std::any::Any;
 use dyn_clone::DynClone;
 
 use crate::Result;
+use crate::beliefs::Belief;
 use crate::numeric::Rng;
 use crate::problem::{ListOptions, Situation, WarmStart};
 use crate::round::{Decision, Feedback, Menu};
@@ -23,6 +24,15 @@ pub trait Policy: Any + DynClone + Send + Sync {
 
     /// The current estimate of the type mix.
     fn mix(&self) -> &[f64];
+
+    /// The belief that the policy plays by, if its bandit has one.
+    fn belief(&self) -> Option<&dyn Belief> {
+        None
+    }
+
+    fn belief_mut(&mut self) -> Option<&mut dyn Belief> {
+        None
+    }
 
     /// The menu behind the last decision and the place chosen, if it holds the best strategy for
     /// every mix. It saves the regret benchmark from listing again.

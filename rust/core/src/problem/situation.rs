@@ -78,9 +78,15 @@ impl<'a> Situation<'a> {
 
     /// Fills in what a decision's strategy brings against each type.
     #[inline(always)]
-    pub fn describe(&self, decision: &mut Decision) {
+    pub fn describe(&mut self, decision: &mut Decision) {
         self.problem.assess(&decision.strategy, &mut decision.outlook);
-        if decision.outlook.utilities.is_empty() && decision.factors.is_none() {
+        if let Some(guess) = self.problem.guess() {
+            // What rests on a guess must not pass for knowledge.
+            guess.terms(&decision.strategy, &mut decision.terms);
+            decision.outlook.utilities.clear();
+            decision.outlook.variances.clear();
+            decision.outlook.scale = 0.0;
+        } else if decision.outlook.utilities.is_empty() && decision.factors.is_none() {
             decision.factors = self.problem.shape().factors();
         }
         if let Some(factors) = &mut decision.factors {

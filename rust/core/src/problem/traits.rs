@@ -2,7 +2,7 @@
 
 use dyn_clone::DynClone;
 
-use super::{Enumerate, Followers, Solve};
+use super::{Enumerate, Followers, Guess, Solve, Unknowns};
 use crate::numeric::Rng;
 use crate::round::{Decision, Evidence, Factors, Outlook};
 use crate::{Context, Result};
@@ -28,6 +28,11 @@ pub trait Problem: DynClone + Send + Sync {
 
     /// `None` where the strategies that matter cannot be listed.
     fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {
+        None
+    }
+
+    /// Present where [`Shape::guessed`] is.
+    fn guess(&mut self) -> Option<&mut dyn Guess> {
         None
     }
 }
@@ -58,6 +63,9 @@ pub struct Shape {
     pub answers: Answers,
     /// Where the leader's payoffs are unknown, the follower actions that they are learned for.
     pub unknown_columns: Option<usize>,
+    /// Present instead where they are unknown and have no vectors `h`. Every round then needs a guess
+    /// at them, so its menu does not follow from the context alone.
+    pub guessed: Option<Unknowns>,
 }
 
 /// What the context changes.

@@ -46,6 +46,10 @@ pub struct Decision {
     pub factors: Option<Factors>,
     /// What the bandit wants back with the outcome.
     pub memo: Vec<f64>,
+    /// The context, kept by a learner that regresses on it. Otherwise empty.
+    pub features: Vec<f64>,
+    /// Where payoffs are guessed, the prices or the posteriors behind the utility. Otherwise empty.
+    pub terms: Vec<f64>,
     /// Kept by a learner that doubts the followers' tables. Empty stands for no context.
     pub context: Option<Vec<f64>>,
     /// Kept by one that still watches them: for each of [`Choices`] and each type, a bit for each

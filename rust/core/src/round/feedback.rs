@@ -19,6 +19,28 @@ impl<'a> Feedback<'a> {
     pub fn evidence(&self) -> Option<&'a Evidence> {
         self.response.map(|(_, evidence)| evidence)
     }
+
+    /// Whether the utility adds to what the response says of the type: it differs among types that
+    /// answer alike, or no response that some type would give was seen.
+    #[inline(always)]
+    pub fn utility_tells_type(&self) -> bool {
+        let utilities = &self.decision.outlook.utilities;
+        let differs = |e: &Evidence| {
+            !e.is_complete
+                && e.groups.iter().zip(utilities).any(|(&group, &u)| u != utilities[group])
+        };
+        !utilities.is_empty() && self.evidence().filter(|e| e.seen.is_some()).is_none_or(differs)
+    }
+}
+
+/// What a response says about the leader's payoffs: in expectation, the utility is one column of
+/// them times `shares`, less a price.
+#[derive(Clone, Debug, Default)]
+pub struct Lesson {
+    pub column: usize,
+    pub shares: Vec<f64>,
+    /// What was paid, if the follower was of each type. Empty where nothing is.
+    pub prices: Vec<f64>,
 }
 
 /// What a response says about the type that gave it.
@@ -54,6 +76,20 @@ impl Evidence {
             (0..types).map(|kind| (0..kind).find(|&k| answer(k) == answer(kind)).unwrap_or(kind)),
         );
         self.seen = (0..types).find(|&kind| answer(kind) == seen);
+    }
+
+    /// The chance that a type gives the response. All are alike if none would.
+    pub fn likelihood(&self, kind: usize) -> f64 {
+        if self.seen.is_none() {
+            return 1.0;
+        }
+        if self.chances.is_empty() {
+            return f64::from(u8::from(self.seen == Some(self.groups[kind])));
+        }
+        let choices = self.chances.chunks_exact(self.chances.len() / self.picks.len());
+        let chance =
+            |(pick, options): (&Pick, &[f64])| options[pick.option * self.groups.len() + kind];
+        self.picks.iter().zip(choices).map(chance).product()
     }
 
     /// Takes the chances of `picks` from an outlook whose choices have `width` options.

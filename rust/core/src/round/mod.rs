@@ -11,6 +11,6 @@ mod pareto;
 pub use choices::{Choice, Choices, Contrast, Pick};
 pub use decision::{Decision, Outlook};
 pub use factors::Factors;
-pub use feedback::{Evidence, Feedback, LEAST_CHANCE};
+pub use feedback::{Evidence, Feedback, LEAST_CHANCE, Lesson};
 pub use ledger::Ledger;
 pub use menu::{Menu, overflow};

@@ -332,7 +332,7 @@ impl Simulation {
 #[inline(always)]
 fn known_mix(types: &Types, pooling: Pooling) -> Option<&[f64]> {
     match (types, pooling) {
-        (Types::Categorical(mix), Pooling::WholeRun) => Some(mix),
+        (Types::Categorical(mix) | Types::Softmax { mix, .. }, Pooling::WholeRun) => Some(mix),
         _ => None,
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::Result;
-use crate::numeric::Rng;
+use crate::numeric::{Rng, Table, assign};
+use crate::problem::softmax;
+use crate::{Context, Result};
 
 /// The user's own adversary. It reads the past from the run's [`super::Journal`].
 pub trait Adversary: Send + Sync {
@@ -14,6 +15,11 @@ pub trait Adversary: Send + Sync {
 #[derive(Clone)]
 pub enum Types {
     Categorical(Vec<f64>),
+    /// Drawn from the softmax of `logits`. `mix` is that of the context last set.
+    Softmax {
+        logits: Table,
+        mix: Vec<f64>,
+    },
     /// One type per round, for at least as many rounds as are played.
     Sequence(Arc<Vec<u16>>),
     /// Each mix in turn for `period` rounds, over and over.
@@ -39,6 +45,17 @@ impl Types {
         matches!(self, Self::WorstCase { .. } | Self::External(_))
     }
 
+    /// Goes before a round's draw.
+    #[inline]
+    pub fn set_context(&mut self, context: Context) -> Result<()> {
+        if let Self::Softmax { logits, mix } = self {
+            logits.set_context(context)?;
+            assign(mix, logits.values());
+            softmax(mix);
+        }
+        Ok(())
+    }
+
     /// `past` is what [`Types::watch`] has kept.
     #[inline]
     pub fn draw(&self, round: u64, rng: &mut Rng, past: &[f64]) -> Result<usize> {
@@ -46,7 +63,7 @@ impl Types {
             ((round / period + u64::from(ahead)) % mixes.len() as u64) as usize
         };
         Ok(match self {
-            Self::Categorical(mix) => rng.choose(mix),
+            Self::Categorical(mix) | Self::Softmax { mix, .. } => rng.choose(mix),
             Self::Sequence(types) => usize::from(types[round as usize]),
             Self::Switching { mixes, period } => rng.choose(&mixes[phase(mixes, *period, false)]),
             Self::Drifting { mixes, period } => {

@@ -71,8 +71,8 @@ pub struct World {
 impl World {
     pub fn new(problem: Box<dyn Problem>, script: Script) -> Result<Self> {
         ensure!(
-            problem.shape().unknown_columns.is_none(),
-            "world must be a problem whose payoffs are known: a game with leader=None needs world= to supply them"
+            problem.shape().unknown_columns.is_none() && problem.shape().guessed.is_none(),
+            "world must be a problem whose payoffs are known: a game with leader=None, an auction without values or persuasion with sender=None needs world= to supply them"
         );
         let draws = Draws::new(script.seed, problem.shape().types);
         Ok(Self { problem, script, draws, context: Vec::new(), kind: 0, truth: Outlook::default() })
@@ -86,7 +86,8 @@ impl World {
     /// Starts a round and returns its context, or `None` once the script has ended.
     #[inline]
     pub fn begin(&mut self) -> Result<Option<Context<'_>>> {
-        let (Draws { round, contexts, types, past, .. }, script) = (&mut self.draws, &self.script);
+        let (Draws { round, contexts, types, past, .. }, script) =
+            (&mut self.draws, &mut self.script);
         if script.rounds.is_some_and(|rounds| *round >= rounds) {
             return Ok(None);
         }
@@ -97,6 +98,7 @@ impl World {
             );
             return Ok(None);
         }
+        script.types.set_context(as_context(&self.context))?;
         self.kind = script.types.draw(*round, types, past)?;
         Ok(Some(as_context(&self.context)))
     }

@@ -31,5 +31,6 @@ pub fn ticket(serial: u64, decision: &Decision) -> u64 {
         context.iter().for_each(|feature| add(feature.to_bits()));
         add(context.len() as u64);
     }
+    decision.features.iter().chain(&decision.terms).for_each(|number| add(number.to_bits()));
     hash
 }

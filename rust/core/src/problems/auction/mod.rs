@@ -6,6 +6,7 @@
 mod branch_and_bound;
 mod bundles;
 mod followers;
+mod guess;
 mod levels;
 mod list;
 mod local_search;
@@ -18,7 +19,9 @@ use local_search::LocalSearch;
 
 use crate::error::check_numbers;
 use crate::numeric::{Rng, Table, assign, half_range, larger, smaller};
-use crate::problem::{Enumerate, Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::problem::{
+    Enumerate, Followers, Guess, Layout, Play, Problem, Rules, Shape, Solve, Unknowns, Varies,
+};
 use crate::round::{Contrast, Evidence, Outlook};
 use crate::{Context, Result, ensure};
 
@@ -30,6 +33,7 @@ pub struct Auction {
     thresholds: Table,
     layout: Layout,
     values: Table,
+    guessed: Option<Unknowns>,
     /// `None` where values add up. Then `gains` holds each item's value less its price.
     bundles: Option<Bundles>,
     gains: Vec<f64>,
@@ -66,6 +70,14 @@ impl Auction {
             auction.subtract_prices();
         }
         Ok(auction)
+    }
+
+    /// An auction whose values are to be learned.
+    pub fn unvalued(types: usize, items: usize, thresholds: Table) -> Result<Self> {
+        let mut values = Table::default();
+        values.supply(&vec![0.0; items]);
+        let guessed = Some(Unknowns { columns: 1, len: items, are_priced: true });
+        Ok(Self { guessed, ..Self::new(types, items, thresholds, values, false)? })
     }
 
     fn set_prices(&mut self) -> Result<()> {
@@ -108,7 +120,13 @@ impl Auction {
 impl Problem for Auction {
     fn shape(&self) -> Shape {
         let varies = if self.is_constant() { Varies::Nothing } else { Varies::Responses };
-        Shape { types: self.types, strategy_len: self.items, varies, ..Shape::default() }
+        Shape {
+            types: self.types,
+            strategy_len: self.items,
+            varies,
+            guessed: self.guessed,
+            ..Shape::default()
+        }
     }
 
     fn set_context(&mut self, context: Context) -> Result<()> {
@@ -173,6 +191,10 @@ impl Problem for Auction {
 
     fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {
         Some(self)
+    }
+
+    fn guess(&mut self) -> Option<&mut dyn Guess> {
+        self.guessed.is_some().then_some(self)
     }
 }
 

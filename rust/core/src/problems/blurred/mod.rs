@@ -5,7 +5,9 @@ mod solve;
 
 use solve::Search;
 
-use crate::problem::{Answers, Enumerate, Followers, Problem, Rules, Shape, Solve, Spread, Varies};
+use crate::problem::{
+    Answers, Enumerate, Followers, Guess, Problem, Rules, Shape, Solve, Spread, Varies,
+};
 use crate::round::{Menu, Outlook};
 use crate::{Context, Result};
 
@@ -85,5 +87,9 @@ impl Problem for Blurred {
 
     fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {
         Some(self)
+    }
+
+    fn guess(&mut self) -> Option<&mut dyn Guess> {
+        self.sharp.guess()
     }
 }

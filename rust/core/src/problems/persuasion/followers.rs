@@ -7,6 +7,15 @@ use crate::regions::{Rewards, Terrain};
 use crate::round::{Choices, Outlook, Pick};
 
 impl Persuasion {
+    /// Signal after signal. One that is never sent has zeros.
+    pub(super) fn write_posteriors(&self, strategy: &[f64], out: &mut Vec<f64>) {
+        Terrain::joint(self.prior.values(), self.states, strategy, out);
+        for posterior in out.chunks_exact_mut(self.states) {
+            let per_mass = per_scale(posterior.iter().sum());
+            posterior.iter_mut().for_each(|share| *share *= per_mass);
+        }
+    }
+
     fn terrain(&self) -> Terrain<'_> {
         let rewards = Rewards { values: self.sender.values(), per_type: false };
         let (table, prior) = (self.payoffs.values(), self.prior.values());
@@ -35,11 +44,7 @@ impl Followers for Persuasion {
     }
 
     fn choices(&self, strategy: &[f64], out: &mut Choices) {
-        Terrain::joint(self.prior.values(), self.states, strategy, &mut out.weights);
-        for posterior in out.weights.chunks_exact_mut(self.states) {
-            let per_mass = per_scale(posterior.iter().sum());
-            posterior.iter_mut().for_each(|share| *share *= per_mass);
-        }
+        self.write_posteriors(strategy, &mut out.weights);
     }
 
     fn picks(&self, response: &[u32], out: &mut Vec<Pick>) {

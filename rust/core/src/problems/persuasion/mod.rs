@@ -6,6 +6,7 @@
 
 mod column_generation;
 mod followers;
+mod guess;
 mod list;
 mod posteriors;
 mod program;
@@ -20,7 +21,9 @@ use splits::{Part, Splits};
 
 use crate::error::check_distribution;
 use crate::numeric::{Rng, Table, assign, per_scale};
-use crate::problem::{Enumerate, Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::problem::{
+    Enumerate, Followers, Guess, Layout, Play, Problem, Rules, Shape, Solve, Unknowns, Varies,
+};
 use crate::regions::{Hedger, Ties};
 use crate::round::{Evidence, Outlook};
 use crate::{Context, Error, Result, ensure};
@@ -38,6 +41,7 @@ pub struct Persuasion {
     signals: usize,
     prior: Table,
     sender: Table,
+    guessed: Option<Unknowns>,
     payoffs: Table,
     layout: Layout,
     scale: f64,
@@ -74,6 +78,14 @@ impl Persuasion {
         Ok(problem)
     }
 
+    /// The same where the sender's payoffs are to be learned, so that no tie can go its way.
+    pub fn unvalued(sizes: [usize; 4], prior: Table, payoffs: Table, delta: f64) -> Result<Self> {
+        let ([len, columns, ..], mut sender) = (sizes, Table::default());
+        sender.supply(&vec![0.0; len * columns]);
+        let guessed = Some(Unknowns { columns, len, are_priced: false });
+        Ok(Self { guessed, ..Self::new(sizes, [prior, sender, payoffs], Ties::Unknown { delta })? })
+    }
+
     fn has_constant_receivers(&self) -> bool {
         self.prior.is_constant() && self.payoffs.is_constant()
     }
@@ -92,7 +104,7 @@ impl Problem for Persuasion {
     fn shape(&self) -> Shape {
         let varies = if self.is_constant() { Varies::Nothing } else { Varies::Responses };
         let strategy_len = self.states * self.signals;
-        Shape { types: self.types, strategy_len, varies, ..Shape::default() }
+        Shape { types: self.types, strategy_len, varies, guessed: self.guessed, ..Shape::default() }
     }
 
     fn set_context(&mut self, context: Context) -> Result<()> {
@@ -175,6 +187,10 @@ impl Problem for Persuasion {
 
     fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {
         Some(self)
+    }
+
+    fn guess(&mut self) -> Option<&mut dyn Guess> {
+        self.guessed.is_some().then_some(self)
     }
 }
 

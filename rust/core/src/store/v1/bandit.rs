@@ -34,6 +34,9 @@ impl AnyBandit for Bandit {
     type Belief = Belief;
 
     fn of(live: &dyn bandit::Bandit) -> Self {
+        if live.belief().is_some_and(|belief| belief.is_contextual()) {
+            return Self::Later;
+        }
         let uncentred = |live: &&kronecker_oful::KroneckerOful| live.screen.origin.is_empty();
         None.or_else(|| downcast(live).map(Oful::of).map(Self::Oful))
             .or_else(|| downcast(live).map(MixUcb::of).map(Self::MixUcb))

@@ -67,7 +67,9 @@ impl<B: AnyBandit> Snapshot for Learner<B> {
         let (shape, any): (_, &dyn Any) = (live.problem.shape(), &*live.policy);
         let warm = self.memory.live(budget(live))?;
         tracker.iter().try_for_each(|tracker| tracker.check(shape.types))?;
-        live.policy = match (policy, tracker.live(), downcast::<MenuPolicy>(any)) {
+        let tracker = tracker.live();
+        check_state(tracker.iter().all(|tracker| !tracker.is_contextual()))?;
+        let policy: Box<dyn policy::Policy> = match (policy, tracker, downcast::<MenuPolicy>(any)) {
             (Policy::Bandit(bandit), tracker, Some(current)) => {
                 check_state(tracker.is_some() == current.tracker.is_some())?;
                 let mut policy = current.clone();
@@ -97,6 +99,9 @@ impl<B: AnyBandit> Snapshot for Learner<B> {
             }
             _ => return check_state(false),
         };
+        let is_contextual = policy.belief().is_some_and(|belief| belief.is_contextual());
+        check_state(is_contextual == live.is_contextual)?;
+        live.policy = policy;
         live.streams = Streams { rng: rng.live(), warm };
         (live.serial, live.unexplained) = (serial, unexplained);
         // This version never watched its tables, and its runs go on as they would have.

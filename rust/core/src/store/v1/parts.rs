@@ -51,11 +51,42 @@ impl MixRegression {
     }
 }
 
-record!(MixEstimate for beliefs::MixEstimate {
-    regression: MixRegression, mix: Vec<f64>, forgetting: Option<Forgetting>,
-    count: f64, utility_count: f64, scale: f64, excess: f64;
-    scratch: scales, residuals
-});
+#[derive(Serialize, Deserialize)]
+pub struct MixEstimate {
+    regression: MixRegression,
+    mix: Vec<f64>,
+    forgetting: Option<Forgetting>,
+    count: f64,
+    utility_count: f64,
+    scale: f64,
+    excess: f64,
+}
+
+impl Record for MixEstimate {
+    type Live = beliefs::MixEstimate;
+
+    fn of(beliefs::MixEstimate { regression, mix, forgetting, count, noise }: &Self::Live) -> Self {
+        let (regression, forgetting) = (Record::of(regression), Record::of(forgetting));
+        let &beliefs::UtilityNoise { count: utility_count, scale, excess, .. } = noise;
+        Self {
+            regression,
+            mix: mix.clone(),
+            forgetting,
+            count: *count,
+            utility_count,
+            scale,
+            excess,
+        }
+    }
+
+    fn live(self) -> Self::Live {
+        let Self { regression, mix, forgetting, count, utility_count, scale, excess } = self;
+        let noise =
+            beliefs::UtilityNoise { count: utility_count, scale, excess, ..Default::default() };
+        let (regression, forgetting) = (regression.live(), forgetting.live());
+        beliefs::MixEstimate { regression, mix, forgetting, count, noise }
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 pub struct Belief(MixEstimate);
@@ -103,7 +134,7 @@ record!(Factors for round::Factors {
 record!(Decision for round::Decision {
     strategy: Vec<f64>, outlook: Outlook, action: Option<usize>, probability: Option<f64>,
     factors: Option<Factors>, memo: Vec<f64>;
-    scratch: context, ties, patrol
+    scratch: features, terms, context, ties, patrol
 });
 
 /// A decision, after its serial number.

@@ -1,4 +1,4 @@
-//! Decisions, which have gained a patrol, and what a learner's trust needs back.
+//! Decisions, which have gained a patrol, and what a learner's trust and regressions need back.
 
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,10 @@ struct Added {
     ties: Vec<u64>,
     #[serde(default)]
     patrol: Vec<u32>,
+    #[serde(default)]
+    features: Vec<f64>,
+    #[serde(default)]
+    terms: Vec<f64>,
 }
 
 impl Snapshot for Decision {
@@ -24,15 +28,19 @@ impl Snapshot for Decision {
 
     fn take(live: &Self::Live) -> Self {
         let ((serial, first), decision) = (Snapshot::take(live), live.1.clone());
-        let round::Decision { outlook, context, ties, patrol, .. } = decision;
-        Self(serial, first, Added { chances: outlook.chances, context, ties, patrol })
+        let round::Decision { outlook, context, ties, patrol, features, terms, .. } = decision;
+        Self(
+            serial,
+            first,
+            Added { chances: outlook.chances, context, ties, patrol, features, terms },
+        )
     }
 
     fn restore(self, live: &mut Self::Live) -> Result<()> {
-        let Self(serial, first, Added { chances, context, ties, patrol }) = self;
+        let Self(serial, first, Added { chances, context, ties, patrol, features, terms }) = self;
         (serial, first).restore(live)?;
         (live.1.outlook.chances, live.1.context, live.1.ties) = (chances, context, ties);
-        live.1.patrol = patrol;
+        (live.1.patrol, live.1.features, live.1.terms) = (patrol, features, terms);
         Ok(())
     }
 }

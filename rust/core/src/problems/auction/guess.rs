@@ -1,0 +1,40 @@
+//! An auction whose values are not given. They add up, and are the same against every type.
+
+use super::Auction;
+use crate::numeric::{Rng, dot, larger, smaller};
+use crate::problem::Guess;
+use crate::round::Lesson;
+
+/// Random values go up to this many times an item's highest threshold.
+const REACH: f64 = 1.5;
+
+impl Guess for Auction {
+    fn suppose(&mut self, payoffs: &[f64]) {
+        self.values.supply(payoffs);
+        self.subtract_prices();
+    }
+
+    fn imagine(&self, rng: &mut Rng, payoffs: &mut [f64]) {
+        for (item, value) in payoffs.iter_mut().enumerate() {
+            let prices = self.thresholds.values()[item..].iter().step_by(self.items);
+            *value = REACH * rng.uniform() * prices.fold(0.0, |top, &price| larger(price, top));
+        }
+    }
+
+    /// What each item would cost against each type. Whoever the rival, that is at most the bid.
+    fn terms(&self, strategy: &[f64], out: &mut Vec<f64>) {
+        let offers = self.thresholds.values().iter().zip(strategy.iter().cycle());
+        out.clear();
+        out.extend(offers.map(|(&price, &bid)| smaller(price, bid)));
+    }
+
+    fn read(&self, terms: &[f64], response: &[u32], out: &mut Lesson) {
+        let Lesson { column, shares, prices } = out;
+        *column = 0;
+        shares.clear();
+        shares
+            .extend((0..self.items).map(|item| f64::from(response[item / 32] >> (item % 32) & 1)));
+        prices.clear();
+        prices.extend(terms.chunks_exact(self.items).map(|costs| dot(costs, shares)));
+    }
+}
