@@ -1,5 +1,7 @@
 //! A problem: its strategies, and what each earns against each type.
 
+use std::any::Any;
+
 use dyn_clone::DynClone;
 
 use super::{Enumerate, Followers, Guess, Solve, Unknowns};
@@ -9,7 +11,7 @@ use crate::{Context, Result};
 
 /// A problem holds its tables in the current context, and the scratch to work on them. Strategies
 /// and responses are flat.
-pub trait Problem: DynClone + Send + Sync {
+pub trait Problem: Any + DynClone + Send + Sync {
     fn shape(&self) -> Shape;
 
     /// Evaluates the tables, for [`super::Situation::new`]. All else works in the context last set.
@@ -25,6 +27,9 @@ pub trait Problem: DynClone + Send + Sync {
     fn followers(&self) -> &dyn Followers;
 
     fn solver(&mut self) -> &mut dyn Solve;
+
+    /// Takes over any work that another problem has done in this context and that it would repeat.
+    fn borrow_work(&mut self, _other: &dyn Problem) {}
 
     /// `None` where the strategies that matter cannot be listed.
     fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {

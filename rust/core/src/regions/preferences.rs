@@ -152,6 +152,10 @@ impl Preferences {
         &self.losses[column * n.get()..][..n.get()]
     }
 
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.losses == other.losses && self.offsets == other.offsets
+    }
+
     /// Whether an earlier type has the same losses, and so the same regions (§3.4, case 1).
     #[inline(always)]
     pub fn repeats_earlier(&self, kind: usize) -> bool {

@@ -278,6 +278,7 @@ impl Simulation {
                 (Model::True, false) => Some(benchmark.best(Situation::new(truth, context)?, mix)?),
                 // The step has set the context.
                 (Model::Other, _) => {
+                    truth.borrow_work(&*learner.problem);
                     Some(benchmark.best(Situation { problem: truth, context }, mix)?)
                 }
             };

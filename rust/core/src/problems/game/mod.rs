@@ -6,6 +6,7 @@ mod logit_bound;
 mod solve;
 mod undominated;
 
+use std::any::Any;
 use std::sync::Arc;
 
 use undominated::Undominated;
@@ -160,6 +161,16 @@ impl Problem for Game {
 
     fn solver(&mut self) -> &mut dyn Solve {
         self
+    }
+
+    fn borrow_work(&mut self, other: &dyn Problem) {
+        if let Some(other) = (other as &dyn Any).downcast_ref::<Self>()
+            && (self.listed.is_none() && other.listed.is_some())
+            && self.preferences.is_same(&other.preferences)
+            && self.points.borrow(&other.points, &self.preferences, self.ties)
+        {
+            self.listed = Some(Profiles::Favourite);
+        }
     }
 
     fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {

@@ -46,8 +46,25 @@ impl ExtremePoints {
         profiles: Profiles,
         budget: Budget,
     ) -> Result<()> {
+        self.polyhedron.build(preferences, budget)?;
+        self.make_entries(preferences, ties, profiles)
+    }
+
+    /// Lists [`Profiles::Favourite`] from another's polyhedron of the same preferences, if that is simple
+    /// and well within any budget.
+    pub fn borrow(&mut self, other: &Self, preferences: &Preferences, ties: Ties) -> bool {
+        self.polyhedron.copy_if_small(&other.polyhedron)
+            && self.make_entries(preferences, ties, Profiles::Favourite).is_ok()
+    }
+
+    #[inline(always)]
+    fn make_entries(
+        &mut self,
+        preferences: &Preferences,
+        ties: Ties,
+        profiles: Profiles,
+    ) -> Result<()> {
         let Self { polyhedron, regions, entries, .. } = self;
-        polyhedron.build(preferences, budget)?;
         let (n, words) = (preferences.dimension(), polyhedron.words);
         let limit = MAX_NUMBERS / (n + words + preferences.types());
         // In general position, the types' ties can be broken independently of each other.

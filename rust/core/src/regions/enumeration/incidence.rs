@@ -52,6 +52,12 @@ impl Incidence {
         }
     }
 
+    pub fn copy_first_block(&mut self, other: &Self, words: usize) {
+        self.reset(other.constraints);
+        self.reserve(words, 1);
+        self.sets[..other.constraints].copy_from_slice(&other.sets[..other.constraints]);
+    }
+
     #[inline(always)]
     fn block(&self, words: usize, word: usize) -> &[Set] {
         &self.sets[word / WIDTH * 64 * words..][..64 * words]

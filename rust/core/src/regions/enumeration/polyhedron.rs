@@ -16,7 +16,9 @@ use std::hint::select_unpredictable;
 use super::bits;
 use super::edges::Edges;
 use super::incidence::{BLOCK, Incidence, Neighbours};
-use crate::numeric::{Fixed, LANES, Lanes, Size, Vectors, dot, grow, one_at_a_time, smaller};
+use crate::numeric::{
+    Fixed, LANES, Lanes, Size, Vectors, assign, dot, grow, one_at_a_time, smaller,
+};
 use crate::problem::Budget;
 use crate::regions::{Preferences, TIE};
 use crate::{Error, Result, with_size};
@@ -107,6 +109,21 @@ impl Polyhedron {
     #[inline(always)]
     pub fn vertices(&self) -> &[u64] {
         &self.alive[..self.points.len().div_ceil(64)]
+    }
+
+    /// Becomes a finished copy of a simple polyhedron that fits one block, or returns `false`.
+    pub fn copy_if_small(&mut self, other: &Self) -> bool {
+        let (slots, words) = (other.points.len(), other.words);
+        let is_small = other.simple && slots <= BLOCK && other.steps <= MAX_STEPS / ROUNDS_SHARE;
+        if is_small {
+            (self.words, self.simple) = (words, true);
+            self.points.copy_from(&other.points);
+            self.incidence.copy_first_block(&other.incidence, words);
+            assign(&mut self.rows, &other.rows[..slots * other.points.dimension()]);
+            assign(&mut self.tight, &other.tight[..slots * words]);
+            assign(&mut self.alive, &other.alive[..BLOCK / 64]);
+        }
+        is_small
     }
 
     pub fn build(&mut self, preferences: &Preferences, budget: Budget) -> Result<()> {
