@@ -1,5 +1,7 @@
 """Learn what to commit to in Stackelberg games, auctions and persuasion."""
 
+from importlib import import_module as _import_module
+
 from . import _core, adversaries, baselines, families
 from ._files.contexts import read_contexts
 from ._files.nfg import read_nfg
@@ -65,3 +67,10 @@ __all__ = [
 
 _pickle_names.publish(__name__, map(globals().get, __all__))
 _pickle_names.keep_old_modules()
+
+
+def __getattr__(name: str) -> object:
+    """`gym` needs an extra, so it is imported when it is first used."""
+    if name != "gym":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _import_module(f"{__name__}.gym")

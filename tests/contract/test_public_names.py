@@ -40,7 +40,9 @@ LogDetFTRL.theory(horizon, rng=None)
 ResponseUCB()
 Learner(problem, bandit=None, *, candidates=None, rng=None)
 Learner.commit(self, context=None)
-Learner.observe(self, decision, utility, response=None)
+Learner.observe(self, decision, utility=None, response=None)
+Learner.plot(self, feature, values, context=None, ax=None)
+gym.LeaderEnv(scenario)
 Learner.save(self, path)
 load(path)
 baselines.Random(problem, rng=None)
@@ -74,7 +76,7 @@ def test_a_promised_signature_holds(promise):
 
 
 def exported():
-    for module in sk, sk.adversaries, sk.baselines:
+    for module in sk, sk.adversaries, sk.baselines, sk.gym:
         yield from ((name, getattr(module, name)) for name in module.__all__)
 
 
@@ -109,7 +111,7 @@ def test_the_reference_mentions_every_public_name():
 
 
 def test_the_package_shows_nothing_but_its_public_names():
-    assert {name for name in vars(sk) if name[0] != "_"} == set(sk.__all__)
+    assert {name for name in vars(sk) if name[0] != "_"} - {"gym"} == set(sk.__all__)
 
 
 def test_a_simulation_loads_no_library_but_numpy():
@@ -119,5 +121,15 @@ sk.simulate(sk.Learner(sk.Game([[1, 0]], [[0, 1]])), None, [0, 0])
 print(*sys.modules)
 """
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
-    libraries = {"numpy", "scipy", "matplotlib", "tqdm", "pandas", "dask"}
+    libraries = {
+        "numpy",
+        "scipy",
+        "matplotlib",
+        "tqdm",
+        "pandas",
+        "dask",
+        "narwhals",
+        "filelock",
+        "gymnasium",
+    }
     assert libraries & set(loaded.split()) == {"numpy"}

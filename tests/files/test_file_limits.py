@@ -134,6 +134,7 @@ ROWS = {
     "MAX_FOLLOWER_ERROR": ("`Learner`", "`follower_error`"),
     "MAX_TARGETS": ("`CoverageGame`", "Targets$"),
     "MAX_COVERAGE_SIZE": ("`CoverageGame`", "Targets times"),
+    "MAX_PLOTTED_VALUES": ("`learner.plot`", "Values"),
     "MAX_REPEATS": ("`compare`", "Repeats"),
     "MAX_ITEMS": ("Auction", "Items$"),
     "MAX_BUNDLE_ITEMS": ("Auction", "Items, with"),

@@ -252,7 +252,7 @@ def game(**options):
 
 BAD_COUNTS = [-1, 2.5, np.nan, np.inf, "3", True, [3], 10**400]
 BAD_NUMBERS = [-1, np.nan, np.inf, "1", [1, 2], 10**400]
-BAD_SEEDS = [-1, 0.5, "0", True]
+BAD_SEEDS = [-1, 0.5, "0", [1, -2], [0.5]]
 SETTINGS = [
     (sk.OFUL, "width", BAD_NUMBERS),
     (sk.OFUL, "regularization", [0, *BAD_NUMBERS]),

@@ -1,10 +1,12 @@
 """A file is replaced whole, or not at all."""
 
+import contextlib
 import os
 import stat
 import sys
 
 import pytest
+from support.internals import NAMES
 from support.saved_objects import (
     KNOWN,
 )
@@ -40,3 +42,20 @@ def test_a_write_keeps_links_and_modes_and_takes_the_longest_name(tmp_path):
     assert repr(sk.load(target)) == repr(sk.OFUL(2.0))
     with pytest.raises(FileNotFoundError, match=r"missing/file'"):
         sk.OFUL().save(tmp_path / "missing" / "file")
+
+
+@pytest.mark.parametrize(("refusals", "content"), [(2, "stackel"), (4, "old")])
+def test_a_file_that_another_program_holds_is_tried_again(refusals, content, path, monkeypatch):
+    replace, left = os.replace, iter(range(refusals))
+
+    def as_on_windows(draft, target):
+        if next(left, None) is not None:
+            raise PermissionError(13, "Access is denied")
+        replace(draft, target)
+
+    path.write_text("old")
+    monkeypatch.setattr(NAMES["REPLACE_PAUSES"], (0, 0, 0))
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    with pytest.raises(PermissionError) if content == "old" else contextlib.nullcontext():
+        KNOWN.game.save(path)
+    assert [content in file.read_text() for file in path.parent.iterdir()] == [True]

@@ -26,6 +26,7 @@ NAMES = {
     # These are patched, so each path is the one through which stackel itself reads the name.
     "write_file": "stackel._storage.file_format.write",
     "state_digest": "stackel._storage.digests.of_state",
+    "REPLACE_PAUSES": "stackel._storage.atomic._PAUSES",
     "slices": "stackel._simulation.simulate._slices",
     "check_before_slice": "stackel._simulation.simulate.check_cancelled",
     "SLICE_SECONDS": "stackel._simulation.simulate._SLICE",

@@ -1,15 +1,18 @@
 """How each file of `tests/saved/` is written, in the format version of the installed package."""
 
+import io
 import json
 import pickle
 import signal
 import tempfile
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from functools import partial
 from pathlib import Path
 
+import stackel as sk
+
 from . import continuations, pickles, recorded_runs, saved_folder
-from .internals import saving_every_round
+from .internals import built_in, main, saving_every_round
 from .saved_folder import bundle, path_of
 from .saved_mutations import checkpoints
 from .saved_objects import APPLICATIONS, CHECKPOINTED, PLAYERS, every_object
@@ -94,6 +97,27 @@ def _waiting_pickle(name):
     return _dumps((name, expected, continuations.with_open_decisions(name)))
 
 
+def _state(name):
+    """The state of the daily commands with two rounds open, and what later commands print."""
+    scenario = sk.read_scenario(name)
+    features = enumerate(scenario.problem.features or ())
+    commit = ["commit", *(f"--context={f}={scenario._landmarks[0][j]}" for j, f in features)]
+    observe = ["observe", "--utility", "1"]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "state")
+
+        def run(command, *options):
+            with redirect_stdout(io.StringIO()) as printed:
+                assert main([command, str(path), "--json", *options]) == 0
+            return json.loads(printed.getvalue())
+
+        run(*commit, "--scenario", name, "--seed", "0")
+        for step in (observe, commit, commit):
+            run(*step)
+        text, later = path.read_text(), ([*observe, "--round", "2"], observe, commit)
+        return bundle([(step, run(*step)) for step in later], [text])
+
+
 def _pickled(name):
     make = pickles.OBJECTS[name]
     return _dumps((make(), pickles.content(make())))
@@ -128,6 +152,7 @@ def writers():
         ("stopped", ".txt", _stopped, continuations.CALLS),
         ("waiting", ".txt", _waiting, continuations.WAITING),
         ("waiting", ".pickle", _waiting_pickle, _PICKLED_WHILE_WAITING),
+        ("state", ".txt", _state, built_in()),
         ("pickled", ".pickle", _pickled, pickles.OBJECTS),
     ]:
         found |= {path_of(f"{kind}, {n}", suffix=suffix): partial(write, n) for n in names}

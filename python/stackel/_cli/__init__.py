@@ -10,17 +10,19 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .._core import VERSION
 from .._learning.agent import REFUTED_WARNING
 from .._problems.candidates import FALLBACK_WARNING
 from .._report.text_table import printable
-from . import bench, example, paper, simulate, solve
+from . import bench, commit, example, observe, paper, simulate, solve
 
 _COMMANDS = {
     "simulate": simulate,
     "solve": solve,
+    "commit": commit,
+    "observe": observe,
     "example": example,
     "paper": paper,
     "bench": bench,
@@ -33,6 +35,11 @@ _BROKEN_PIPE = 141
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # Before Python 3.14, a value such as -1e3 is taken for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
 

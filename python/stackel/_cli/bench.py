@@ -58,6 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
             | pool.apply(_measure, [scenario, learner, threads, arguments.seconds])
             for name, scenario in scenarios.items()
             for learner, threads in players
+            if _can_play(scenario, learner)
         ]
     machine = _machine()
     if arguments.json:
@@ -83,14 +84,31 @@ def _ignore_ctrl_c() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
+def _learner(scenario: Scenario, name: str) -> Learner:
+    return Learner(
+        scenario.problem,
+        BANDITS[name](),
+        rng=0,
+        follower_error=scenario.follower_error,
+        contextual_types=scenario.contextual_types,
+    )
+
+
+def _can_play(scenario: Scenario, name: str) -> bool:
+    """Some bandits learn neither a moving mix nor a bidder's values. The default always should."""
+    try:
+        _learner(scenario, name)
+    except ValueError:
+        return name == "response"
+    return True
+
+
 def _measure(scenario: Scenario, name: str, threads: int, seconds: float) -> dict[str, Any]:
     """Longer and longer runs of a new learner, until one takes at least half of the time."""
     warnings.simplefilter("ignore")
     rounds = 1
     while True:
-        learner = Learner(
-            scenario.problem, BANDITS[name](), rng=0, follower_error=scenario.follower_error
-        )
+        learner = _learner(scenario, name)
         sources = scenario.contexts, scenario.types
         played = simulate(learner, *sources, rounds, world=scenario.world, rng=0, threads=threads)
         taken = played.seconds or 1e-9

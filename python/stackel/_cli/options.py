@@ -1,12 +1,17 @@
 """The types of options that several subcommands take."""
 
 import argparse
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
-from .._input.names import quote
+import numpy as np
+
+from .._input.arrays import Floats
+from .._input.names import find_name, quote
 from .._report.plots import require_matplotlib
 
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
@@ -54,3 +59,46 @@ def number(most: float) -> Callable[[str], float]:
         raise argparse.ArgumentTypeError(f"expected a number from 0 to {most:g}, not {quote(text)}")
 
     return parse
+
+
+def finite(text: str) -> float:
+    """The type of any number."""
+    with suppress(ValueError):
+        if math.isfinite(value := float(text)):
+            return value
+    raise argparse.ArgumentTypeError(f"expected a number, as in -2.5, not {quote(text)}")
+
+
+def add_context(parser: argparse.ArgumentParser, help: str, *, several: bool = False) -> None:
+    """Add `--context FEATURE=VALUE`. With `several`, more settings may follow one flag."""
+    how: dict[str, Any] = {"action": "extend", "nargs": "+"} if several else {"action": "append"}
+    parser.add_argument(
+        "--context", metavar="FEATURE=VALUE", type=_setting, default=[], help=help, **how
+    )
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    with suppress(argparse.ArgumentTypeError):
+        if name:
+            return name, finite(value)
+    raise argparse.ArgumentTypeError(
+        f"expected a name and a number, as in wind=3, not {quote(text)}"
+    )
+
+
+def apply_settings(
+    settings: Sequence[tuple[str, float]], features: Sequence[str], usual: Floats | None
+) -> tuple[Floats, list[str]]:
+    """The context that `--context` makes of the usual one, and the features that it lacks."""
+    context = np.full(len(features), np.nan) if usual is None else usual.copy()
+    for name, value in settings:
+        context[find_name("--context", "feature", name, features)] = value
+    return context, [name for name, z in zip(features, context, strict=True) if np.isnan(z)]
+
+
+def add_reader_options(add: Callable[..., object]) -> None:
+    """Add the options of `read_contexts`."""
+    add("--delimiter", metavar="CHAR", help="where it is not a comma, a semicolon or a tab")
+    add("--decimal", metavar="CHAR", help="the decimal mark, where 1,234 or 1.234 is ambiguous")
+    add("--encoding", metavar="NAME", help="such as cp1252, where the header is not recognised")

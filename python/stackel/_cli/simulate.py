@@ -28,7 +28,7 @@ from .._simulation.run import Run
 from .._simulation.simulate import simulate
 from .._storage import file_format
 from . import figures, summary
-from .options import number, picture_path, whole
+from .options import add_reader_options, number, picture_path, whole
 from .output import print_json, print_lines
 
 HELP = "run a learner on a scenario, and compare it with random play"
@@ -57,9 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("with --contexts").add_argument
     add("--resample", action="store_true", help="draw rows at random, for any number of rounds")
-    add("--delimiter", metavar="CHAR", help="where it is not a comma, a semicolon or a tab")
-    add("--decimal", metavar="CHAR", help="the decimal mark, where 1,234 or 1.234 is ambiguous")
-    add("--encoding", metavar="NAME", help="such as cp1252, where the header is not recognised")
+    add_reader_options(add)
 
 
 def run(arguments: argparse.Namespace) -> None:

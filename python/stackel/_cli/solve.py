@@ -2,24 +2,21 @@
 
 import argparse
 import math
-from contextlib import suppress
 from typing import Any
-
-import numpy as np
 
 from .._files.nfg import is_nfg, read_bimatrix
 from .._files.scenario import KINDS, Scenario, read_with_overrides
 from .._files.scenario.words import describe_mixed_strategy
 from .._files.text import naming
 from .._input.arrays import Floats
-from .._input.names import fold, listing, quote, suggestion
+from .._input.names import listing, quote
 from .._problems.coverage import CoverageGame
 from .._problems.game import Game
 from .._problems.problem import Commitment, Problem
 from .._report.text_table import columns
 from .._simulation.types import Softmax
 from . import figures
-from .options import picture_path
+from .options import add_context, apply_settings, picture_path
 from .output import amount, print_json, print_lines
 
 HELP = "find the best commitment when the type probabilities are known"
@@ -31,14 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", help="a scenario, a built-in scenario's name, or a Gambit .nfg file"
     )
     add("--ties", choices=["unknown", "leader"], help="the tie rule, in place of the file's")
-    add(
-        "--context",
-        metavar="FEATURE=VALUE",
-        type=_setting,
-        action="append",
-        default=[],
-        help="a feature's value, in place of its typical one; may be repeated",
-    )
+    add_context(parser, "a feature's value, in place of its typical one; may be repeated")
     add("--plot", metavar="FILE", type=picture_path, help="draw a coverage, or a game of 3 actions")
     add(
         "--time-limit",
@@ -152,32 +142,12 @@ def _doubt(gap: float) -> str:
     return f"the best may earn up to {amount(gap)} more; raise --time-limit"
 
 
-def _setting(text: str) -> tuple[str, float]:
-    name, _, value = text.rpartition("=")
-    with suppress(ValueError):
-        if name and math.isfinite(float(value)):
-            return name, float(value)
-    raise argparse.ArgumentTypeError(
-        f"expected a name and a number, as in wind=3, not {quote(text)}"
-    )
-
-
 def _context(
     scenario: Scenario, features: tuple[str, ...], settings: list[tuple[str, float]]
 ) -> Floats:
-    typical = scenario._landmarks
-    context = np.full(len(features), np.nan) if typical is None else typical[0].copy()
-    index = {fold(name): i for i, name in enumerate(features)}
-    index |= {name: i for i, name in enumerate(features)}
-    for name, value in settings:
-        position = index.get(name, index.get(fold(name)))
-        if position is None:
-            raise ValueError(
-                f"--context: there is no feature {quote(name)}{suggestion(name, features)}; "
-                f"the features are {listing(features)}"
-            )
-        context[position] = value
-    if missing := [name for name, value in zip(features, context, strict=True) if np.isnan(value)]:
+    typical = None if scenario._landmarks is None else scenario._landmarks[0]
+    context, missing = apply_settings(settings, features, typical)
+    if missing:
         raise ValueError(
             f"the scenario has no [contexts], so --context must give a value for {listing(missing)}"
         )

@@ -1,5 +1,6 @@
 """What `stackel simulate` reports about a run."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,9 +102,15 @@ def _types(result: Result) -> list[str]:
     scenario, estimate = result.scenario, _estimate(result)
     if estimate is None:
         return []
-    table = {"type": list(scenario.type_names), "learned": [f"{p:.1%}" for p in estimate]}
-    if isinstance(scenario.types, Categorical):
-        table["true"] = [f"{p:.1%}" for p in scenario.type_probabilities]
+    truth = scenario.type_probabilities if isinstance(scenario.types, Categorical) else None
+    return mix_table(scenario.type_names, estimate, truth)
+
+
+def mix_table(names: Sequence[str], estimate: Floats, truth: Floats | None = None) -> list[str]:
+    """The likeliest types, with their learned shares and any true ones."""
+    table = {"type": list(names), "learned": [f"{p:.1%}" for p in estimate]}
+    if truth is not None:
+        table["true"] = [f"{p:.1%}" for p in truth]
     likeliest = sorted(np.argsort(-estimate, kind="stable")[:_SHOWN_TYPES])
     rows = [list(table), *([column[k] for column in table.values()] for k in likeliest)]
     lines = ["Follower types", *columns(rows, "<>>"[: len(table)])]

@@ -18,7 +18,10 @@ from .limits import MAX_MAGNITUDE, MAX_TABLE_ENTRIES, check_limit
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
-RngLike: TypeAlias = "int | np.random.Generator | None"
+RngLike: TypeAlias = (
+    "int | Sequence[int] | NDArray[np.integer[Any]] | np.random.SeedSequence"
+    " | np.random.BitGenerator | np.random.Generator | np.random.RandomState | None"
+)
 
 _LISTS = (list, tuple, range)
 _MAX_AXES = 64
@@ -177,14 +180,21 @@ def check_instance(name: str, value: Any) -> None:
 
 
 def as_seed(rng: Any) -> int:
-    """A 64-bit seed. A generator is advanced by one draw."""
+    """A 64-bit seed, from whatever `default_rng` takes. A generator is advanced by one draw."""
     if rng is None:
         return int.from_bytes(os.urandom(8))
-    if isinstance(rng, int | np.integer) and not isinstance(rng, bool):
+    if isinstance(rng, int | np.integer):
         if rng < 0:
             raise ValueError(f"rng must be non-negative, not {rng}")
         if int(rng) < 2**64:
             return int(rng)
-    elif not isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
-        raise TypeError(f"rng must be None, an int or a NumPy Generator, not {type(rng).__name__}")
-    return int(np.random.default_rng(rng).integers(2**64, dtype=np.uint64))
+    try:
+        # Older releases of NumPy do not take their own legacy generator.
+        is_legacy = isinstance(rng, np.random.RandomState)
+        generator = np.random.default_rng(rng._bit_generator if is_legacy else rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            "rng must be None, an int, a sequence of ints that are not negative, "
+            f"or a NumPy Generator, not {rng!r:.50}"
+        ) from None
+    return int(generator.integers(2**64, dtype=np.uint64))

@@ -1,94 +1,183 @@
-"""Reads a bandit's vectors from frames, series and sparse matrices, matching columns by label."""
+"""Finds the labels of data frames, series, mappings and records, and the parts that they name."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+import itertools
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .arrays import Floats, as_floats, is_sparse
-from .names import listing, match_columns
+from .names import match_columns, quote
 
-Labels = list[str]
+_UNLABELLED = (list, tuple, range, float, int, str, type(None))
 
 
-def as_vectors(
-    name: str, value: Any, ndim: int, known: Labels | None
-) -> tuple[Floats, Labels | None]:
-    """A table of vectors or one vector, with its columns in the order of the `known` labels.
+class Labelled(NamedTuple):
+    """The columns of a table, or the entries of one row.
 
-    Also returns the labels to know from now on, if these are the first.
+    A label of several levels is a tuple: pandas' own, or the path to a struct's field.
     """
-    labels = _labels(value, ndim, known)
-    if labels is not None and isinstance(value, Mapping):
-        value = list(value.values()) if ndim == 1 else np.transpose(list(value.values()))
-    elif ndim == 2 and isinstance(value, list | tuple) and _has_labelled_rows(value, known):
-        return _by_row(name, value, known)
-    shape: Sequence[int] = getattr(value, "shape", ())
-    is_table = is_sparse(value) or hasattr(value, "columns")
-    if ndim == 1 and is_table and len(shape) == 2 and shape[0] == 1:
-        array = as_floats(name, value, 2)[0]
-    else:
-        array = as_floats(name, value, ndim)
-    if labels is None or labels == known:
-        return array, None
-    # A frame that was made from an array is labelled by position, which names nothing.
-    is_other = known is None or sorted(labels) != sorted(known)
-    if known is None or (is_other and _is_positional(known)):
-        return array, labels
-    if is_other and _is_positional(labels):
-        return array, None
-    return np.ascontiguousarray(array[..., _places(name, known, labels)]), None
 
+    labels: tuple[Any, ...]
+    part: Callable[[int], Any]
+    form: Literal["table", "row", "mapping"]
+    """A mapping, a named tuple or a NumPy record may hold either columns or entries."""
+    array: Any = None
+    """What NumPy can read by position, where there is such a thing."""
 
-def _is_positional(labels: Labels) -> bool:
-    return all(label == str(position) for position, label in enumerate(labels))
+    @property
+    def is_named(self) -> bool:
+        """A frame that was made from an array has numbers for labels, which name nothing."""
+        return any(isinstance(level, str) for label in self.labels for level in _levels(label))
 
-
-def _labels(value: Any, ndim: int, known: Labels | None) -> Labels | None:
-    """The labels of the columns, as text."""
-    for attribute in ("column_names", "columns", "_fields")[: 4 - ndim]:
-        if hasattr(value, attribute):
-            return [str(label) for label in getattr(value, attribute)]
-    if (
-        is_sparse(value)
-        or not hasattr(value, "keys")
-        or (ndim > 1 and not isinstance(value, Mapping))
-    ):
+    def places(self, names: tuple[str, ...]) -> list[int] | None:
+        """Where each name is, or `None` if the labels are numbers and name nothing."""
+        if self.is_named or set(names) <= set(map(str, self.labels)):
+            return find_labels(names, self.labels)
         return None
-    # A series' numbers may be those of the rows that it was taken from.
-    found = list(value.keys())
-    labels = [str(label) for label in found]
-    is_named = any(isinstance(label, str) for label in found)
-    return labels if is_named or sorted(labels) == sorted(known or ()) else None
+
+    def stack(self, name: str, places: Sequence[int]) -> Floats:
+        """These columns, side by side."""
+        columns = [
+            as_floats(f"{name}[{self.labels[place]!r}]", self.part(place), 1, per_round=True)
+            for place in places
+        ]
+        if len(lengths := set(map(len, columns))) > 1:
+            raise ValueError(f"{name} must have columns of one length, but has {sorted(lengths)}")
+        return np.column_stack(columns) if columns else np.empty((0, 0))
 
 
-def _has_labelled_rows(rows: Sequence[Any], known: Labels | None) -> bool:
-    kinds = set(map(type, rows)) - {list, tuple, np.ndarray}
-    return bool(kinds) and any(_labels(row, 1, known) for row in rows)
+def as_labelled(value: Any) -> Labelled | None:
+    """The labels of `value`, if it has any.
+
+    Attributes settle nothing until the type is known: a series has one for each of its labels.
+    """
+    if type(value) in _UNLABELLED or is_sparse(value):
+        return None
+    if isinstance(value, np.ndarray | np.void):
+        fields: Any = value.dtype.names
+        return Labelled(fields, lambda place: value[fields[place]], "mapping") if fields else None
+    if isinstance(value, tuple):
+        fields = getattr(value, "_fields", None)
+        return Labelled(tuple(fields), value.__getitem__, "mapping", value) if fields else None
+    if isinstance(value, Mapping):
+        keys = tuple(value)
+        return Labelled(keys, lambda place: _plain(value[keys[place]]), "mapping")
+    return None if callable(value) else _from_library(value)
 
 
-def _by_row(name: str, rows: Sequence[Any], known: Labels | None) -> tuple[Floats, Labels | None]:
-    arrays, first = [], None
-    for index, row in enumerate(rows):
-        array, labels = as_vectors(f"{name}[{index}]", row, 1, first or known)
-        arrays.append(array)
-        first = labels or first
-    return as_floats(name, arrays, 2), first
+def has_labelled_rows(table: Any) -> bool:
+    """Whether `table` lists rows of which some have labels."""
+    if not isinstance(table, Sequence) or isinstance(table, range | memoryview | str | bytes):
+        return False
+    one_of_each = dict(zip(map(type, table), table, strict=True))
+    return any(as_labelled(row) is not None for row in one_of_each.values())
 
 
-def _places(name: str, known: Labels, labels: Labels) -> list[int]:
-    try:
-        places = match_columns(known, labels)
-    except ValueError as error:
-        raise ValueError(
-            f"{name} must have the columns that the bandit first saw, but {error}"
-        ) from None
-    if len(places) < len(labels):
-        taken = set(places)
-        extra = [label for place, label in enumerate(labels) if place not in taken]
-        raise ValueError(
-            f"{name} must have the columns that the bandit first saw, but also has {listing(extra)}"
-        )
-    return places
+@lru_cache(maxsize=16)
+def find_labels(names: tuple[str, ...], labels: tuple[Any, ...]) -> list[int]:
+    """`match_columns`, where a label of several levels goes by any one, or by all joined."""
+    paths = list(map(_levels, labels))
+    depth = max(map(len, paths), default=1)
+    if depth <= 1:
+        return match_columns(names, labels)
+    joined = ["_".join(filter(None, map(str, path))) for path in paths]
+    by_level = ([path[min(level, len(path) - 1)] for path in paths] for level in range(depth))
+    # In pandas, a column that lacks the lower levels has empty ones.
+    last = [next((level for level in path[::-1] if level != ""), "") for path in paths]
+    found, errors = [], []
+    for reading in (last, *by_level, joined):
+        try:
+            found.append(match_columns(names, reading))
+        except ValueError as error:
+            errors.append(error)
+    if not found:
+        raise next((error for error in errors if "ambiguous" in str(error)), errors[0])
+    for name, *places in zip(names, *found, strict=True):
+        if len(set(places)) > 1:
+            raise ValueError(
+                f"the feature {quote(name)} is ambiguous: it fits columns at different levels"
+            )
+    return found[0]
+
+
+def _levels(label: Any) -> tuple[Any, ...]:
+    return label if isinstance(label, tuple) else (label,)
+
+
+def _plain(entry: Any) -> Any:
+    return entry.as_py() if hasattr(type(entry), "as_py") else entry
+
+
+def _narwhals() -> Any:
+    """Imported at the first frame, since most programs have none."""
+    import narwhals.stable.v2
+
+    return narwhals.stable.v2
+
+
+def _from_library(value: Any) -> Labelled | None:
+    nw = _narwhals()
+    # These may repeat a label, or have several levels, and narwhals allows neither.
+    if nw.dependencies.is_pandas_like_series(value):
+        return Labelled(tuple(value.index), value.to_numpy().__getitem__, "row", value)
+    if nw.dependencies.is_pandas_like_dataframe(value):
+        return Labelled(tuple(value.columns), lambda place: value.iloc[:, place], "table", value)
+    if (arrow := sys.modules.get("pyarrow")) and (found := _from_arrow(arrow, value)):
+        return found
+    frame = nw.from_native(value, pass_through=True, allow_series=True)
+    if isinstance(frame, nw.Series):
+        return _from_narwhals(frame.to_frame()) if frame.dtype == nw.Struct else None
+    if isinstance(frame, nw.DataFrame | nw.LazyFrame):
+        return _from_narwhals(frame)
+    return _from_lookalike(value)
+
+
+def _from_narwhals(frame: Any) -> Labelled:
+    nw = _narwhals()
+
+    def paths(path: tuple[str, ...], dtype: Any) -> list[tuple[str, ...]]:
+        if not isinstance(dtype, nw.Struct):
+            return [path]
+        return [leaf for f in dtype.fields for leaf in paths((*path, f.name), f.dtype)]
+
+    leaves = list(itertools.chain(*(paths((k,), v) for k, v in frame.collect_schema().items())))
+
+    def column(place: int) -> Any:
+        nonlocal frame
+        # Only once, since a query may give its rows in another order each time.
+        frame = frame.collect() if isinstance(frame, nw.LazyFrame) else frame
+        series = frame.get_column(leaves[place][0])
+        for field in leaves[place][1:]:
+            series = series.struct.field(field)
+        return series.to_numpy()
+
+    return Labelled(tuple(path if path[1:] else path[0] for path in leaves), column, "table")
+
+
+def _from_arrow(arrow: Any, value: Any) -> Labelled | None:
+    """narwhals takes neither batches, nor arrays of structs, nor a name that comes twice."""
+    if isinstance(value, arrow.Array | arrow.ChunkedArray) and arrow.types.is_struct(value.type):
+        value = arrow.table(value.flatten(), names=[field.name for field in value.type])
+    if not isinstance(value, arrow.Table | arrow.RecordBatch):
+        return None
+    names = value.schema.names
+    distinct = arrow.table(value.columns, names=list(map(str, range(len(names)))))
+    found = _from_narwhals(_narwhals().from_native(distinct))
+    labels = ((names[int(path[0])], *path[1:]) for path in map(_levels, found.labels))
+    return found._replace(labels=tuple(path if path[1:] else path[0] for path in labels))
+
+
+def _from_lookalike(value: Any) -> Labelled | None:
+    """Anything else that has the `columns` of a frame or the `keys` of a mapping."""
+    is_table = hasattr(value, "columns")
+    if not is_table and not hasattr(value, "keys"):
+        return None
+    labels = tuple(value.columns if is_table else value.keys())
+    array = value if hasattr(value, "__array__") else None
+    form: Literal["table", "mapping"] = "table" if is_table else "mapping"
+    return Labelled(labels, lambda place: value[labels[place]], form, array)

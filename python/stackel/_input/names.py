@@ -51,6 +51,21 @@ def suggestion(name: object, known: Iterable[object]) -> str:
     return f" (did you mean {quote(by_fold[near[0]])}?)" if near else ""
 
 
+def find_name(argument: str, what: str, name: str, known: Sequence[str]) -> int:
+    """The position of a name that someone typed. An exact match wins over a loose one."""
+    if name in known:
+        return known.index(name)
+    fits = [position for position, other in enumerate(known) if fold(other) == fold(name)]
+    if not fits:
+        raise ValueError(
+            f"{argument}: there is no {what} {quote(name)}{suggestion(name, known)}; "
+            f"the {what}s are {listing(known)}"
+        )
+    if len(fits) > 1:
+        raise ValueError(f"{argument}: {quote(name)} fits {listing([known[i] for i in fits])}")
+    return fits[0]
+
+
 def match_columns(wanted: Sequence[str], found: Sequence[object]) -> list[int]:
     """The position in `found` of each name in `wanted`.
 

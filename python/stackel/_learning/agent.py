@@ -6,9 +6,10 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, RngLike, as_seed
@@ -19,7 +20,11 @@ from .._problems.problem import Problem, as_problem
 from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
 from . import draws
-from .log import as_rounds, replay
+from .log import as_rounds, read_rounding, replay, unexplained
+from .sweep import plot_sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _HELD = "this learner is in use by simulate or warm_start; give each thread its own"
 REFUTED_WARNING = "the followers' tables look wrong"
@@ -175,15 +180,20 @@ class Agent(Saveable, ABC):
                 self._warn(native)
         return problem._decision(decision, problem._built or problem._resolve(context))
 
-    def observe(self, decision: Decision, utility: float, response: Any = None) -> None:
+    def observe(
+        self, decision: Decision, utility: float | None = None, response: Any = None
+    ) -> None:
         """Learn from a decision's outcome: what it earned, and the follower's response if seen.
 
+        The utility may be left out where the leader's payoffs and the response settle it.
         Feedback may come late, out of order or never. Observing a decision twice is an error.
         """
         if not isinstance(decision, Decision):
             raise TypeError(f"decision must be what commit returned, not {type(decision).__name__}")
         if self._native is None:
             raise ValueError("decision was not made by this learner")
+        if utility is None:
+            utility = self._settle(decision, response)
         seen = None if response is None else self._problem._response(response)
         with self._turn:
             if self._is_held:
@@ -191,22 +201,57 @@ class Agent(Saveable, ABC):
             if self._native.observe(decision._native, utility, seen) and not self._said_refuted:
                 self._warn(self._native)
 
+    def _settle(self, decision: Decision, response: Any) -> float:
+        """The one utility that can have come with this response."""
+        if response is None:
+            raise TypeError("utility is needed, since no response was given")
+        problem, seen = self._problem, self._problem._response(response)
+        with self._turn:
+            native = self._resolve(None)
+            native.check_open(decision._native)
+            trusts = not native.is_doubting
+        if decision.utilities is None:
+            raise ValueError("utility is needed, since the leader's payoffs are unknown")
+        if decision._context is None and problem._needs_context:
+            raise ValueError("utility is needed, since this decision was saved without its context")
+        earnings = problem._earnings(decision, seen, trusts) + 0.0
+        if not earnings.size:
+            raise ValueError(
+                "utility is needed, since the payoffs do not say what this response earned"
+            )
+        if np.ptp(earnings) > 1e-12 * np.abs(earnings).max():
+            low, high = earnings.min(), earnings.max()
+            raise ValueError(
+                f"utility is needed, since this response may earn from {low:g} to {high:g}"
+            )
+        return float(earnings[0])
+
+    def plot(
+        self, feature: str | int, values: ArrayLike, context: Any = None, ax: Axes | None = None
+    ) -> Axes:
+        """Draw the next strategy as one feature takes these values. The learner does not change.
+
+        `feature` is a name or an index. `context` holds the other features, which default to zero.
+        """
+        return plot_sweep(self, feature, values, context, ax)
+
     def warm_start(self, log: Iterable[Sequence[Any]]) -> None:
         """Learn from logged rounds, each `(context, strategy, utility, response)`.
 
         The context and the response may be `None`. With unknown payoffs, add the leader's action as
         a fifth item where it was logged: it teaches far more than the strategy. If any round is
-        refused, none is learned.
+        refused, none is learned. It allows for numbers rounded to three decimals or more.
         """
         rounds = as_rounds(log, self._problem)
         if not rounds:
             return
         native = self._resolve(None)
+        rounds, rounding = read_rounding(rounds, self._problem)
         if not self._is_repeatable:
             # What the user's own bandit learns cannot be undone, so a stand-in meets the log first.
-            replay(rounds, _core.Learner.random(self._problem._resolve(None).native, 0))
+            unexplained(rounds, self._problem, rounding)
         with self._transaction(native, BaseException):
-            replay(rounds, native)
+            replay(rounds, native, rounding)
         self._warn(native)
 
     def _state(self) -> Any:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, RngLike, as_floats, as_integer, as_number, as_seed
-from .._input.frames import as_vectors
+from .._input.vectors import as_vectors
 from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
 from . import draws

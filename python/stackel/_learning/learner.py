@@ -36,7 +36,7 @@ class Learner(Agent):
             one, each worker that forks, loads or unpickles the learner makes draws of its own.
         prior: the type mix expected at the start.
         prior_weight: how many rounds of revealed types the prior is worth. At 0 it is ignored.
-        discount: the weight that an observation keeps with each later one, for a population that
+        discount: the weight that a round keeps with each later decision, for a population that
             drifts. The learner remembers about `1 / (1 - discount)` rounds.
         follower_error: the share by which the followers' tables may be off, such as `0.1`. The
             learner then keeps away from their ties, and learns where those truly lie. With `None`

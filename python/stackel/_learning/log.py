@@ -6,11 +6,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .. import _core
 from .._input.arrays import Floats, as_number
+from .._input.frames import as_labelled
 from .._problems.problem import Problem
+from .rounding import Rounding, find_rounding
 
-_ROUND = "(context, strategy, utility, response)"
+_PARTS = ("context", "strategy", "utility", "response")
+_ROUND = f"({', '.join(_PARTS)})"
 
 
 class Logged(NamedTuple):
@@ -25,7 +30,9 @@ class Logged(NamedTuple):
 
 def as_rounds(log: Any, problem: Problem) -> list[Logged]:
     """Check a log's shapes. Arrays are copied, since whatever yields them may reuse them."""
-    if not isinstance(log, Iterable) or isinstance(log, Mapping) or hasattr(log, "columns"):
+    found = as_labelled(log)
+    is_table = isinstance(log, Mapping) or (found is not None and found.form == "table")
+    if is_table or not isinstance(log, Iterable):
         raise TypeError(f"log must list rounds, each {_ROUND}, not be of type {type(log).__name__}")
     rounds = []
     for index, entry in enumerate(log):
@@ -34,14 +41,42 @@ def as_rounds(log: Any, problem: Problem) -> list[Logged]:
     return rounds
 
 
-def replay(rounds: list[Logged], learner: _core.Learner) -> None:
+def read_rounding(rounds: list[Logged], problem: Problem) -> tuple[list[Logged], Rounding | None]:
+    """The rounds with what rounding did to their sums undone, and the rounding to allow for."""
+    rounding = find_rounding([r.strategy for r in rounds], [r.context for r in rounds])
+    if rounding is None:
+        return rounds, None
+    mended = []
+    for logged in rounds:
+        valid = problem._nearest(logged.strategy.clip(0))
+        # A round that is further off was never a strategy, and the core will say so.
+        is_near = np.abs(valid - logged.strategy).sum() <= len(valid) * rounding.strategy * 1.001
+        mended.append(logged._replace(strategy=valid) if is_near else logged)
+    if rounding.is_evident:
+        return mended, rounding
+    as_written = unexplained(mended, problem, None)
+    is_better = as_written > 0 and unexplained(mended, problem, rounding) < as_written
+    return mended, rounding if is_better else None
+
+
+def replay(rounds: list[Logged], learner: _core.Learner, rounding: Rounding | None) -> None:
     """Have the learner observe each round."""
     for index, logged in enumerate(rounds):
         with _naming(index):
-            learner.observe_logged(*logged)
+            learner.observe_logged(*logged, None if rounding is None else rounding[:2])
+
+
+def unexplained(rounds: list[Logged], problem: Problem, rounding: Rounding | None) -> int:
+    """Replay the log to a stand-in, and count the responses that fit no type."""
+    stand_in = _core.Learner.random(problem._resolve(None).native, 0)
+    replay(rounds, stand_in, rounding)
+    return stand_in.unexplained_responses
 
 
 def _as_round(entry: Any, problem: Problem) -> Logged:
+    if (found := as_labelled(entry)) is not None and set(_PARTS) <= set(found.labels):
+        parts = [part for part in (*_PARTS, "action") if part in found.labels]
+        entry = [found.part(found.labels.index(part)) for part in parts]
     if not hasattr(entry, "__len__") or isinstance(entry, Mapping) or len(entry) not in (4, 5):
         raise ValueError(f"each round of log must be {_ROUND}")
     context, strategy, utility, response, *rest = entry

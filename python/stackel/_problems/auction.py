@@ -6,10 +6,12 @@ from collections.abc import Sequence, Set
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, Ints, as_floats, as_integer
 from .._input.limits import MAX_BUNDLE_ITEMS, MAX_ITEMS, MAX_TABLE_ENTRIES, MAX_TYPES, check_limit
+from .axes import Order
 from .decision import Decision
 from .definition import Built
 from .payoffs import Payoffs, Table
@@ -52,13 +54,14 @@ class Auction(Problem):
     ) -> None:
         if item_values is not None and bundle_values is not None:
             raise ValueError("give at most one of item_values and bundle_values; both were given")
-        self._thresholds = Table("thresholds", thresholds)
+        order = Order(features)
+        self._thresholds = order.table("thresholds", thresholds, "type", "item")
         self._values: Table | None = None
         if item_values is not None:
-            self._values = Table("item_values", item_values)
+            self._values = order.table("item_values", item_values, "type", "item")
         elif bundle_values is not None:
-            self._values = Table("bundle_values", bundle_values)
-        super().__init__([self._thresholds, self._values], features)
+            self._values = order.table("bundle_values", bundle_values, "type", "bundle")
+        super().__init__([self._thresholds, self._values], order.features)
 
     def _build(self, context: Floats | None) -> Built:
         shape = self._thresholds.shape(context)
@@ -102,6 +105,25 @@ class Auction(Problem):
         bundle = _as_bundle(response, self._items)
         return [bundle >> shift & 0xFFFFFFFF for shift in range(0, self._items, 32)]
 
+    def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
+        won, values = bundle_mask(response, self._items), self._values
+        assert values is not None
+        if not won.any():
+            if values.name == "item_values":
+                return np.zeros(1)
+            return np.ravel(values.at(decision._context)[..., 0])
+        # The price is a threshold, so it is known only as well as they are.
+        if not trusts or decision.utilities is None:
+            return np.empty(0)
+        utilities: Floats = decision.utilities[(decision.responses == won).all(axis=1)]
+        return utilities
+
+    def _nearest(self, strategy: Floats) -> Floats:
+        return strategy
+
+    def _shown_entries(self, strategy: Floats) -> tuple[str, dict[str, float]]:
+        return "Bid", {f"item {item}": bid for item, bid in enumerate(strategy)}
+
     def _decision(self, native: _core.Decision, built: Built) -> Decision:
         return AuctionDecision(native, built.strategy_shape)
 
@@ -124,8 +146,13 @@ class AuctionDecision(Decision):
     def responses(self) -> Ints:
         """What the bids would win against each type: `(K, m)`, with 1 for an item won."""
         (items,) = self._shape
-        words = self._native.responses.reshape(-1, (items + 31) // 32)
-        return words.take(np.arange(items) // 32, axis=1) >> np.arange(items) % 32 & 1
+        return bundle_mask(self._native.responses.reshape(-1, (items + 31) // 32), items)
+
+
+def bundle_mask(words: ArrayLike, items: int) -> Ints:
+    """A 1 for each item in the core's form of a bundle, along the last axis."""
+    mask: Ints = np.take(words, np.arange(items) // 32, axis=-1) >> np.arange(items) % 32 & 1
+    return mask
 
 
 def _as_bundle(response: Any, items: int) -> int:

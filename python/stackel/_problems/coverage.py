@@ -20,11 +20,12 @@ from .._input.limits import (
 )
 from .._input.names import quote, suggestion
 from .._report.coverage_plot import draw_coverage
+from .axes import Order
 from .decision import Decision
 from .definition import Built
 from .payoffs import Linear, Payoffs, Table
-from .problem import Problem, as_delta, as_setting
-from .target_tables import NAMES, common_shape, feature_count, shape_of, stacked
+from .problem import Problem, as_delta, as_setting, of_likely_types
+from .target_tables import NAMES, ROLES, common_shape, feature_count, shape_of, stacked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,11 +68,14 @@ class CoverageGame(Problem):
         self._ties, self._delta = ties, float(delta)
         self._rationality = as_setting("rationality", rationality)
         self._resources = as_integer("resources", resources, 0, 2**31)
-        self._limits = None if max_coverage is None else _as_limits(max_coverage)
         self._places = None if targets is None else _as_places(targets)
         self._names = None if self._places is None else tuple(self._places)
         given = (defender_covered, defender_uncovered, attacker_covered, attacker_uncovered)
-        super().__init__(map(Table, NAMES, given), features)
+        order = Order(features, self._names)
+        tables = [order.table(*part, *ROLES) for part in zip(NAMES, given, strict=True)]
+        limits = order.align("max_coverage", max_coverage, "target")
+        self._limits = None if limits is None else _as_limits(limits)
+        super().__init__(tables, order.features)
 
     @property
     def targets(self) -> tuple[str, ...] | None:
@@ -96,6 +100,7 @@ class CoverageGame(Problem):
         built = self._resolve(None)
         coverage = self._as_strategy(plan.strategy if isinstance(plan, Decision) else plan, built)
         built.native.check_strategies("strategy", coverage)
+        positions = Order(None, self._names).align("positions", positions, "target", "axis")
         places = None if positions is None else as_floats("positions", positions)
         if places is not None and places.shape != (len(coverage), 2):
             raise ValueError(
@@ -140,6 +145,29 @@ class CoverageGame(Problem):
             hint = suggestion(response, self._places)
             raise ValueError(f"response: there is no target {quote(response)}{hint}")
         return [self._places[response]]
+
+    def _as_strategy(self, strategy: ArrayLike, built: Built) -> Floats:
+        aligned = Order(None, self._names).align("strategy", strategy, "target")
+        return super()._as_strategy(aligned, built)
+
+    def _as_strategies(self, name: str, strategies: ArrayLike, built: Built) -> Floats:
+        aligned = Order(None, self._names).align(name, strategies, "target")
+        return super()._as_strategies(name, aligned, built)
+
+    def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
+        (target,) = response
+        table = self._tables[0 if target in decision._native.patrol else 1]
+        each = np.broadcast_to(table.at(decision._context)[..., target], len(decision.responses))
+        return of_likely_types(each, decision, target, trusts and self._rationality is None)
+
+    def _nearest(self, strategy: Floats) -> Floats:
+        coverage = np.minimum(strategy, 1.0 if self._limits is None else self._limits)
+        total = float(coverage.sum())
+        return coverage * (self._resources / total) if total > self._resources + 1e-12 else coverage
+
+    def _shown_entries(self, strategy: Floats) -> tuple[str, dict[str, float]]:
+        names = self._names or [f"target {t}" for t in range(len(strategy))]
+        return "Chance of cover", dict(zip(names, strategy, strict=True))
 
     def _logged_action(self, action: Any) -> int | None:
         """The payoffs are known, so a logged patrol teaches nothing."""

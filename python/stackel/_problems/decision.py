@@ -48,14 +48,24 @@ class Decision(Saveable):
         """
         return self._native.probability
 
+    @property
+    def _context(self) -> Floats | None:
+        """`None` also in a decision of format version 1, which kept no context."""
+        return self._native.context
+
     def __repr__(self) -> str:
         action = "" if self.action is None else f", action={self.action}"
         return f"{type(self).__name__}(strategy={self.strategy.round(6).tolist()}{action})"
 
     def _arguments(self) -> dict[str, Any]:
-        return {"native": self._native.save(VERSION), "shape": self._shape}
+        return {
+            "native": self._native.save(VERSION),
+            "shape": self._shape,
+            "context": self._context,
+        }
 
     def _construct(self: Self, kind: type[Self], arguments: dict[str, Any], version: int) -> None:
-        native = _core.Decision.load(version, arguments["native"])
+        context = arguments.get("context")
+        native = _core.Decision.load(version, arguments["native"], context)
         kind.__init__(self, native, native.strategy.reshape(arguments["shape"]).shape)
         _ = self.responses  # refuses a shape that does not fit this kind of decision

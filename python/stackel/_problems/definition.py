@@ -57,6 +57,11 @@ class Definition(Saveable, ABC):
         return any(table.is_callable for table in self._tables)
 
     @property
+    def _needs_context(self) -> bool:
+        """Whether some table has weights, or is a callable that was first given a context."""
+        return self._first_context is not None or any(t.feature_counts for t in self._tables)
+
+    @property
     def _types(self) -> int | None:
         """`K`, if it is known yet."""
         return None if self._built is None else self._built.types

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .._input.arrays import Floats, as_floats
+from .._input.frames import Labelled, as_labelled, has_labelled_rows
 from .._input.limits import MAX_FEATURES, check_limit
-from .._input.names import as_feature_names, match_columns
+from .._input.names import as_feature_names
 from .payoffs import Table
 
 _FLOAT = np.dtype(np.float64)
@@ -46,9 +46,15 @@ class Features:
         # The core checks a plain array's values, far sooner than NumPy can.
         if type(value) is np.ndarray and value.dtype is _FLOAT and value.shape == (self.count,):
             return value
-        if hasattr(value, "columns") and len(value) == 1:
-            return np.array(self.table(value, name)[0])
-        value = self._by_name(name, value)
+        if (found := as_labelled(value)) is not None:
+            if found.form == "table":
+                value = self._from_columns(name, found)
+            elif (places := self._places(name, found)) is None:
+                value = value if found.array is None else found.array
+            else:
+                value = list(map(found.part, places))
+                # A mapping may also hold columns of one row.
+                value = np.transpose(as_floats(name, value))
         array = as_floats(name, value)
         if array.shape[:-1] not in ((), (1,)):
             raise ValueError(f"{name} must be one row of features, but has shape {array.shape}")
@@ -57,12 +63,10 @@ class Features:
 
     def table(self, value: Any, name: str) -> Floats:
         """One context per row. A data frame is matched by name where there are names."""
-        if _has_labelled_rows(value):
+        if has_labelled_rows(value):
             value = [self.context(row, f"{name}[{t}]") for t, row in enumerate(value)]
-        elif _has_labelled_columns(value):
-            columns = self._by_name(name, value)
-            if columns is not value:
-                value = _stack(name, dict(zip(self.names or (), columns, strict=True)))
+        elif (found := _as_columns(value)) is not None:
+            value = self._from_columns(name, found)
         array = as_floats(name, value, per_round=True)
         if array.size == 0:
             raise ValueError(f"{name} is empty; it must hold at least one context, or be None")
@@ -82,64 +86,34 @@ class Features:
         if self.count is not None and count != self.count:
             raise ValueError(f"{name} must have {self.count} features, but has {count}")
 
-    def _by_name(self, name: str, value: Any) -> Any:
-        """The parts of `value` in the features' order; or `value` itself, to go by position."""
-        labels = _labels(value)
-        if not labels:
-            return value
-        if self.names is None:
-            if isinstance(value, Mapping) or _fields(value):
-                raise TypeError(
-                    f"{name} has named values, but the problem has no names: give it features="
-                )
-            return value
-        try:
-            places = _places(self.names, labels)
-        except ValueError as error:
-            raise ValueError(f"in {name}, {error}") from None
-        return [value[i if isinstance(value, tuple) else labels[i]] for i in places]
+    def _from_columns(self, name: str, found: Labelled) -> Any:
+        places = self._places(name, found)
+        if places is None and found.array is not None:
+            return found.array
+        if places is None and found.form == "mapping":
+            raise TypeError(f"{name} must be a table, or a mapping from features' names to columns")
+        return found.stack(name, range(len(found.labels)) if places is None else places)
 
-
-_places = lru_cache(maxsize=16)(match_columns)
+    def _places(self, name: str, found: Labelled) -> list[int] | None:
+        """Where each feature is among the labels, or `None` to go by position."""
+        if self.names is not None:
+            try:
+                return found.places(self.names)
+            except ValueError as error:
+                raise ValueError(f"in {name}, {error}") from None
+        if found.is_named and found.array is None and found.form != "table":
+            raise TypeError(
+                f"{name} has named values, but the problem has no names: give it features="
+            )
+        return None
 
 
 def is_labelled(table: Any) -> bool:
     """Whether a table of contexts has labels that could be matched to features."""
-    return _has_labelled_rows(table) or _has_labelled_columns(table)
+    return has_labelled_rows(table) or _as_columns(table) is not None
 
 
-def _has_labelled_rows(table: Any) -> bool:
-    if not isinstance(table, Sequence) or isinstance(table, range | memoryview):
-        return False
-    return any(
-        hasattr(kind, "keys") or hasattr(kind, "_fields") or issubclass(kind, np.void)
-        for kind in set(map(type, table))
-    )
-
-
-def _has_labelled_columns(table: Any) -> bool:
+def _as_columns(table: Any) -> Labelled | None:
     # A series is one column, and its labels are those of the rounds.
-    return bool(_fields(table) or (getattr(table, "ndim", 2) == 2 and _labels(table)))
-
-
-def _labels(value: Any) -> tuple[Any, ...]:
-    """The labels of a data frame, series, mapping, named tuple or record, if any is text."""
-    if hasattr(value, "columns"):
-        labels = tuple(value.columns)
-    elif hasattr(value, "keys"):
-        labels = tuple(value.keys())
-    else:
-        return getattr(value, "_fields", None) or _fields(value)
-    return labels if any(isinstance(label, str) for label in labels) else ()
-
-
-def _fields(value: Any) -> tuple[str, ...]:
-    """The names in a NumPy record, or in an array of them."""
-    return getattr(getattr(value, "dtype", None), "names", None) or ()
-
-
-def _stack(name: str, columns: dict[str, Any]) -> Floats:
-    arrays = [as_floats(f"{name}[{k!r}]", v, 1, per_round=True) for k, v in columns.items()]
-    if len(lengths := set(map(len, arrays))) > 1:
-        raise ValueError(f"{name} must have columns of one length, but has {sorted(lengths)}")
-    return np.column_stack(arrays)
+    found = as_labelled(table)
+    return None if found is None or found.form == "row" else found

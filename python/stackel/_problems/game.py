@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
@@ -13,10 +14,12 @@ from .._input.limits import MAX_ACTIONS, MAX_TYPES, check_limit
 from .._reference.lp_enumeration import extreme_points
 from .._report.plots import as_labels
 from .._report.simplex_plot import draw_simplex
+from .axes import Order
 from .candidates import ExtremePoints
+from .decision import Decision
 from .definition import Built
-from .payoffs import Payoffs, Shape, Table
-from .problem import Commitment, Problem, as_delta, as_setting
+from .payoffs import Payoffs, Shape
+from .problem import Commitment, Problem, as_delta, as_setting, as_shares, of_likely_types
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,9 +68,10 @@ class Game(Problem):
             raise ValueError(
                 "ties='leader' needs the leader's payoffs, but leader is None; use ties='unknown'"
             )
-        self._leader = None if leader is None else Table("leader", leader)
-        self._followers = Table("followers", followers)
-        super().__init__([self._leader, self._followers], features)
+        order, roles = Order(features), ("action", "response")
+        self._leader = None if leader is None else order.table("leader", leader, *roles)
+        self._followers = order.table("followers", followers, *roles)
+        super().__init__([self._leader, self._followers], order.features)
 
     def best_responses(self, strategy: ArrayLike, context: Any = None) -> Ints:
         """Each type's action against the strategy: shape `(K,)`.
@@ -154,6 +158,23 @@ class Game(Problem):
 
     def _response(self, response: Any) -> list[int]:
         return [as_integer("response", response, 0, self._most_responses - 1)]
+
+    def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
+        assert self._leader is not None
+        tables, (column,) = self._leader.at(decision._context), response
+        if getattr(tables, "ndim", 3) == 2:
+            return np.array([tables[decision.action, column]])
+        each = np.array(
+            [t[decision.action, column] if column < t.shape[1] else np.nan for t in tables]
+        )
+        each = of_likely_types(each, decision, column, trusts and self._rationality is None)
+        return each[~np.isnan(each)]
+
+    def _nearest(self, strategy: Floats) -> Floats:
+        return as_shares(strategy)
+
+    def _shown_entries(self, strategy: Floats) -> tuple[str, dict[str, float]]:
+        return "Probability", {f"action {a}": share for a, share in enumerate(strategy)}
 
     @property
     def _sizes(self) -> str:

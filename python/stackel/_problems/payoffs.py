@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, as_floats, check_instance, declared_shape, frozen
+from .._input.labels import Labels, axis_labels, permutation
 from .._input.limits import MAX_FEATURES, MAX_TABLE_ENTRIES, MAX_TYPES, check_limit
 from .._storage.objects import Storable
 
@@ -39,6 +40,12 @@ class Linear(Storable):
             )
         check_limit("features", self._weights.shape[-1], MAX_FEATURES)
         shape, offset = self._weights.shape[:-1], as_floats("bias", 0 if bias is None else bias)
+        self._labels = _labels_of_weights(weights, self._weights.ndim)
+        for back, found in enumerate(axis_labels(bias)[::-1][: len(shape)], 1):
+            if (order := permutation(self._labels[-1 - back], found)) is not None:
+                offset = offset.take(order, axis=-back)
+            elif self._labels[-1 - back] is None and offset.shape[-back] == shape[-back]:
+                self._labels[-1 - back] = found
         try:
             self._bias = frozen(np.broadcast_to(offset, shape))
         except ValueError:
@@ -59,6 +66,8 @@ class Linear(Storable):
     def __call__(self, context: ArrayLike) -> Floats:
         """The table in one context."""
         values, features = as_floats("context", context, 1), self._weights.shape[-1]
+        if self._labels[-1] and (labels := axis_labels(context)):
+            values = values[permutation(self._labels[-1], labels[-1]) or slice(None)]
         if len(values) != features:
             raise ValueError(f"context must have {features} features, but has {len(values)}")
         with np.errstate(over="ignore", invalid="ignore"):
@@ -66,6 +75,21 @@ class Linear(Storable):
 
     def _arguments(self) -> dict[str, Any]:
         return {"weights": self._weights, "bias": self._bias}
+
+    def _kept_by_copies(self) -> dict[str, Any]:
+        return {"_labels": self._labels} if any(self._labels) else {}
+
+
+def _labels_of_weights(weights: Any, axes: int) -> list[Labels]:
+    """The labels along each axis. Frames in a list must have theirs in one order."""
+    labels = axis_labels(weights)
+    if type(weights) in (list, tuple) and not isinstance(weights[0], list | tuple | np.ndarray):
+        labels, *others = map(axis_labels, weights)
+        for other in others:
+            for own, found in zip(labels, other, strict=False):
+                if own != found and permutation(own, found):
+                    raise ValueError("weights lists tables whose labels are in different orders")
+    return [None] * (axes - len(labels)) + list(labels)
 
 
 Payoffs: TypeAlias = ArrayLike | Linear | Callable[[Any], Any] | Sequence[Any]

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arrays import Floats, Ints, RngLike, as_floats, as_integer, as_seed
 from .._input.limits import MAX_ACTIONS, MAX_STATES, check_limit
+from .axes import Order
 from .decision import Decision
 from .definition import Built
 from .game import as_matrices
-from .payoffs import Payoffs, Table
-from .problem import Problem, as_delta
+from .payoffs import Payoffs
+from .problem import Problem, as_delta, as_shares
 
 
 class Persuasion(Problem):
@@ -62,10 +63,11 @@ class Persuasion(Problem):
             )
         self._ties, self._delta = ties, float(delta)
         self._signals = None if signals is None else as_integer("signals", signals, 1, MAX_ACTIONS)
-        self._prior = Table("state_prior", state_prior)
-        self._sender = None if sender is None else Table("sender", sender)
-        self._receivers = Table("receivers", receivers)
-        super().__init__([self._prior, self._sender, self._receivers], features)
+        order, roles = Order(features), ("state", "action")
+        self._prior = order.table("state_prior", state_prior, "state")
+        self._sender = None if sender is None else order.table("sender", sender, *roles)
+        self._receivers = order.table("receivers", receivers, *roles)
+        super().__init__([self._prior, self._sender, self._receivers], order.features)
 
     def _build(self, context: Floats | None) -> Built:
         prior, receivers = self._prior.shape(context), self._receivers.shape(context)
@@ -142,6 +144,19 @@ class Persuasion(Problem):
             as_integer("the signal in response", signal, 0, 2**32 - 1),
             as_integer("the action in response", action, 0, self._actions - 1),
         ]
+
+    def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
+        assert self._sender is not None
+        (signal, action), context = response, decision._context
+        chances = decision.strategy[:, signal : signal + 1].sum(axis=1) * self._prior.at(context)
+        return np.array(self._sender.at(context)[chances > 0, action])
+
+    def _nearest(self, strategy: Floats) -> Floats:
+        return as_shares(strategy.reshape(self._resolve(None).strategy_shape[0], -1)).ravel()
+
+    def _shown_entries(self, strategy: Floats) -> tuple[str, dict[str, float]]:
+        shares = np.ndenumerate(strategy)
+        return "Probability", {f"state {s}, signal {m}": share for (s, m), share in shares}
 
     def _decision(self, native: _core.Decision, built: Built) -> Decision:
         return PersuasionDecision(native, built.strategy_shape)

@@ -64,6 +64,21 @@ class Problem(Definition):
     def _response(self, response: Any) -> list[int]:
         """A user's response, as the core takes it."""
 
+    @abstractmethod
+    def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
+        """Each utility that may have come with this response, or none if any may have.
+
+        With `trusts`, the followers' tables can rule types out.
+        """
+
+    @abstractmethod
+    def _nearest(self, strategy: Floats) -> Floats:
+        """A flat strategy with no negative entry, made valid."""
+
+    @abstractmethod
+    def _shown_entries(self, strategy: Floats) -> tuple[str, dict[str, float]]:
+        """What a plot of a strategy measures, and the values by name."""
+
     @property
     @abstractmethod
     def _sizes(self) -> str:
@@ -145,6 +160,19 @@ class Problem(Definition):
         value = float(menu.utilities[0] @ mix)
         gap = 0.0 if bound is None else max(bound - value, 0.0)
         return Commitment(menu.strategies[0], value, responses, gap == 0, gap)
+
+
+def of_likely_types(values: Floats, decision: Decision, action: int, trusts: bool) -> Floats:
+    """Of a value for each type, those of the types that give this action, or all if none does."""
+    fits = decision.responses == action
+    return values[fits] if trusts and fits.any() else values
+
+
+def as_shares(values: Floats) -> Floats:
+    """Each row over its sum. A row of zeros becomes uniform, and one that sums to 1 is left."""
+    totals = values.sum(axis=-1, keepdims=True)
+    shares = np.where(totals > 0, values / np.where(totals > 0, totals, 1), 1 / values.shape[-1])
+    return np.where(np.abs(totals - 1) < 1e-12, values, shares)
 
 
 def as_delta(ties: str, delta: float) -> float | None:

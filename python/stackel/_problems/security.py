@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._input.arrays import Floats, Ints, as_integer
 from .._input.limits import MAX_ACTIONS, MAX_TABLE_ENTRIES, check_limit
+from .axes import Order
 from .features import Features
 from .game import Game
-from .payoffs import Linear, Payoffs, Table
-from .target_tables import NAMES, common_shape, feature_count, shape_of, stacked
+from .payoffs import Linear, Payoffs
+from .target_tables import NAMES, ROLES, common_shape, feature_count, shape_of, stacked
 
 
 class security_game(Game):
@@ -50,7 +51,9 @@ class security_game(Game):
     ) -> None:
         given = (defender_covered, defender_uncovered, attacker_covered, attacker_uncovered)
         self._resources = as_integer("resources", resources, 1, MAX_ACTIONS)
-        self._parts = [Table(name, part) for name, part in zip(NAMES, given, strict=True)]
+        order = Order(features)
+        features = order.features
+        self._parts = [order.table(*part, *ROLES) for part in zip(NAMES, given, strict=True)]
         Features(features, self._parts)  # so that a mismatch is reported under the tables' names
         leader: Payoffs
         followers: Payoffs
@@ -78,6 +81,9 @@ class security_game(Game):
     def _covered(self) -> NDArray[np.bool_]:
         self._resolve(None)
         return _covered(self._most_responses, self._resources)
+
+    def _shown_entries(self, strategy: Floats) -> tuple[str, dict[str, float]]:
+        return "Chance of cover", {f"target {t}": c for t, c in enumerate(self.coverage(strategy))}
 
     def _repeated_payoffs(self) -> list[int]:
         covered = _covered(self._most_responses, self._resources)

@@ -9,6 +9,7 @@ from .._input.arrays import Floats
 from .payoffs import Linear
 
 NAMES = ("defender_covered", "defender_uncovered", "attacker_covered", "attacker_uncovered")
+ROLES = ("type", "target")
 
 
 def feature_count(parts: Sequence[Any]) -> int:

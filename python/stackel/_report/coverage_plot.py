@@ -32,7 +32,8 @@ def draw_coverage(
     else:
         _draw_map(axes, coverage, chosen, labels, positions)
     if len(chosen):
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+        place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
+        axes.legend(**place, frameon=False, fontsize="small", markerscale=0.5)
     return axes
 
 
@@ -54,9 +55,11 @@ def _draw_map(
         lw=2,
         label="Patrol",
     )
-    for target in patrol if len(patrol) <= _MOST_NAMED else ():
+    named = range(len(labels)) if len(labels) <= _MOST_NAMED else patrol
+    for target in named if len(named) <= _MOST_NAMED else ():
+        colour = _PATROL if target in patrol else "0.4"
         offset = {"xytext": (0, 0.8 * size**0.5 + 2), "textcoords": "offset points", **AS_TEXT}
-        axes.annotate(labels[target], positions[target], ha="center", color=_PATROL, **offset)
+        axes.annotate(labels[target], positions[target], ha="center", color=colour, **offset)
     axes.margins(0.1)
     axes.set_aspect("equal", adjustable="datalim")
 

@@ -17,8 +17,8 @@ Log: TypeAlias = Literal["x", "y", "xy"] | None
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 """The properties under which matplotlib draws a string as it is."""
 
-_LEGEND_ENTRIES = 10
-"""The most types that a legend names: as many as matplotlib has colours by default."""
+LEGEND_ENTRIES = 10
+"""The most lines that a legend names: as many as matplotlib has colours by default."""
 
 
 def require_matplotlib() -> None:
@@ -62,7 +62,7 @@ def draw_totals(
     axes = _with_scales(ax, log)
     for name, rounds, samples in curves:
         mean, margin = mean_and_margin(samples)
-        colour = _draw_line(axes, rounds, mean, name)
+        colour = draw_line(axes, rounds, mean, name)
         if margin is not None:
             axes.fill_between(rounds, mean - margin, mean + margin, color=colour, alpha=0.15, lw=0)
     return _finish(axes, f"Cumulative {quantity}")
@@ -71,10 +71,10 @@ def draw_totals(
 def draw_mix(ax: Any, rounds: Ints, mixes: Floats, labels: Any, log: Log = None) -> Axes:
     """Draw each type's estimated probability. Of many types, the likeliest are named."""
     names, axes = as_labels(labels, mixes.shape[1], "type"), _with_scales(ax, log)
-    named = set((-mixes[-1]).argsort(kind="stable")[:_LEGEND_ENTRIES].tolist())
+    named = set((-mixes[-1]).argsort(kind="stable")[:LEGEND_ENTRIES].tolist())
     for kind, name in enumerate(names):
         if kind in named:
-            _draw_line(axes, rounds, mixes[:, kind], name)
+            draw_line(axes, rounds, mixes[:, kind], name)
         else:
             axes.plot(rounds, mixes[:, kind], color="0.8", linewidth=0.6, zorder=1)
     if axes.get_yscale() != "log":
@@ -93,10 +93,10 @@ def _with_scales(ax: Any, log: Log) -> Axes:
     return axes
 
 
-def _draw_line(axes: Axes, rounds: Ints, values: Floats, name: Any) -> Any:
+def draw_line(axes: Axes, places: Ints | Floats, values: Floats, name: Any) -> Any:
     """Draw one curve, and return its colour."""
     label = None if name is None else _legend_label(printable(str(name)))
-    (line,) = axes.plot(rounds, values, label=label, marker="o" if len(rounds) == 1 else None)
+    (line,) = axes.plot(places, values, label=label, marker="o" if len(places) == 1 else None)
     return line.get_color()
 
 
@@ -109,6 +109,11 @@ def _legend_label(name: str) -> str:
 
 def _finish(axes: Axes, vertical: str) -> Axes:
     axes.set(xlabel="Round", ylabel=vertical)
+    return add_legend(axes)
+
+
+def add_legend(axes: Axes) -> Axes:
+    """Finish a plot of lines."""
     axes.margins(x=0)
     if axes.get_legend_handles_labels()[0]:
         for text in axes.legend(loc="best", fontsize="small").get_texts():

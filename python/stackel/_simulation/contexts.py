@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import itertools
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, as_floats, as_integer, check_instance, frozen
+from .._input.labels import axis_labels, permutation
 from .._input.limits import MAX_FEATURES
 from .._problems.features import Features, is_labelled
 from .._storage.objects import Storable
@@ -33,6 +34,10 @@ class Uniform(Storable):
         self, low: ArrayLike, high: ArrayLike, size: int | tuple[int] | None = None
     ) -> None:
         bounds = as_floats("low", low), as_floats("high", high)
+        first, second = ((*axis_labels(bound), None)[0] for bound in (low, high))
+        if (order := permutation(first, second)) is not None:
+            bounds = bounds[0], bounds[1][order]
+        self._labels = first or second
         if isinstance(size, tuple) and len(size) == 1:
             (size,) = size
         shape = () if size is None else (as_integer("size", size, 1, MAX_FEATURES),)
@@ -49,6 +54,9 @@ class Uniform(Storable):
 
     def _arguments(self) -> dict[str, Any]:
         return {"low": self._low, "high": self._high, "size": self._size}
+
+    def _kept_by_copies(self) -> dict[str, Any]:
+        return {"_labels": self._labels} if self._labels else {}
 
 
 class Resample(Storable):
@@ -79,6 +87,8 @@ class ContextSource:
     """What identifies the contexts in a checkpoint."""
     is_feed: bool = False
     """Whether they can be read only once."""
+    bounds: Callable[[], tuple[Floats, Floats]] | None = None
+    """Finds each feature's least and greatest value."""
 
 
 def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
@@ -95,14 +105,14 @@ def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
     if isinstance(contexts, Uniform):
         size = contexts._size or features.count or 1
         features.check_count("contexts", size)
-        description = [
-            np.broadcast_to(bound, size).tolist() for bound in (contexts._low, contexts._high)
-        ]
+        order = permutation(features.names, contexts._labels) or slice(None)
+        table = np.array([np.broadcast_to(b, size)[order] for b in (contexts._low, contexts._high)])
+        description = table.tolist()
         native = _core.Contexts.uniform(*description)
     elif isinstance(contexts, Resample):
         table = features.table(contexts._table, "contexts")
         native, description = _core.Contexts.table(table, True), ["resample", table]
-    elif isinstance(contexts, Sequence | Mapping) or hasattr(contexts, "__array__"):
+    elif isinstance(contexts, Sequence) or hasattr(contexts, "__array__") or is_labelled(contexts):
         table = features.table(contexts, "contexts")
         native, description, length = _core.Contexts.table(table, False), table, len(table)
     elif isinstance(contexts, Iterable):
@@ -112,7 +122,10 @@ def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
             "contexts must be None, a table, an iterable of rows, Uniform or Resample, "
             f"not {type(contexts).__name__}"
         )
-    return ContextSource(native, np.array(native.first(seed)), length, description)
+    first = np.array(native.first(seed))
+    return ContextSource(
+        native, first, length, description, bounds=lambda: (table.min(0), table.max(0))
+    )
 
 
 def _feed(contexts: Iterable[Any], features: Features) -> ContextSource:

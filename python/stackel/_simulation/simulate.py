@@ -80,7 +80,8 @@ def simulate(
     seed = saved.seed if rng is None and saved and saved.seed is not None else as_seed(rng)
 
     features = learner.problem._features.joined(truth._features)
-    features = types._joined(features) if isinstance(types, TypeSource) else features
+    if isinstance(types, TypeSource):
+        types, features = types._aligned(features), types._joined(features)
     source = as_contexts(contexts, features, seed)
     learner._draw_apart()
     native, built = learner._resolve(source.first), truth._resolve(source.first)

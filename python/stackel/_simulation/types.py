@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._input.arrays import Floats, as_floats, as_probabilities
+from .._problems.axes import Order
 from .._problems.features import Features
 from .._problems.payoffs import Payoffs, Table
 from .._storage.objects import Storable
@@ -25,6 +26,10 @@ class TypeSource(Storable, ABC):
     def _joined(self, features: Features) -> Features:
         """What the problem and this source know of the features together."""
         return features
+
+    def _aligned(self, features: Features) -> TypeSource:
+        """The same source, with any labelled weights in the features' order."""
+        return self
 
     @abstractmethod
     def _source(self, types: int) -> _core.Types:
@@ -93,6 +98,10 @@ class Softmax(TypeSource):
         if own.count is not None:
             features.check_count("logits", own.count)
         return features
+
+    def _aligned(self, features: Features) -> TypeSource:
+        logits = Order(features.names).align("logits", self._logits.argument, "type")
+        return self if logits is self._logits.argument else Softmax(logits)
 
     def _source(self, types: int) -> _core.Types:
         def checked(shape: object) -> None:

@@ -1,4 +1,4 @@
-"""The files that `save` and checkpoints write.
+"""The files that `save`, checkpoints and the daily commands write.
 
 A file is two lines of JSON: a header with the format's version, the kind of content and the
 SHA-256 of the body; then the body. Arrays are little-endian float64, in base64.
@@ -29,6 +29,7 @@ _MAGIC = b'{"format": "stackel"'
 _CONTENTS = {
     "object": "a saved object, which load reads",
     "checkpoint": "a checkpoint, which simulate resumes",
+    "state": "a state, which stackel commit and stackel observe keep",
 }
 
 
@@ -65,11 +66,11 @@ def write(path: str | os.PathLike[str], content: str, body: Any) -> None:
         "content": content,
         "sha256": hashlib.sha256(data).hexdigest(),
     }
-    write_atomically(path, [json.dumps(header).encode() + b"\n", data])
+    write_atomically(path, [json.dumps(header).encode() + b"\n", data], private=content == "state")
 
 
-def read(path: str | os.PathLike[str], content: str) -> tuple[int, Any]:
-    """The version and the body of a file that holds this kind of content."""
+def read(path: str | os.PathLike[str], *contents: str) -> tuple[int, Any]:
+    """The version and the body of a file that holds one of these kinds of content."""
     status = as_path("path", path).stat()
     if not stat.S_ISREG(status.st_mode):
         raise ValueError(f"{path} is not a regular file")
@@ -87,7 +88,7 @@ def read(path: str | os.PathLike[str], content: str) -> tuple[int, Any]:
         if hashlib.sha256(data).hexdigest() != header["sha256"]:
             raise ValueError("its checksum does not match")
         body, found = json.loads(data), _CONTENTS[header["content"]]
-    if header["content"] != content:
+    if header["content"] not in contents:
         raise ValueError(f"{path} is {found}")
     return header["version"], body
 

@@ -168,6 +168,8 @@ def decode(data: Any, version: int) -> Any:
 def load(path: str | os.PathLike[str]) -> Any:
     """Read what `save` wrote: a problem, a bandit, a learner or a decision.
 
+    Of a state that the daily commands keep, it reads a copy of the learner.
+
     It runs no code from the file, and refuses one that is cut short, changed, not stackel's, or
     from a newer release.
 
@@ -178,9 +180,10 @@ def load(path: str | os.PathLike[str]) -> Any:
     ...     load(path)
     OFUL(width=2.0, regularization=1.0)
     """
-    version, body = file_format.read(path, "object")
+    version, body = file_format.read(path, "object", "state")
     with file_format.damage_reported(path):
-        value = decode(body, version)
+        is_state = isinstance(body, dict) and "history" in body
+        value = decode(body["learner"] if is_state else body, version)
         if not isinstance(value, Saveable):
             raise ValueError("it holds no object that save writes")
     return value

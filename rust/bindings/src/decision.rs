@@ -14,16 +14,23 @@ use crate::convert::{self, Array};
 pub struct Decision {
     pub inner: round::Decision,
     pub ticket: u64,
+    /// The one that it was made in, from which Python can work out a utility.
+    context: Option<Vec<f64>>,
     serial: u64,
     /// Dangling once the decision is saved: a copy may come back after this one is dropped.
     ledger: Weak<Mutex<Ledger>>,
 }
 
 impl Decision {
-    pub fn issue(inner: round::Decision, serial: u64, ledger: &Arc<Mutex<Ledger>>) -> Self {
+    pub fn issue(
+        inner: round::Decision,
+        context: Option<Vec<f64>>,
+        serial: u64,
+        ledger: &Arc<Mutex<Ledger>>,
+    ) -> Self {
         let ticket = ticket(serial, &inner);
         lock(ledger).open(ticket);
-        Self { inner, ticket, serial, ledger: Arc::downgrade(ledger) }
+        Self { inner, ticket, context, serial, ledger: Arc::downgrade(ledger) }
     }
 }
 
@@ -69,6 +76,11 @@ impl Decision {
     }
 
     #[getter]
+    fn context<'py>(&self, py: Python<'py>) -> Option<Array<'py>> {
+        self.context.as_ref().map(|context| PyArray1::from_slice(py, context))
+    }
+
+    #[getter]
     fn serial(&self) -> u64 {
         self.serial
     }
@@ -79,10 +91,10 @@ impl Decision {
     }
 
     #[staticmethod]
-    fn load(version: u32, state: &str) -> PyResult<Self> {
+    fn load(version: u32, state: &str, context: Option<Vec<f64>>) -> PyResult<Self> {
         let mut loaded = (0, round::Decision::default());
         convert::restore(&mut loaded, version, state)?;
         let (serial, inner) = loaded;
-        Ok(Self { ticket: ticket(serial, &inner), inner, serial, ledger: Weak::new() })
+        Ok(Self { ticket: ticket(serial, &inner), inner, context, serial, ledger: Weak::new() })
     }
 }

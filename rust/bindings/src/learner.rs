@@ -13,6 +13,7 @@ use stackel_core::numeric::Rng;
 use stackel_core::policy::{
     ExploreThenCommit, MenuPolicy, Optimal, Policy, Random, SamplingPolicy,
 };
+use stackel_core::problem::Rounding;
 use stackel_core::round::{self, Ledger};
 use stackel_core::trust::Stance;
 
@@ -93,7 +94,9 @@ impl Learner {
         } else {
             Self::build(problem, MenuPolicy::new(shape, candidates, bandit, &prior), stance, rng)
         };
-        Ok(Self { has_bandit: true, ..learner? })
+        let learner = Self { has_bandit: true, ..learner? };
+        lock(&learner.inner).keep_ages(discount);
+        Ok(learner)
     }
 
     #[staticmethod]
@@ -120,7 +123,7 @@ impl Learner {
         let mut commit = || inner.commit(context.as_deref(), &mut decision);
         // Taking the GIL back can cost milliseconds, so a quick round keeps it.
         if is_slow { py.detach(commit) } else { commit() }.or_raise()?;
-        Ok(Decision::issue(decision, learner.serial(), &self.ledger))
+        Ok(Decision::issue(decision, context, learner.serial(), &self.ledger))
     }
 
     /// Returns whether the tables have been refuted.
@@ -132,10 +135,14 @@ impl Learner {
     ) -> PyResult<bool> {
         let utility = convert::number("utility", utility)?;
         let mut learner = exclusive("learner", &self.inner)?;
-        lock(&self.ledger).check(decision.ticket).or_raise()?;
+        self.check_open(decision)?;
         learner.observe(&decision.inner, utility, response.as_deref()).or_raise()?;
         lock(&self.ledger).close(decision.ticket);
         Ok(learner.trust().refuted_at().is_some())
+    }
+
+    fn check_open(&self, decision: &Decision) -> PyResult<()> {
+        lock(&self.ledger).check(decision.ticket).or_raise()
     }
 
     fn observe_logged(
@@ -145,11 +152,16 @@ impl Learner {
         utility: f64,
         response: Option<Vec<u32>>,
         action: Option<usize>,
+        rounding: Option<(f64, Vec<f64>)>,
     ) -> PyResult<()> {
         let (context, strategy) =
             (convert::context(context)?, convert::vector("strategy", strategy)?);
         let mut learner = exclusive("learner", &self.inner)?;
-        let decision = learner.recall(context.as_deref(), &strategy, action).or_raise()?;
+        let mut decision = learner.recall(context.as_deref(), &strategy, action).or_raise()?;
+        if let Some((strategy, context)) = rounding {
+            let rounding = Rounding { strategy, context };
+            learner.allow_for(&rounding, &mut decision, response.as_deref()).or_raise()?;
+        }
         learner.observe(&decision, utility, response.as_deref()).or_raise()
     }
 

@@ -1,5 +1,6 @@
 //! The extension module `stackel._core`. It is private: the Python layer checks shapes, then calls it.
 
+mod arena;
 mod bandit;
 mod callbacks;
 mod convert;
@@ -15,6 +16,7 @@ use pyo3::prelude::*;
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<arena::Arena>()?;
     module.add_class::<bandit::Bandit>()?;
     module.add_class::<bandit::Spec>()?;
     module.add_class::<decision::Decision>()?;

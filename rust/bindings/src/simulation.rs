@@ -16,7 +16,7 @@ use crate::problem::Problem;
 use crate::table::Table;
 
 #[pyclass(frozen, module = "stackel._core")]
-pub struct Contexts(simulation::Contexts);
+pub struct Contexts(pub simulation::Contexts);
 
 #[pymethods]
 impl Contexts {
@@ -54,7 +54,7 @@ impl Contexts {
 }
 
 #[pyclass(frozen, module = "stackel._core")]
-pub struct Types(simulation::Types);
+pub struct Types(pub simulation::Types);
 
 #[pymethods]
 impl Types {

@@ -6,8 +6,8 @@ use crate::beliefs::Belief;
 use crate::error::check_numbers;
 use crate::numeric::{Rng, assign, scramble};
 use crate::policy::{Guesser, Policy, Streams};
-use crate::problem::{ListOptions, Problem, Situation, Varies, WarmStart};
-use crate::round::{Decision, Evidence, Feedback, Menu};
+use crate::problem::{ListOptions, Problem, Rounding, Situation, Varies, WarmStart};
+use crate::round::{Age, Calendar, Decision, Evidence, Feedback, Menu};
 use crate::trust::{Doubt, Stance, Standing, Trust, Watch};
 use crate::{Context, Result, ensure};
 
@@ -27,6 +27,8 @@ pub struct Learner {
     pub(crate) unexplained: u64,
     /// Whether the policy's mix follows the context.
     pub(crate) is_contextual: bool,
+    /// Present where old rounds fade.
+    pub(crate) calendar: Option<Calendar>,
     /// The warm start as this round found it, to go back to if the round fails.
     backup: WarmStart,
     evidence: Evidence,
@@ -54,9 +56,15 @@ impl Learner {
             serial,
             unexplained: 0,
             is_contextual,
+            calendar: None,
             backup,
             evidence,
         })
+    }
+
+    /// Has it keep the age of each round, for a policy with this discount.
+    pub fn keep_ages(&mut self, discount: f64) {
+        self.calendar = Calendar::new(discount);
     }
 
     /// Takes the streams that a new learner would make of `rng`, where it was made with `before`.
@@ -124,6 +132,7 @@ impl Learner {
             Watch::note(problem.followers(), decision);
         }
         self.serial = self.serial.wrapping_add(1);
+        decision.number = self.calendar.as_mut().map(Calendar::stamp);
         Ok(())
     }
 
@@ -133,6 +142,23 @@ impl Learner {
         decision: &Decision,
         utility: f64,
         response: Option<&[u32]>,
+    ) -> Result<()> {
+        let dated = self.calendar.zip(decision.number);
+        let age = dated.map_or(Age::NEXT, |(calendar, number)| calendar.age(number));
+        self.learn(decision, utility, response, age)?;
+        if let Some((calendar, number)) = self.calendar.as_mut().zip(decision.number) {
+            calendar.note_observed(number);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn learn(
+        &mut self,
+        decision: &Decision,
+        utility: f64,
+        response: Option<&[u32]>,
+        age: Age,
     ) -> Result<()> {
         check_numbers("utility", &[utility])?;
         if self.is_contextual {
@@ -145,11 +171,11 @@ impl Learner {
                 self.guesser.is_none(),
                 "response is needed: with unknown payoffs, a utility means nothing without the bundle won, or the signal and the action"
             );
-            return self.policy.observe(&Feedback { decision, utility, response: None });
+            return self.policy.observe(&Feedback { decision, utility, response: None, age });
         };
         let explained = self.read(decision, response)?;
         let Self { problem, policy, trust, guesser, evidence, .. } = self;
-        let feedback = Feedback { decision, utility, response: Some((response, evidence)) };
+        let feedback = Feedback { decision, utility, response: Some((response, evidence)), age };
         if let Some(guesser) = guesser {
             let factor = guesser.read(problem.guess().expect(GUESSED), decision, response)?;
             policy.observe(&feedback)?;
@@ -211,6 +237,28 @@ impl Learner {
             Watch::note(self.problem.followers(), &mut decision);
         }
         Ok(decision)
+    }
+
+    /// Reads the round just recalled as it was before its numbers were rounded. Chances move too
+    /// little to matter, so a blurred problem needs none of this.
+    pub fn allow_for(
+        &mut self,
+        rounding: &Rounding,
+        decision: &mut Decision,
+        response: Option<&[u32]>,
+    ) -> Result<()> {
+        if !decision.outlook.chances.is_empty() {
+            return Ok(());
+        }
+        let (followers, mut picks) = (self.problem.followers(), Vec::new());
+        if let Some(response) = response {
+            self.problem.rules().explain(&decision.outlook, response, &mut self.evidence)?;
+            followers.picks(response, &mut picks);
+        }
+        rounding.restore_responses(followers, &picks, decision);
+        // Which way a type leans at a near tie is what the rounding has hidden.
+        decision.ties.clear();
+        Ok(())
     }
 
     pub fn trust(&self) -> &Trust {

@@ -5,7 +5,7 @@ use super::{Bandit, MAX_DIMENSION, Prediction, Setting, Spec};
 use crate::beliefs::Prior;
 use crate::error::{check_length, check_numbers};
 use crate::numeric::{Rng, Rows, assign};
-use crate::round::{Decision, Feedback, Menu};
+use crate::round::{Age, Decision, Feedback, Menu};
 use crate::{Result, ensure};
 
 #[derive(Clone)]
@@ -109,8 +109,12 @@ impl Alone {
         check_numbers("vector", vector)?;
         check_numbers("utility", &[utility])?;
         assign(&mut self.decision.outlook.utilities, vector);
-        let result =
-            self.bandit.observe(&Feedback { decision: &self.decision, utility, response: None });
+        let result = self.bandit.observe(&Feedback {
+            decision: &self.decision,
+            utility,
+            response: None,
+            age: Age::NEXT,
+        });
         self.decision.outlook.utilities.clear();
         result.map(|()| self.dimension = Some(vector.len()))
     }

@@ -74,13 +74,14 @@ pub struct NoiseLevel {
 }
 
 impl NoiseLevel {
-    pub fn add(&mut self, utility: f64, residual: f64, discount: f64) {
+    /// The residual is already scaled by the root of the observation's `weight`.
+    pub fn add(&mut self, utility: f64, residual: f64, discount: f64, weight: f64) {
         let size = larger(utility.abs(), residual.abs());
         if size > self.peak {
             self.squares *= (self.peak / size).powi(2);
             self.peak = size;
         }
-        self.count = discount * self.count + 1.0;
+        self.count = discount * self.count + weight;
         self.squares = discount * self.squares + (residual * per_scale(self.peak)).powi(2);
     }
 

@@ -239,13 +239,16 @@ impl Bandit for KroneckerOful {
         let (cells, regularization, mut discount) =
             (factors.cell_count(), self.regularization(), 1.0);
         if let Some(forgetting) = &mut self.forgetting {
-            discount = forgetting.discount;
-            self.posterior.covariance.iter_mut().for_each(|entry| *entry *= 1.0 / discount);
-            let (coordinates, share) = forgetting.step(self.posterior.mean.len());
-            coordinates.for_each(|i| {
-                self.posterior
-                    .regularize(i, share * regularization * self.sizes.precision(i / cells))
-            });
+            discount = feedback.age.retention(forgetting.discount);
+            for _ in 0..feedback.age.steps {
+                let growth = 1.0 / forgetting.discount;
+                self.posterior.covariance.iter_mut().for_each(|entry| *entry *= growth);
+                let (coordinates, share) = forgetting.step(self.posterior.mean.len());
+                coordinates.for_each(|i| {
+                    self.posterior
+                        .regularize(i, share * regularization * self.sizes.precision(i / cells))
+                });
+            }
         }
         let Scratch { context, row, .. } = &mut self.scratch;
         row.clear();
@@ -253,8 +256,8 @@ impl Bandit for KroneckerOful {
             row.extend(factors.cells(0).map(|(cell, share)| (j * cells + cell, feature * share)));
         }
         let utility = feedback.utility * factor;
-        let residual = self.posterior.add(row, utility, 1.0);
-        self.noise.add(utility, residual, discount);
+        let residual = self.posterior.add(row, utility, feedback.age.weight);
+        self.noise.add(utility, residual, discount, feedback.age.weight);
         Ok(())
     }
 }

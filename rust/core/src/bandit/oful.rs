@@ -141,12 +141,14 @@ impl Bandit for Oful {
         self.admit(vector.len(), magnitude(vector))?;
         let regularization = self.regularization();
         if let Some(forgetting) = &mut self.forgetting {
-            self.ridge.forget(forgetting, |j| (self.centre[j], regularization), &mut self.row);
+            for _ in 0..feedback.age.steps {
+                self.ridge.forget(forgetting, |j| (self.centre[j], regularization), &mut self.row);
+            }
             self.scorer.reset();
         }
         assign(&mut self.row, vector);
-        let residual = self.ridge.add(&mut self.row, utility, 1.0);
-        self.noise.add(utility, residual, 1.0);
+        let residual = self.ridge.add(&mut self.row, utility, feedback.age.weight);
+        self.noise.add(utility, residual, 1.0, 1.0);
         self.scorer.note_observation();
         Ok(())
     }

@@ -328,6 +328,6 @@ impl PayoffModel {
 
     fn add(&mut self, column: usize, payoff: f64, weight: f64) {
         let residual = self.payoffs[column].add(&mut self.scratch.row, payoff, weight);
-        self.noise.add(payoff, residual, 1.0);
+        self.noise.add(payoff, residual, 1.0, 1.0);
     }
 }

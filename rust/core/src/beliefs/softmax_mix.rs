@@ -205,12 +205,16 @@ impl SoftmaxMix {
         }
     }
 
-    fn add_response(&mut self, Evidence { groups, seen, chances, picks, .. }: &Evidence) {
+    fn add_response(
+        &mut self,
+        Evidence { groups, seen, chances, picks, .. }: &Evidence,
+        weight: f64,
+    ) {
         let types = groups.len();
         if !chances.is_empty() {
             // The picks of one response share a type, so together they weigh as one.
             let (choices, share) =
-                (chances.chunks_exact(chances.len() / picks.len()), 1.0 / picks.len() as f64);
+                (chances.chunks_exact(chances.len() / picks.len()), weight / picks.len() as f64);
             for (pick, options) in picks.iter().zip(choices) {
                 for (option, row) in options.chunks_exact(types).enumerate() {
                     self.add_outcome(|kind| row[kind], option == pick.option, share);
@@ -219,7 +223,7 @@ impl SoftmaxMix {
         } else if groups.iter().any(|&group| group != 0) {
             for group in (0..types).filter(|&kind| groups[kind] == kind) {
                 let member = |kind: usize| f64::from(u8::from(groups[kind] == group));
-                self.add_outcome(member, *seen == Some(group), 1.0);
+                self.add_outcome(member, *seen == Some(group), weight);
             }
         }
     }
@@ -331,30 +335,30 @@ impl Belief for SoftmaxMix {
     }
 
     fn observe(&mut self, feedback: &Feedback) {
-        let (context, outlook) = (&feedback.decision.features, &feedback.decision.outlook);
+        let (context, age) = (&feedback.decision.features, feedback.age);
         if self.discount < 1.0 {
-            self.fade(self.discount);
+            self.fade(age.retention(self.discount));
         }
         if feedback.evidence().is_some_and(|e| e.follows_refutation) && self.count > MISREAD_ROUNDS
         {
             self.fade(MISREAD_ROUNDS / self.count);
             self.wait = 0.0;
         }
-        self.count += 1.0;
+        self.count += age.weight;
         self.admit(context);
         self.encode(context);
         self.estimate();
         if let Some(evidence) = feedback.evidence().filter(|evidence| evidence.seen.is_some()) {
-            self.add_response(evidence);
+            self.add_response(evidence, age.weight);
         }
         if feedback.utility_tells_type()
-            && let Some(seen) = self.noise.weigh(&self.local.mix, outlook, feedback.utility)
+            && let Some(seen) = self.noise.weigh(&self.local.mix, feedback)
         {
             self.add(|kind| seen.deviation(kind), seen.residual, seen.weight);
         }
         self.estimate();
         // Later estimates are better, so each weighs in step with its round.
-        let rate = if context.is_empty() { 1.0 } else { 2.0 / (self.count + 1.0) };
+        let rate = if context.is_empty() { 1.0 } else { 2.0 * age.weight / (self.count + 1.0) };
         for (mean, share) in self.overall.iter_mut().zip(&self.local.mix) {
             *mean += rate * (share - *mean);
         }

@@ -2,7 +2,7 @@
 
 use super::{Belief, MISREAD_ROUNDS, MixRegression, Prior, UtilityNoise};
 use crate::numeric::{Forgetting, Rng, Size, dot, larger, per_scale};
-use crate::round::{Evidence, Feedback, LEAST_CHANCE, Menu, Outlook};
+use crate::round::{Age, Evidence, Feedback, LEAST_CHANCE, Menu};
 use crate::{Result, with_size};
 
 /// The precision of the prior on the mix.
@@ -77,8 +77,9 @@ impl Belief for MixEstimate {
     /// A response that some type would give replaces the utility, which then
     /// adds something only if it differs among the types that answered alike.
     fn observe(&mut self, feedback: &Feedback) {
+        let Age { steps, weight } = feedback.age;
         if let Some(mut forgetting) = self.forgetting.take() {
-            self.forget(&mut forgetting);
+            (0..steps).for_each(|_| self.forget(&mut forgetting));
             self.forgetting = Some(forgetting);
         }
         if feedback.evidence().is_some_and(|evidence| evidence.follows_refutation) {
@@ -86,16 +87,18 @@ impl Belief for MixEstimate {
                 .iter_mut()
                 .for_each(|once| self.forget(once));
         }
-        self.count += 1.0;
+        self.count += weight;
         let evidence = feedback.evidence().filter(|evidence| evidence.seen.is_some());
         with_size!(self.mix.len(), |types| {
             match evidence {
-                Some(evidence) if evidence.chances.is_empty() => self.add_response(types, evidence),
-                Some(evidence) => self.add_chances(evidence),
+                Some(evidence) if evidence.chances.is_empty() => {
+                    self.add_response(types, evidence, weight)
+                }
+                Some(evidence) => self.add_chances(evidence, weight),
                 None => {}
             }
             if feedback.utility_tells_type() {
-                self.add_utility(types, &feedback.decision.outlook, feedback.utility);
+                self.add_utility(types, feedback);
             }
             self.regression.solve(types, &mut self.mix);
         })
@@ -112,7 +115,7 @@ impl MixEstimate {
     /// [`MixEstimate::add_response`] for a response that each type gives by chance. The picks of one
     /// response share a type, so together they weigh as one.
     #[inline(never)]
-    fn add_chances(&mut self, Evidence { chances, picks, .. }: &Evidence) {
+    fn add_chances(&mut self, Evidence { chances, picks, .. }: &Evidence, weight: f64) {
         let types = self.mix.len();
         for (pick, options) in picks.iter().zip(chances.chunks_exact(chances.len() / picks.len())) {
             for (option, row) in options.chunks_exact(types).enumerate() {
@@ -124,7 +127,7 @@ impl MixEstimate {
                         types,
                         |kind| row[kind],
                         f64::from(u8::from(taken)),
-                        1.0 / odds,
+                        weight / odds,
                     );
                 }
             }
@@ -132,7 +135,7 @@ impl MixEstimate {
     }
 
     #[inline(always)]
-    fn add_response(&mut self, types: impl Size, evidence: &Evidence) {
+    fn add_response(&mut self, types: impl Size, evidence: &Evidence, weight: f64) {
         let (mix, groups) = (&self.mix[..types.get()], &evidence.groups[..types.get()]);
         // Weighting each outcome by one over its probability gives the multinomial's Fisher information.
         // No outcome counts as rarer than under the uniform mix, or a few lucky rounds would look exact.
@@ -142,13 +145,13 @@ impl MixEstimate {
                 let member = f64::from(u8::from(groups[kind] == group));
                 (estimated, members) = (estimated + member * mix[kind], members + member);
             }
-            1.0 / larger(estimated, members * (1.0 / types.get() as f64))
+            weight / larger(estimated, members * (1.0 / types.get() as f64))
         });
     }
 
     #[inline(always)]
-    fn add_utility(&mut self, types: impl Size, outlook: &Outlook, utility: f64) {
-        if let Some(seen) = self.noise.weigh(&self.mix[..types.get()], outlook, utility) {
+    fn add_utility(&mut self, types: impl Size, feedback: &Feedback) {
+        if let Some(seen) = self.noise.weigh(&self.mix[..types.get()], feedback) {
             self.regression.add(types, |kind| seen.deviation(kind), seen.residual, seen.weight);
         }
     }

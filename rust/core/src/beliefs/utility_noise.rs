@@ -5,7 +5,7 @@
 //! onto a bad strategy.
 
 use crate::numeric::{Bounds, ODD, Reading, Usual, larger, per_scale};
-use crate::round::Outlook;
+use crate::round::Feedback;
 
 /// Variances are taken under the estimate blended with this much of the uniform mix, so that a
 /// type wrongly thought absent does not make an observation look exact.
@@ -52,9 +52,9 @@ impl UtilityNoise {
     pub fn weigh<'a>(
         &mut self,
         mix: &[f64],
-        outlook: &'a Outlook,
-        utility: f64,
+        &Feedback { decision, utility, age, .. }: &Feedback<'a>,
     ) -> Option<Weighed<'a>> {
+        let outlook = &decision.outlook;
         if outlook.scale == 0.0 {
             return None;
         }
@@ -82,12 +82,12 @@ impl UtilityNoise {
                 }
                 _ => {}
             }
-            self.count += 1.0;
-            self.excess += residual * residual - variance;
+            self.count += age.weight;
+            self.excess += age.weight * (residual * residual - variance);
         }
         let excess = self.excess / larger(self.count, 1.0);
         let noise = larger(variance, 0.0) + VARIANCE_FLOOR + larger(excess, 0.0);
-        Some(Weighed { utilities, expected, unit, residual, weight: 1.0 / noise })
+        Some(Weighed { utilities, expected, unit, residual, weight: age.weight / noise })
     }
 
     /// Lets the unit follow a round's payoff scale, unless that is odd. Such a round is measured in

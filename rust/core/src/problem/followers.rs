@@ -22,6 +22,16 @@ pub trait Followers: Problem {
     /// Appends what a well-formed response took. It must not use the current context.
     fn picks(&self, response: &[u32], out: &mut Vec<Pick>);
 
+    /// Writes one of a type's picks into an outlook's responses.
+    fn set_answer(&self, responses: &mut [u32], kind: usize, pick: Pick) {
+        responses[pick.choice * self.layout().types() + kind] = pick.option as u32;
+    }
+
+    /// The most that a choice's weights move, for each unit that the strategy's entries do.
+    fn leverage(&self, _strategy: &[f64], _choice: usize) -> f64 {
+        1.0
+    }
+
     /// Replaces an outlook's utilities and variances by those under its chances.
     fn average(&self, strategy: &[f64], outlook: &mut Outlook);
 

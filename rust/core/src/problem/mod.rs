@@ -3,6 +3,7 @@
 mod enumerate;
 mod followers;
 mod guess;
+mod rounding;
 mod situation;
 mod solve;
 mod spread;
@@ -11,6 +12,7 @@ mod traits;
 pub use enumerate::{Actions, Budget, Enumerate, ListOptions};
 pub use followers::{Aim, Followers, Layout};
 pub use guess::{Guess, Unknowns};
+pub use rounding::Rounding;
 pub use situation::Situation;
 pub use solve::{
     Effort, Listing, Pace, Query, ROUND_WORK, Solution, Solve, Stage, Status, WarmStart,

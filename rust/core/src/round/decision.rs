@@ -55,4 +55,6 @@ pub struct Decision {
     /// Kept by one that still watches them: for each of [`Choices`] and each type, a bit for each
     /// option that is best or all but tied with it.
     pub ties: Vec<u64>,
+    /// Its place among the decisions of a learner that discounts. A logged round has none.
+    pub number: Option<u64>,
 }

@@ -1,6 +1,6 @@
 //! What comes back after a decision.
 
-use super::{Decision, Pick};
+use super::{Age, Decision, Pick};
 use crate::{Result, ensure};
 
 /// A response that is less likely than this under every type is unexplained.
@@ -13,6 +13,7 @@ pub struct Feedback<'a> {
     pub utility: f64,
     /// The follower's response, if it was seen, and what it says about the type.
     pub response: Option<(&'a [u32], &'a Evidence)>,
+    pub age: Age,
 }
 
 impl<'a> Feedback<'a> {

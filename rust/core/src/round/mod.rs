@@ -1,5 +1,6 @@
 //! The plain data of a round: the menu, the decision made from it, and the feedback.
 
+mod age;
 mod choices;
 mod decision;
 mod factors;
@@ -8,6 +9,7 @@ mod ledger;
 mod menu;
 mod pareto;
 
+pub use age::{Age, Calendar};
 pub use choices::{Choice, Choices, Contrast, Pick};
 pub use decision::{Decision, Outlook};
 pub use factors::Factors;

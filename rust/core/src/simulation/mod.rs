@@ -1,6 +1,7 @@
 //! Plays a learner against a world, and measures its regret.
 
 mod ahead;
+mod arena;
 mod benchmark;
 mod contexts;
 mod journal;
@@ -10,6 +11,7 @@ mod tally;
 mod types;
 mod world;
 
+pub use arena::Arena;
 pub use contexts::{Contexts, Feed};
 pub use journal::{Entry, Journal};
 pub use record::Record;

@@ -332,8 +332,5 @@ impl Simulation {
 /// The true mix, where regret is measured against it.
 #[inline(always)]
 fn known_mix(types: &Types, pooling: Pooling) -> Option<&[f64]> {
-    match (types, pooling) {
-        (Types::Categorical(mix) | Types::Softmax { mix, .. }, Pooling::WholeRun) => Some(mix),
-        _ => None,
-    }
+    types.true_mix().filter(|_| pooling == Pooling::WholeRun)
 }

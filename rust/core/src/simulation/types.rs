@@ -45,6 +45,15 @@ impl Types {
         matches!(self, Self::WorstCase { .. } | Self::External(_))
     }
 
+    /// The mix that this round's type is drawn from, where regret can be measured against it.
+    #[inline]
+    pub fn true_mix(&self) -> Option<&[f64]> {
+        match self {
+            Self::Categorical(mix) | Self::Softmax { mix, .. } => Some(mix),
+            _ => None,
+        }
+    }
+
     /// Goes before a round's draw.
     #[inline]
     pub fn set_context(&mut self, context: Context) -> Result<()> {

@@ -32,5 +32,6 @@ pub fn ticket(serial: u64, decision: &Decision) -> u64 {
         add(context.len() as u64);
     }
     decision.features.iter().chain(&decision.terms).for_each(|number| add(number.to_bits()));
+    decision.number.into_iter().for_each(add);
     hash
 }

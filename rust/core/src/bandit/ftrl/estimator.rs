@@ -12,6 +12,7 @@ use crate::error::MAX_MAGNITUDE;
 use crate::numeric::{
     ODD, Size, Usual, YOUTH, assign, cholesky, larger, per_scale, smaller, taming,
 };
+use crate::round::Age;
 use crate::{Result, ensure, with_size};
 
 /// A unit changes when its feature outgrows it by this factor.
@@ -227,21 +228,23 @@ impl Estimator {
     /// Learns from a [completed](Self::complete) memo and the `<φ, θ>` that was seen.
     ///
     /// Late feedback meets a newer `θ̂`. That has not seen this round's draw, so `y` stays unbiased.
-    pub fn learn(&mut self, memo: &[f64], target: f64, long_tail: bool) -> Result<()> {
+    pub fn learn(&mut self, memo: &[f64], target: f64, age: Age, long_tail: bool) -> Result<()> {
         let (n, target) = (self.mean.len(), target * self.factor_of(memo)?);
         let (features, direction, leverage) = (&memo[..n], &memo[n..2 * n], memo[2 * n]);
         let residual = target - self.estimate(features);
-        let weight = self.discount * self.weight + 1.0;
+        let (discount, share) = (age.retention(self.discount), age.weight);
+        let (weight, leverage) = (discount * self.weight + share, share * leverage.abs());
         // The leverage in the divisor keeps one rare draw from moving the prediction past the
         // utility seen. It is of the order of √t beside t, so its bias fades as fast as the noise.
-        let missed = |j| self.discount * self.missed.get(j).unwrap_or(&0.0);
-        let step = |j| residual / (larger(weight - missed(j), 1.0) + leverage.abs());
-        let common = residual / (weight + leverage.abs());
+        let missed = |j| discount * self.missed.get(j).unwrap_or(&0.0);
+        let step = |j| share * residual / (larger(weight - missed(j), 1.0) + leverage);
+        let common = share * residual / (weight + leverage);
         let step = |j| if self.missed.is_empty() { common } else { step(j) };
         // In a long tail the first residuals dwarf all later ones, so recent ones count for more.
         let (keep, take) =
             if long_tail { (larger(1.0 - 3.0 / weight, 0.5), 2.0) } else { (1.0, 1.0) };
-        let surprise = libm::hypot((keep * self.discount).sqrt() * self.surprise, take * residual);
+        let surprise =
+            libm::hypot((keep * discount).sqrt() * self.surprise, share.sqrt() * take * residual);
         let fits = |value: f64| value.abs() <= 1e20 * MAX_MAGNITUDE;
         let all_fit = (0..n).all(|j| fits(self.mean[j] + step(j) * direction[j]));
         ensure!(
@@ -249,7 +252,7 @@ impl Estimator {
             "the estimate overflows; rescale the vectors or the utilities"
         );
         (0..n).for_each(|j| self.mean[j] += step(j) * direction[j]);
-        self.missed.iter_mut().for_each(|missed| *missed *= self.discount);
+        self.missed.iter_mut().for_each(|missed| *missed *= discount);
         (self.weight, self.surprise) = (weight, surprise);
         Ok(())
     }

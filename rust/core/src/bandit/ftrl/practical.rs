@@ -218,7 +218,12 @@ impl Bandit for Ftrl {
             Reading::Odd if gain.abs() > allowed => {}
             _ => {
                 let long_tail = is_alone(feedback.decision) && self.estimator.has_long_tail();
-                self.estimator.learn(&memo[1..], feedback.utility - offset - memo[0], long_tail)?;
+                self.estimator.learn(
+                    &memo[1..],
+                    feedback.utility - offset - memo[0],
+                    feedback.age,
+                    long_tail,
+                )?;
                 self.offset = Some(offset);
             }
         }

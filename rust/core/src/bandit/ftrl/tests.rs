@@ -15,7 +15,7 @@ fn bias(estimator: &Estimator, design: &Design, rounds: &[Vec<f64>], utilities: 
     for ((probability, round), utility) in design.probabilities().zip(rounds).zip(utilities) {
         let (mut after, mut memo) = (estimator.clone(), round[1..].to_vec());
         after.complete(&mut memo);
-        after.learn(&memo, utility - round[0], false).unwrap();
+        after.learn(&memo, utility - round[0], crate::round::Age::NEXT, false).unwrap();
         for ((total, new), old) in expected.iter_mut().zip(after.mean()).zip(estimator.mean()) {
             *total += probability * (new - old) * after.weight();
         }
@@ -58,7 +58,7 @@ fn on_plain_vectors() {
             // A wrong control variate must do no harm.
             let mut memo = rounds[0][1..].to_vec();
             estimator.complete(&mut memo);
-            estimator.learn(&memo, 0.01 * ROUNDS, false).unwrap();
+            estimator.learn(&memo, 0.01 * ROUNDS, crate::round::Age::NEXT, false).unwrap();
             let against_one_type: Vec<f64> = rows.chunks_exact(4).map(|row| row[2]).collect();
             bias(&estimator, &design, &rounds, &against_one_type)
         });

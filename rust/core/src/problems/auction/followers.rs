@@ -35,6 +35,11 @@ impl Followers for Auction {
         out.extend((0..self.items).map(|item| Pick { choice: item, option: won(item) }));
     }
 
+    fn set_answer(&self, responses: &mut [u32], kind: usize, Pick { choice: item, option }: Pick) {
+        let word = &mut responses[kind * self.words() + item / 32];
+        *word = *word & !(1 << (item % 32)) | (option as u32) << (item % 32);
+    }
+
     fn average(&self, _: &[f64], outlook: &mut Outlook) {
         let Outlook { utilities, variances, chances, choices, .. } = outlook;
         let (items, unit) = (self.items, per_scale(self.scale));

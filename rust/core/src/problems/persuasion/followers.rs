@@ -51,6 +51,11 @@ impl Followers for Persuasion {
         out.push(Pick { choice: response[0] as usize, option: response[1] as usize });
     }
 
+    fn leverage(&self, strategy: &[f64], signal: usize) -> f64 {
+        let rows = strategy.chunks_exact(strategy.len() / self.states).zip(self.prior.values());
+        per_scale(rows.map(|(row, chance)| row[signal] * chance).sum())
+    }
+
     fn average(&self, strategy: &[f64], outlook: &mut Outlook) {
         self.terrain().average(strategy, outlook);
     }

@@ -134,7 +134,7 @@ record!(Factors for round::Factors {
 record!(Decision for round::Decision {
     strategy: Vec<f64>, outlook: Outlook, action: Option<usize>, probability: Option<f64>,
     factors: Option<Factors>, memo: Vec<f64>;
-    scratch: features, terms, context, ties, patrol
+    scratch: features, terms, number, context, ties, patrol
 });
 
 /// A decision, after its serial number.

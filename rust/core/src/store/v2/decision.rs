@@ -21,6 +21,8 @@ struct Added {
     features: Vec<f64>,
     #[serde(default)]
     terms: Vec<f64>,
+    #[serde(default)]
+    number: Option<u64>,
 }
 
 impl Snapshot for Decision {
@@ -28,19 +30,22 @@ impl Snapshot for Decision {
 
     fn take(live: &Self::Live) -> Self {
         let ((serial, first), decision) = (Snapshot::take(live), live.1.clone());
-        let round::Decision { outlook, context, ties, patrol, features, terms, .. } = decision;
+        let round::Decision { outlook, context, ties, patrol, features, terms, number, .. } =
+            decision;
         Self(
             serial,
             first,
-            Added { chances: outlook.chances, context, ties, patrol, features, terms },
+            Added { chances: outlook.chances, context, ties, patrol, features, terms, number },
         )
     }
 
     fn restore(self, live: &mut Self::Live) -> Result<()> {
-        let Self(serial, first, Added { chances, context, ties, patrol, features, terms }) = self;
+        let Self(serial, first, Added { chances, context, ties, patrol, features, terms, number }) =
+            self;
         (serial, first).restore(live)?;
         (live.1.outlook.chances, live.1.context, live.1.ties) = (chances, context, ties);
         (live.1.patrol, live.1.features, live.1.terms) = (patrol, features, terms);
+        live.1.number = number;
         Ok(())
     }
 }

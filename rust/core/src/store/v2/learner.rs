@@ -1,4 +1,5 @@
-//! Learners, which have gained their trust in the followers' tables, and a guesser of payoffs.
+//! Learners, which have gained their trust in the followers' tables, a guesser of payoffs, and a
+//! calendar.
 
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,8 @@ pub struct Learner {
     /// Absent while it is as it started.
     trust: Option<Trust>,
     guesser: Option<Guesser>,
+    /// The last decision made and the newest observed, where the learner discounts.
+    calendar: Option<(u64, u64)>,
 }
 
 impl Snapshot for Learner {
@@ -28,6 +31,7 @@ impl Snapshot for Learner {
             memory,
             trust: Trust::of(&live.trust),
             guesser: live.guesser.as_deref().map(Guesser::of),
+            calendar: live.calendar.map(|calendar| (calendar.decided, calendar.observed)),
         }
     }
 
@@ -38,6 +42,9 @@ impl Snapshot for Learner {
         let guesser = both.map(|(saved, current)| saved.replacing(current)).transpose()?;
         v1::Learner { state: self.state, memory: self.memory }.restore(live)?;
         (live.trust, live.guesser) = (trust, guesser);
+        if let Some(calendar) = &mut live.calendar {
+            (calendar.decided, calendar.observed) = self.calendar.unwrap_or_default();
+        }
         Ok(())
     }
 }

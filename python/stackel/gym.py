@@ -1,0 +1,130 @@
+"""stackel's problems as a Gymnasium environment, for comparing other agents with its learners."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+try:
+    import gymnasium
+except ImportError as error:
+    raise ImportError("stackel.gym needs Gymnasium: pip install gymnasium") from error
+
+from . import _core
+from ._files.scenario import Scenario, read_scenario
+from ._files.text import FilePath
+from ._input.arrays import Floats, Ints, as_floats, as_integer, as_seed
+from ._problems.auction import Auction, bundle_mask
+from ._problems.coverage import CoverageGame
+from ._problems.payoffs import Linear
+from ._problems.persuasion import Persuasion
+from ._simulation.contexts import as_contexts
+from ._simulation.types import TypeSource, as_sequence
+
+__all__ = ["LeaderEnv"]
+
+
+class LeaderEnv(gymnasium.Env[Floats, ArrayLike]):
+    """The leader's side of a scenario. An episode is its rounds, and a step is one of them.
+
+    The observation is the context, or a single zero where there is none. The action is a strategy,
+    and the reward the realised utility. Any action in the space is scaled into a strategy.
+    `reset(seed=n)` draws the contexts and types that `simulate(..., rng=n)` does.
+
+    A step's `info` has the `response` as `Learner.observe` takes it, the `strategy` played, the
+    leader's `action` drawn from it, if any, and under `Categorical` or `Softmax` types the round's
+    `regret`.
+
+    Args:
+        scenario: a `Scenario`, or what `read_scenario` takes.
+    """
+
+    def __init__(self, scenario: Scenario | FilePath) -> None:
+        scenario = scenario if isinstance(scenario, Scenario) else read_scenario(scenario)
+        self.scenario, world, types = scenario, scenario.world, scenario.types
+        if scenario.contexts is None and world.features:
+            raise ValueError("the scenario has features, but no [contexts] to draw them from")
+        source = as_contexts(scenario.contexts, world._features, 0)
+        if source.is_feed or (callable(types) and not isinstance(types, TypeSource)):
+            raise TypeError("an episode cannot be repeated from an iterator or your own adversary")
+        built, lengths = world._resolve(source.first), [source.length]
+        if isinstance(types, TypeSource):
+            types._joined(world._features)
+            self._types = types._aligned(world._features)._source(built.types)
+        else:
+            self._types = _core.Types.sequence(listed := as_sequence(types, built.types))
+            lengths.append(len(listed))
+        most = min(filter(None, lengths), default=2**63 - 1)
+        self._rounds = as_integer("the scenario's rounds", scenario.rounds, 1, most)
+        self._contexts, self._built = source.native, built
+        self._arena: _core.Arena | None = None
+
+        low, high = (np.zeros(1), np.zeros(1)) if source.bounds is None else source.bounds()
+        top = _highest_bids(world, low, high) if isinstance(world, Auction) else 1.0
+        self.observation_space = _box(low, high)
+        self.action_space = _box(np.zeros(built.strategy_shape), top)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Floats, dict[str, Any]]:
+        """Start an episode, and return its first context."""
+        super().reset(seed=seed)
+        script = self._contexts, self._types, self._rounds
+        drawn = as_seed(self.np_random if seed is None else seed)
+        self._arena = _core.Arena(self._built.native, *script, drawn)
+        self._advance(self._arena)
+        return self._context.copy(), {}
+
+    def step(self, action: ArrayLike) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
+        """Play a round. The last one truncates the episode, and shows its own context again."""
+        if (arena := self._arena) is None:
+            raise gymnasium.error.ResetNeeded("no episode is running; call reset first")
+        world, values = self.scenario.world, as_floats("action", action)
+        if values.shape != (shape := self._built.strategy_shape):
+            raise ValueError(f"action must have shape {shape}, but has shape {values.shape}")
+        strategy = world._nearest(values.ravel().clip(0))
+        utility, regret, response, own, patrol = arena.step(strategy)
+        info: dict[str, Any] = {
+            "response": self._shown(response),
+            "strategy": strategy.reshape(shape),
+        }
+        if own is not None or isinstance(world, CoverageGame):
+            info["action"] = patrol if own is None else own
+        if regret is not None:
+            info["regret"] = regret
+        self._advance(arena)
+        return self._context.copy(), utility, False, self._arena is None, info
+
+    def _advance(self, arena: _core.Arena) -> None:
+        if (context := arena.begin()) is None:
+            self._arena = None
+        else:
+            self._context = context if context.size else np.zeros(1)
+
+    def _shown(self, response: Ints) -> Any:
+        if isinstance(world := self.scenario.world, Auction):
+            return bundle_mask(response, world._items)
+        return tuple(response.tolist()) if isinstance(world, Persuasion) else int(response[0])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._arena is not None:
+            raise TypeError("an environment cannot be copied during an episode")
+        return type(self), (self.scenario,)
+
+
+def _box(low: Floats, high: Any) -> Any:
+    """Gymnasium expects some room between the bounds."""
+    room = np.where(high > low, high, low + np.maximum(1, np.abs(low)))
+    return gymnasium.spaces.Box(low, room, dtype=np.float64)
+
+
+def _highest_bids(auction: Auction, low: Floats, high: Floats) -> Any:
+    """Bids that win in every context between these bounds. Rounding needs a little more."""
+    table = auction._thresholds.argument
+    if isinstance(table, Linear):
+        table = table.bias + np.maximum(table.weights * low, table.weights * high).sum(axis=-1)
+    elif not isinstance(table, np.ndarray):
+        return np.inf
+    return np.atleast_2d(table).max(axis=0) * (1 + 1e-9)

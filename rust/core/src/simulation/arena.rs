@@ -1,0 +1,43 @@
+//! A world for a leader from outside, who hands in one strategy at a time.
+
+use super::benchmark::{Benchmark, shortfall};
+use super::world::as_context;
+use super::{Outcome, Script, World};
+use crate::numeric::{Rng, assign};
+use crate::problem::{Problem, Situation};
+use crate::round::Decision;
+use crate::{Context, Result};
+
+/// Call [`Arena::begin`] and [`Arena::step`] in turn.
+pub struct Arena {
+    world: World,
+    benchmark: Benchmark,
+    /// Draws the leader's action from its strategy.
+    rng: Rng,
+    pub decision: Decision,
+    pub outcome: Outcome,
+}
+
+impl Arena {
+    pub fn new(problem: Box<dyn Problem>, script: Script) -> Result<Self> {
+        let (benchmark, rng) = (Benchmark::new(script.seed), Rng::new(!script.seed));
+        let (decision, outcome) = Default::default();
+        Ok(Self { world: World::new(problem, script)?, benchmark, rng, decision, outcome })
+    }
+
+    pub fn begin(&mut self) -> Result<Option<Context<'_>>> {
+        self.world.begin()
+    }
+
+    /// Plays the round. Returns its regret, if the types have a true mix to measure it by.
+    pub fn step(&mut self, strategy: &[f64]) -> Result<Option<f64>> {
+        let Self { world, decision, outcome, .. } = self;
+        world.problem.check_strategy("action", strategy)?;
+        assign(&mut decision.strategy, strategy);
+        world.problem.rules().draw_action(decision, &mut self.rng);
+        world.step(decision, outcome)?;
+        let Some(mix) = world.script.types.true_mix() else { return Ok(None) };
+        let truth = Situation { problem: &mut *world.problem, context: as_context(&world.context) };
+        Ok(Some(shortfall(self.benchmark.best(truth, mix)?, &outcome.utilities, mix, None)))
+    }
+}
