@@ -18,7 +18,7 @@ test-rust: build
 	cargo test --locked -p stackel-core
 
 test-python: build $(VENV)/.dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4
 
 lint: build $(VENV)/.dev
 	cargo fmt --all --check

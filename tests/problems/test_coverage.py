@@ -195,7 +195,8 @@ def test_the_picture_shows_the_coverage_and_the_patrol():
     cover, rings = game.plot(decision, positions, ax=chart).collections
     assert cover.get_array().tolist() == decision.strategy.tolist()
     assert rings.get_offsets().tolist() == positions[decision.action].tolist()
-    assert tuple(text.get_text() for text in chart.texts) == decision.targets
+    assert tuple(text.get_text() for text in chart.texts) == game.targets
+    assert tuple(t.get_text() for t in chart.texts if t.get_color() == "C3") == decision.targets
     figure.draw_without_rendering()
     with pytest.raises(ValueError, match=r"positions must have shape \(3, 2\)"):
         game.plot(decision.strategy, positions[:2], ax=chart)
