@@ -17,6 +17,7 @@ from ._files.scenario import Scenario, read_scenario
 from ._files.text import FilePath
 from ._input.arrays import Floats, Ints, as_floats, as_integer, as_seed
 from ._problems.auction import Auction, bundle_mask
+from ._problems.axes import Order
 from ._problems.coverage import CoverageGame
 from ._problems.payoffs import Linear
 from ._problems.persuasion import Persuasion
@@ -39,9 +40,12 @@ class LeaderEnv(gymnasium.Env[Floats, ArrayLike]):
 
     Args:
         scenario: a `Scenario`, or what `read_scenario` takes.
+        render_mode: `None`, which `gymnasium.make` may pass.
     """
 
-    def __init__(self, scenario: Scenario | FilePath) -> None:
+    def __init__(self, scenario: Scenario | FilePath, render_mode: None = None) -> None:
+        if render_mode is not None:
+            raise ValueError(f"render_mode must be None, as nothing is drawn, not {render_mode!r}")
         scenario = scenario if isinstance(scenario, Scenario) else read_scenario(scenario)
         self.scenario, world, types = scenario, scenario.world, scenario.types
         if scenario.contexts is None and world.features:
@@ -81,7 +85,9 @@ class LeaderEnv(gymnasium.Env[Floats, ArrayLike]):
         """Play a round. The last one truncates the episode, and shows its own context again."""
         if (arena := self._arena) is None:
             raise gymnasium.error.ResetNeeded("no episode is running; call reset first")
-        world, values = self.scenario.world, as_floats("action", action)
+        world, names = self.scenario.world, self.scenario.actions
+        roles = ("target", None)[: len(self._built.strategy_shape)]
+        values = as_floats("action", Order(None, names).align("action", action, *roles))
         if values.shape != (shape := self._built.strategy_shape):
             raise ValueError(f"action must have shape {shape}, but has shape {values.shape}")
         strategy = world._nearest(values.ravel().clip(0))
@@ -91,7 +97,7 @@ class LeaderEnv(gymnasium.Env[Floats, ArrayLike]):
             "strategy": strategy.reshape(shape),
         }
         if own is not None or isinstance(world, CoverageGame):
-            info["action"] = patrol if own is None else own
+            info["action"] = patrol.tolist() if own is None else own
         if regret is not None:
             info["regret"] = regret
         self._advance(arena)

@@ -184,6 +184,46 @@ def test_a_mistake_names_its_cause_and_changes_nothing(stackel, command, cause):
     assert cause in stackel(command, status=2)
 
 
+RAGGED = """
+leader.actions = ["stay"]
+types = [
+  { name = "a", actions = ["fight", "flee"], payoffs = [[1, 0]], leader_payoffs = [[-1, 5]] },
+  { name = "b", actions = ["bribe", "hide"], payoffs = [[0, 1]], leader_payoffs = [[7, -9]] },
+]
+"""
+
+
+@pytest.mark.parametrize(
+    ("response", "utility", "explained", "likelier"),
+    [("fight", -1, True, 0), ("flee", 5, False, 0), ("bribe", 7, False, 0), ("hide", -9, True, 1)],
+)
+def test_a_response_belongs_to_the_types_that_have_it(
+    stackel, response, utility, explained, likelier
+):
+    Path("ragged.toml").write_text(RAGGED)
+    stackel("commit state --scenario ragged.toml")
+    report = stackel(f"observe state --json --response {response}")
+    assert (report["utility"], report["explained"]) == (utility, explained)
+    assert not explained or np.argmax(report["type_probabilities"]) == likelier
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
+def test_a_report_that_cannot_be_printed_says_that_the_round_counted(stackel):
+    stackel("commit state --scenario park.toml")
+    with open("/dev/full", "w") as full:
+        command = [*STACKEL, "observe", "state", "--response", "=gorge"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1
+    assert done.stderr.startswith("stackel: error: round 1 was observed, but")
+
+
+def test_a_learner_is_not_saved_over_a_state(stackel):
+    stackel("commit state --scenario park.toml")
+    with pytest.raises(ValueError, match="would lose its rounds"):
+        sk.load("state").save("state")
+    assert len(history()) == 1
+
+
 def test_hidden_payoffs_need_the_utility(stackel):
     text = built_in()["patrol"].read_text().replace("[leader]", "[leader]\nknows_payoffs = false")
     Path("blind.toml").write_text(text)
@@ -194,8 +234,8 @@ def test_hidden_payoffs_need_the_utility(stackel):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs file modes")
 def test_only_the_owner_may_read_the_state(stackel):
-    stackel("commit state --scenario park.toml")
-    assert stat.S_IMODE(os.stat("state").st_mode) == 0o600
+    stackel("commit state --scenario park.toml --plot plan.png")
+    assert {stat.S_IMODE(os.stat(name).st_mode) for name in ("state", "plan.png")} == {0o600}
     os.chmod("state", 0o644)
     stackel("commit state")
     assert stat.S_IMODE(os.stat("state").st_mode) == 0o600

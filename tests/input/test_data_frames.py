@@ -1,6 +1,8 @@
 """Labelled tables of any library are matched by label, wherever they come in."""
 
+import contextlib
 import pickle
+import sqlite3
 
 import numpy as np
 import pandas as pd
@@ -150,16 +152,44 @@ def test_bounds_and_weights_follow_the_features():
     assert sk.simulate(sk.Learner(game), [[0, 1]] * 9, types).utility[-1] == 9
 
 
-def test_payoff_tables_are_matched_to_each_other():
+def test_payoff_tables_must_agree_and_strategies_follow_them():
     labels = {"index": ["up", "down"], "columns": ["left", "right"]}
     leader, follower = (pd.DataFrame(t, **labels) for t in ([[2, 4], [1, 3]], [[1, 0], [0, 3]]))
-    plain = sk.Game(leader.to_numpy(), follower.to_numpy()).solve()
     for turned in (follower.iloc[::-1], follower.iloc[:, ::-1], [follower.iloc[::-1]] * 2):
-        best = sk.Game(leader, turned).solve()
-        assert best.strategy == pytest.approx(plain.strategy)
-        assert best.value == pytest.approx(plain.value)
-    prices, values = pd.Series({"a": 1, "b": 5}), pd.Series({"b": 2, "a": 3})
-    assert sk.Auction(prices, item_values=values).solve().strategy.tolist() == [1, 0]
+        with pytest.raises(ValueError, match="an earlier table has in the order"):
+            sk.Game(leader, turned)
+    assert sk.Game(leader, follower).utilities(pd.Series({"down": 0, "up": 1})) == 2
+    # Each type may have an order of its own, if the leader's table for it has too.
+    own = sk.Game([leader.to_numpy(), leader.iloc[:, ::-1]], [follower, follower.iloc[:, ::-1]])
+    assert own.utilities([1, 0]).tolist() == [2, 2]
+    prices = pd.DataFrame({"a": [1, 9], "b": [5, 9]}, index=["few", "many"])
+    auction = sk.Auction(prices, item_values=pd.Series({"a": 3, "b": 2}))
+    assert auction.solve(pd.Series({"many": 0, "few": 1})).value == 2
+    with pytest.raises(ValueError, match="item_values has the labels 'b', 'a'"):
+        sk.Auction(prices, item_values=pd.Series({"b": 2, "a": 3}))
+
+
+def test_labels_that_would_mislead_are_refused():
+    bounds = pd.Series({"wind": 2, "rain_mm": 0.5})
+    with pytest.raises(ValueError, match="labelled by the features 'rain', 'wind'"):
+        simulated(sk.Uniform(bounds, bounds))
+    frame = pd.DataFrame({"x": [1.0, 2.0], "y": [0.0, 5.0]})
+    with pytest.raises(ValueError, match="in another order"):
+        sk.OFUL().observe_many(frame[["x"]], frame["y"][::-1])
+
+
+def test_a_row_of_a_database_goes_by_name_or_else_by_position():
+    with contextlib.closing(sqlite3.connect(":memory:")) as database:
+        database.row_factory = sqlite3.Row
+        row = database.execute("select 2 as wind, 0.5 as rain").fetchone()
+    assert GAME.solve(None, row).value == GAME.solve(None, [row]).value == 2000.5
+    assert sk.Game(sk.Linear([[[1, 1000]]]), [[0]]).solve(None, row).value == 502
+
+
+def test_numbered_targets_are_matched_too():
+    losses, names = pd.Series({103: -3, 101: -1, 102: -2}), ["101", "102", "103"]
+    game = sk.CoverageGame([0] * 3, losses, [-1] * 3, [1] * 3, targets=names)
+    assert game.utilities([0, 0.5, 0.5]) == -1
 
 
 def test_tables_by_target_are_matched_to_the_targets_or_refused():

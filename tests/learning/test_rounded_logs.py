@@ -69,6 +69,35 @@ def test_shares_may_be_rescaled_or_kept_to_significant_digits(written):
     assert found == pytest.approx(taught(scenario.problem, log), abs=0.01)
 
 
+def significant(values):
+    return np.array([float(f"{value:.4g}") for value in values])
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        lambda t, z, x: (z.round(3), x),
+        lambda t, z, x: (significant(z), significant(x)),
+        lambda t, z, x: (np.float32(z.round(4)), np.float32(x.round(4))),
+        lambda t, z, x: (z, x if t < 350 else x.round(3)),
+        lambda t, z, x: (z, x.round(6 if t < 350 else 3)),
+    ],
+    ids=["contexts alone", "significant digits", "float32", "exact at first", "finer at first"],
+)
+def test_a_log_may_be_rounded_in_part(written):
+    scenario = sk.read_scenario("patrol")
+    log = own_log(scenario, 1)
+    changed = [(*written(t, z, x), u, b) for t, (z, x, u, b) in enumerate(log)]
+    assert taught(scenario.problem, changed) == pytest.approx(
+        taught(scenario.problem, log), abs=0.01
+    )
+
+
+def test_a_strategy_in_eighths_that_explains_the_log_is_taken_as_written():
+    game = sk.Game([[1, 0], [1, 0]], [[[0, 7.001], [1, 0]], [[1, 0], [1, 0]]])
+    assert taught(game, [(None, [0.125, 0.875], 1, 0)] * 40)[1] > 0.9
+
+
 def test_with_unknown_payoffs_a_tie_counts_for_neither_side():
     errors = []
     for seed in range(5):

@@ -5,6 +5,7 @@ import io
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from support.internals import built_in
@@ -29,6 +30,13 @@ def test_the_lines_are_the_next_strategy_and_the_learner_is_unchanged(name, ax):
     drawn = np.array([line.get_ydata()[-1] for line in ax.lines])
     assert drawn[drawn > 0].tolist() == pytest.approx(expected[expected > 0].tolist())
     assert ax.lines[0].get_xdata().tolist() == [typical[0], high[0]]
+
+
+def test_the_lines_take_labels_and_a_series_may_lack_the_feature(ax):
+    patrol, others = sk.read_scenario("patrol"), pd.Series({"temp_max": 9, "precipitation": 1})
+    sk.Learner(patrol.problem).plot("wind", [0, 5], others, ax, labels=patrol.actions)
+    assert tuple(line.get_label() for line in ax.lines) == patrol.actions
+    assert ax.get_title() == "precipitation = 1, temp_max = 9"
 
 
 def test_names_stay_text_and_the_other_features_are_shown(ax):

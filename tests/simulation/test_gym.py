@@ -81,3 +81,11 @@ def test_a_scenario_that_cannot_be_played_is_refused():
         LeaderEnv(dataclasses.replace(patrol, types=[0, 1]))
     with pytest.raises(TypeError, match="your own adversary"):
         LeaderEnv(dataclasses.replace(patrol, types=lambda history: 0))
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_environments_can_be_stepped_together(name):
+    together = gymnasium.vector.SyncVectorEnv([lambda: LeaderEnv(SCENARIOS[name]())] * 2)
+    together.reset(seed=0)
+    top = together.single_action_space.high
+    assert np.isfinite(together.step(np.array([top, top / 50]))[1]).all()

@@ -17,6 +17,7 @@ from .._learning.agent import REFUTED_WARNING
 from .._problems.candidates import FALLBACK_WARNING
 from .._report.text_table import printable
 from . import bench, commit, example, observe, paper, simulate, solve
+from .output import Unreported
 
 _COMMANDS = {
     "simulate": simulate,
@@ -28,6 +29,7 @@ _COMMANDS = {
     "bench": bench,
 }
 
+_UNREPORTED = 1
 _BAD_INPUT = 2
 # What a shell reports for a process ended by SIGINT and by SIGPIPE.
 _INTERRUPTED = 130
@@ -61,6 +63,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _tell("interrupted")
         return _INTERRUPTED
+    except Unreported as error:
+        _tell(f"error: {error}")
+        _discard_output()
+        return _UNREPORTED
     except BrokenPipeError:
         _discard_output()
         return _BROKEN_PIPE

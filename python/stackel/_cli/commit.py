@@ -19,7 +19,7 @@ from .._report.text_table import columns
 from .._storage.atomic import locked
 from . import figures, plans
 from .options import add_context, add_reader_options, apply_settings, picture_path, whole
-from .output import print_json, print_lines
+from .output import print_json, print_lines, reporting
 from .state import State
 
 HELP = "decide the next round, and keep it in a state file until it is observed"
@@ -59,7 +59,8 @@ def run(arguments: argparse.Namespace) -> None:
             _draw(state, number, decision, arguments.plot)
         if arguments.round is None:
             state.write(path)
-    (_print_json if arguments.json else _print_lines)(state, number, decision)
+    with reporting(f"round {number:,} is open, and --round {number} shows it"):
+        (_print_json if arguments.json else _print_lines)(state, number, decision)
 
 
 def _check_arguments(arguments: argparse.Namespace) -> None:
@@ -101,6 +102,8 @@ def _context(state: State, arguments: argparse.Namespace) -> Floats | None:
         raise ValueError(f"--context gives more than one value for {listing(twice)}")
     if missing and arguments.contexts is None:
         raise ValueError(f"--context must give this round's value for {listing(missing)}")
+    if arguments.contexts is not None and not missing:
+        os.stat(arguments.contexts)  # It is not read, but a mistyped name should not pass.
     if missing:
         options = {name: getattr(arguments, name) for name in READER_OPTIONS}
         places = list(map(features.index, missing))
@@ -120,7 +123,7 @@ def _decide(state: State, context: Floats | None) -> tuple[int, Decision]:
 
 def _draw(state: State, number: int, decision: Decision, path: Path) -> None:
     names, problem = state.names, state.learner.problem
-    with figures.drawing(path, f"{names.title}, round {number:,}", 1) as (axes,):
+    with figures.drawing(path, f"{names.title}, round {number:,}", 1, private=True) as (axes,):
         if isinstance(problem, CoverageGame):
             problem.plot(decision, names.map, ax=axes)
         elif isinstance(problem, security_game):

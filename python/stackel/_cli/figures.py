@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def drawing(path: Path, title: str, panels: int) -> Iterator[list[Axes]]:
+def drawing(path: Path, title: str, panels: int, *, private: bool = False) -> Iterator[list[Axes]]:
     """Yield a row of panels, and write them to `path`. It needs no display."""
     from matplotlib.figure import Figure
 
@@ -26,4 +26,4 @@ def drawing(path: Path, title: str, panels: int) -> Iterator[list[Axes]]:
     yield [figure.add_subplot(1, panels, place + 1) for place in range(panels)]
     picture = io.BytesIO()
     figure.savefig(picture, format=path.suffix[1:].lower(), dpi=120)
-    write_atomically(path, [picture.getvalue()])
+    write_atomically(path, [picture.getvalue()], private=private)

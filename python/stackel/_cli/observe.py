@@ -4,14 +4,18 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._input.names import find_name, listing
+from .._learning.agent import only_utility
 from .._problems.decision import Decision
+from .._problems.game import Game
 from .._problems.persuasion import Persuasion
 from .._report.text_table import columns
 from .._storage.atomic import locked
 from . import plans, summary
 from .options import finite, whole
-from .output import amount, print_json, print_lines
+from .output import amount, print_json, print_lines, reporting
 from .state import State
 
 HELP = "record what happened in an open round, and learn from it"
@@ -51,15 +55,17 @@ def run(arguments: argparse.Namespace) -> None:
     report = {
         "round": number,
         **outcome,
-        "explained": state.learner.unexplained_responses == before,
+        "explained": state.learner.unexplained_responses == before
+        and (response is None) == (arguments.response is None),
         "types": state.names.type_names,
         "type_probabilities": state.learner.type_probabilities,
         "open_rounds": state.open_rounds,
     }
-    if arguments.json:
-        print_json(report)
-    else:
-        print_lines(_as_lines(state, report))
+    with reporting(f"round {number:,} was observed"):
+        if arguments.json:
+            print_json(report)
+        else:
+            print_lines(_as_lines(state, report))
 
 
 def _read_outcome(
@@ -71,6 +77,8 @@ def _read_outcome(
         raise ValueError("--seen names a state, and only persuasion has states")
     outcome: dict[str, Any] = {"response": None}
     response = None
+    if arguments.seen is not None:
+        find_name("--seen", "state", arguments.seen, names.actions)
     if arguments.response is not None:
         response, outcome["response"] = plans.read_response(names, decision, arguments.response)
     if isinstance(problem, Persuasion) and response is not None:
@@ -84,12 +92,32 @@ def _read_outcome(
             if utility is None and problem._sender is not None:
                 utility = float(problem._sender.at(decision._context)[place, response])
         response = signals[seen], response
+    places = None
+    if response is not None and any(own != names.responses[0] for own in names.responses):
+        # The learner knows a response by its place, where another type may have another action.
+        places = plans.owners(names, decision, outcome["response"])
     if utility is None:
         try:
-            utility = state.learner._settle(decision, response)
+            utility = _settle(state, decision, response, places)
         except ValueError as error:
             raise ValueError(f"--{error}") from None
+    if (
+        places
+        and response in decision.responses
+        and response not in decision.responses[list(places)]
+    ):
+        response = None
     return response, {**outcome, "utility": utility}
+
+
+def _settle(
+    state: State, decision: Decision, response: Any, places: dict[int, int] | None
+) -> float:
+    problem = state.learner.problem
+    if places is None or not isinstance(problem, Game) or problem._leader is None:
+        return state.learner._settle(decision, response)
+    tables = problem._leader.at(decision._context)
+    return only_utility(np.array([tables[k][decision.action, b] for k, b in places.items()]))
 
 
 def _as_lines(state: State, report: dict[str, Any]) -> list[str]:

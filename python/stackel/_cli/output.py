@@ -1,9 +1,27 @@
 """How the subcommands print."""
 
 import json
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 
 from .._report.text_table import printable
+
+
+class Unreported(Exception):
+    """A command did its work, and then could not print. It must not be run again."""
+
+
+@contextmanager
+def reporting(done: str) -> Iterator[None]:
+    """Print about a change that has been made."""
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise Unreported(f"{done}, but the report could not be printed: {error.strerror}") from None
 
 
 def print_lines(lines: Iterable[str]) -> None:

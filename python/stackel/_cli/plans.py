@@ -51,17 +51,20 @@ def read_response(names: Names, decision: Decision, given: Sequence[str]) -> tup
     """What the follower did, as `observe` takes it and as the history names it."""
     if isinstance(decision, AuctionDecision):
         won = {item for text in given for item in _read_items(names.actions, text)}
+        if won and not all(_read_items(names.actions, text) for text in given):
+            raise ValueError(f"--response names both items and none: {listing(given)}")
         return won, [names.actions[item] for item in sorted(won)]
     if len(given) > 1:
         raise ValueError(f"--response takes one name, not {listing(given)}")
     known = list(dict.fromkeys(name for options in names.responses for name in options))
     name = known[find_name("--response", "response", given[0], known)]
-    places = {
-        k: options.index(name) for k, options in enumerate(names.responses) if name in options
-    }
-    # Types with actions of their own may list one name at different places.
-    fits = (place for k, place in places.items() if np.any(decision.responses[k] == place))
-    return next(fits, next(iter(places.values()))), name
+    return next(iter(owners(names, decision, name).values())), name
+
+
+def owners(names: Names, decision: Decision, name: str) -> dict[int, int]:
+    """For each type that has this response, its place. Those who would give it are preferred."""
+    places = {k: own.index(name) for k, own in enumerate(names.responses) if name in own}
+    return {k: b for k, b in places.items() if np.any(decision.responses[k] == b)} or places
 
 
 def _read_items(items: Sequence[str], text: str) -> list[int]:

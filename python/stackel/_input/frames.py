@@ -129,6 +129,8 @@ def _from_library(value: Any) -> Labelled | None:
         return Labelled(tuple(value.columns), lambda place: value.iloc[:, place], "table", value)
     if (arrow := sys.modules.get("pyarrow")) and (found := _from_arrow(arrow, value)):
         return found
+    if (xarray := sys.modules.get("xarray")) and isinstance(value, xarray.DataArray):
+        return _from_library(value.to_pandas()) if value.ndim in (1, 2) else None
     frame = nw.from_native(value, pass_through=True, allow_series=True)
     if isinstance(frame, nw.Series):
         return _from_narwhals(frame.to_frame()) if frame.dtype == nw.Struct else None
@@ -178,6 +180,6 @@ def _from_lookalike(value: Any) -> Labelled | None:
     if not is_table and not hasattr(value, "keys"):
         return None
     labels = tuple(value.columns if is_table else value.keys())
-    array = value if hasattr(value, "__array__") else None
+    array = value if hasattr(value, "__array__") or not is_table else None
     form: Literal["table", "mapping"] = "table" if is_table else "mapping"
     return Labelled(labels, lambda place: value[labels[place]], form, array)

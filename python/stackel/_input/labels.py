@@ -5,21 +5,37 @@ from __future__ import annotations
 from typing import Any, TypeAlias
 
 from .frames import as_labelled, find_labels
+from .names import fold, listing
 
 Labels: TypeAlias = "tuple[Any, ...] | None"
 
 
 def axis_labels(value: Any) -> tuple[Labels, ...]:
-    """The labels of a series, or of a frame's rows and columns. Plain numbers count as none."""
+    """The labels of a series, or of a frame's rows and columns. Positions count as none."""
     found = as_labelled(value)
     if found is None or (found.form == "mapping" and found.array is None):
         return ()
-    last = found.labels if found.is_named else None
-    if found.form != "table":
-        return (last,)
     # Only pandas labels its rows.
-    rows = found._replace(labels=tuple(value.index) if hasattr(value, "iloc") else ())
-    return rows.labels if rows.is_named else None, last
+    rows = (
+        [tuple(found.array.index) if hasattr(found.array, "iloc") else ()]
+        if found.form == "table"
+        else []
+    )
+    return tuple(None if it == tuple(range(len(it))) else it for it in (*rows, found.labels))
+
+
+def feature_order(name: str, features: Labels, found: Labels) -> list[int] | None:
+    """`permutation`. Other labels go by position, unless one is a feature of another place."""
+    if (order := permutation(features, found)) is not None or features is None or found is None:
+        return order
+    places = {fold(feature): place for place, feature in enumerate(features)}
+    for place, label in enumerate(found):
+        if places.get(fold(label), place) != place:
+            raise ValueError(
+                f"{name} must be labelled by the features {listing(features)}, "
+                f"but has {listing(found)}"
+            )
+    return None
 
 
 def permutation(known: Labels, found: Labels) -> list[int] | None:

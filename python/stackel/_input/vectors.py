@@ -35,6 +35,14 @@ def as_vectors(
     return np.ascontiguousarray(array[..., _places(name, known, labels)]), None
 
 
+def check_same_rows(vectors: Any, utilities: Any) -> None:
+    """Refuse a pandas frame and series that have the same rows in different orders."""
+    if hasattr(vectors, "iloc") and hasattr(utilities, "iloc"):
+        rows, own = vectors.index, utilities.index
+        if len(rows) == len(own) and not rows.equals(own) and set(rows) == set(own):
+            raise ValueError("utilities has the index of vectors in another order; reindex it")
+
+
 def _is_positional(labels: Labels) -> bool:
     return all(label == str(position) for position, label in enumerate(labels))
 

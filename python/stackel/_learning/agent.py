@@ -20,7 +20,7 @@ from .._problems.problem import Problem, as_problem
 from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
 from . import draws
-from .log import as_rounds, read_rounding, replay, unexplained
+from .log import allow_for_rounding, as_rounds, replay, unexplained
 from .sweep import plot_sweep
 
 if TYPE_CHECKING:
@@ -214,26 +214,23 @@ class Agent(Saveable, ABC):
             raise ValueError("utility is needed, since the leader's payoffs are unknown")
         if decision._context is None and problem._needs_context:
             raise ValueError("utility is needed, since this decision was saved without its context")
-        earnings = problem._earnings(decision, seen, trusts) + 0.0
-        if not earnings.size:
-            raise ValueError(
-                "utility is needed, since the payoffs do not say what this response earned"
-            )
-        if np.ptp(earnings) > 1e-12 * np.abs(earnings).max():
-            low, high = earnings.min(), earnings.max()
-            raise ValueError(
-                f"utility is needed, since this response may earn from {low:g} to {high:g}"
-            )
-        return float(earnings[0])
+        return only_utility(problem._earnings(decision, seen, trusts))
 
     def plot(
-        self, feature: str | int, values: ArrayLike, context: Any = None, ax: Axes | None = None
+        self,
+        feature: str | int,
+        values: ArrayLike,
+        context: Any = None,
+        ax: Axes | None = None,
+        *,
+        labels: Sequence[str] | None = None,
     ) -> Axes:
         """Draw the next strategy as one feature takes these values. The learner does not change.
 
-        `feature` is a name or an index. `context` holds the other features, which default to zero.
+        `feature` is a name or an index. `context` holds all of the other features; without one they
+        are zero. `labels` names the strategy's entries.
         """
-        return plot_sweep(self, feature, values, context, ax)
+        return plot_sweep(self, feature, values, context, ax, labels)
 
     def warm_start(self, log: Iterable[Sequence[Any]]) -> None:
         """Learn from logged rounds, each `(context, strategy, utility, response)`.
@@ -246,12 +243,12 @@ class Agent(Saveable, ABC):
         if not rounds:
             return
         native = self._resolve(None)
-        rounds, rounding = read_rounding(rounds, self._problem)
+        rounds = allow_for_rounding(rounds, self._problem)
         if not self._is_repeatable:
             # What the user's own bandit learns cannot be undone, so a stand-in meets the log first.
-            unexplained(rounds, self._problem, rounding)
+            unexplained(rounds, self._problem)
         with self._transaction(native, BaseException):
-            replay(rounds, native, rounding)
+            replay(rounds, native)
         self._warn(native)
 
     def _state(self) -> Any:
@@ -276,3 +273,17 @@ class Agent(Saveable, ABC):
             native.restore(version, state["learner"])
             native.restore_ledger(version, state["ledger"])
             self._said_search, self._said_refuted = native.fell_back, native.refuted_at is not None
+
+
+def only_utility(earnings: Floats) -> float:
+    """The utility of a round, from all that it may have earned."""
+    if not earnings.size:
+        raise ValueError(
+            "utility is needed, since the payoffs do not say what this response earned"
+        )
+    low, high = float(earnings.min()) + 0.0, float(earnings.max()) + 0.0
+    if high - low > 1e-12 * max(-low, high):
+        raise ValueError(
+            f"utility is needed, since this response may earn from {low:g} to {high:g}"
+        )
+    return float(earnings[0]) + 0.0

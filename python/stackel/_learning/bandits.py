@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, RngLike, as_floats, as_integer, as_number, as_seed
-from .._input.vectors import as_vectors
+from .._input.vectors import as_vectors, check_same_rows
 from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
 from . import draws
@@ -71,6 +71,7 @@ class NativeBandit(Saveable):
         earned = as_floats("utilities", utilities, 1)
         if len(earned) == 0 and isinstance(vectors, list | tuple) and not vectors:
             return
+        check_same_rows(vectors, utilities)
         self._labelled(lambda rows: self._native.observe_many(rows, earned), "vectors", vectors, 2)
 
     @overload

@@ -12,7 +12,7 @@ from .. import _core
 from .._input.arrays import Floats, as_number
 from .._input.frames import as_labelled
 from .._problems.problem import Problem
-from .rounding import Rounding, find_rounding
+from .rounding import find_rounding
 
 _PARTS = ("context", "strategy", "utility", "response")
 _ROUND = f"({', '.join(_PARTS)})"
@@ -26,6 +26,7 @@ class Logged(NamedTuple):
     utility: float
     response: list[int] | None
     action: int | None
+    rounding: tuple[float, list[float]] | None = None
 
 
 def as_rounds(log: Any, problem: Problem) -> list[Logged]:
@@ -41,35 +42,34 @@ def as_rounds(log: Any, problem: Problem) -> list[Logged]:
     return rounds
 
 
-def read_rounding(rounds: list[Logged], problem: Problem) -> tuple[list[Logged], Rounding | None]:
+def allow_for_rounding(rounds: list[Logged], problem: Problem) -> list[Logged]:
     """The rounds with what rounding did to their sums undone, and the rounding to allow for."""
-    rounding = find_rounding([r.strategy for r in rounds], [r.context for r in rounds])
-    if rounding is None:
-        return rounds, None
-    mended = []
-    for logged in rounds:
+    found = find_rounding([r.strategy for r in rounds], [r.context for r in rounds])
+    mended, rounded = list(rounds), list(rounds)
+    for index in np.flatnonzero(found.strategies + found.contexts.sum(axis=1)):
+        logged, step = rounds[index], float(found.strategies[index])
         valid = problem._nearest(logged.strategy.clip(0))
         # A round that is further off was never a strategy, and the core will say so.
-        is_near = np.abs(valid - logged.strategy).sum() <= len(valid) * rounding.strategy * 1.001
-        mended.append(logged._replace(strategy=valid) if is_near else logged)
-    if rounding.is_evident:
-        return mended, rounding
-    as_written = unexplained(mended, problem, None)
-    is_better = as_written > 0 and unexplained(mended, problem, rounding) < as_written
-    return mended, rounding if is_better else None
+        if np.abs(valid - logged.strategy).sum() <= len(valid) * step * 1.001:
+            mended[index] = logged._replace(strategy=valid)
+        rounded[index] = mended[index]._replace(rounding=(step, found.contexts[index].tolist()))
+    if found.is_evident or not any(logged.rounding for logged in rounded):
+        return rounded
+    as_written = unexplained(mended, problem)
+    return rounded if as_written and unexplained(rounded, problem) < as_written else mended
 
 
-def replay(rounds: list[Logged], learner: _core.Learner, rounding: Rounding | None) -> None:
+def replay(rounds: list[Logged], learner: _core.Learner) -> None:
     """Have the learner observe each round."""
     for index, logged in enumerate(rounds):
         with _naming(index):
-            learner.observe_logged(*logged, None if rounding is None else rounding[:2])
+            learner.observe_logged(*logged)
 
 
-def unexplained(rounds: list[Logged], problem: Problem, rounding: Rounding | None) -> int:
+def unexplained(rounds: list[Logged], problem: Problem) -> int:
     """Replay the log to a stand-in, and count the responses that fit no type."""
     stand_in = _core.Learner.random(problem._resolve(None).native, 0)
-    replay(rounds, stand_in, rounding)
+    replay(rounds, stand_in)
     return stand_in.unexplained_responses
 
 

@@ -44,6 +44,8 @@ class Auction(Problem):
     (array([2., 3.]), 4.0)
     """
 
+    _strategy_roles = ("item",)
+
     def __init__(
         self,
         thresholds: Payoffs,
@@ -61,7 +63,7 @@ class Auction(Problem):
             self._values = order.table("item_values", item_values, "type", "item")
         elif bundle_values is not None:
             self._values = order.table("bundle_values", bundle_values, "type", "bundle")
-        super().__init__([self._thresholds, self._values], order.features)
+        super().__init__([self._thresholds, self._values], order)
 
     def _build(self, context: Floats | None) -> Built:
         shape = self._thresholds.shape(context)

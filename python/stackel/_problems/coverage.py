@@ -49,6 +49,8 @@ class CoverageGame(Problem):
     array([0.83, 0.67, 0.5 ])
     """
 
+    _strategy_roles = ("target",)
+
     def __init__(
         self,
         defender_covered: Payoffs,
@@ -75,7 +77,7 @@ class CoverageGame(Problem):
         tables = [order.table(*part, *ROLES) for part in zip(NAMES, given, strict=True)]
         limits = order.align("max_coverage", max_coverage, "target")
         self._limits = None if limits is None else _as_limits(limits)
-        super().__init__(tables, order.features)
+        super().__init__(tables, order)
 
     @property
     def targets(self) -> tuple[str, ...] | None:
@@ -100,7 +102,7 @@ class CoverageGame(Problem):
         built = self._resolve(None)
         coverage = self._as_strategy(plan.strategy if isinstance(plan, Decision) else plan, built)
         built.native.check_strategies("strategy", coverage)
-        positions = Order(None, self._names).align("positions", positions, "target", "axis")
+        positions = self._order.align("positions", positions, "target", None)
         places = None if positions is None else as_floats("positions", positions)
         if places is not None and places.shape != (len(coverage), 2):
             raise ValueError(
@@ -145,14 +147,6 @@ class CoverageGame(Problem):
             hint = suggestion(response, self._places)
             raise ValueError(f"response: there is no target {quote(response)}{hint}")
         return [self._places[response]]
-
-    def _as_strategy(self, strategy: ArrayLike, built: Built) -> Floats:
-        aligned = Order(None, self._names).align("strategy", strategy, "target")
-        return super()._as_strategy(aligned, built)
-
-    def _as_strategies(self, name: str, strategies: ArrayLike, built: Built) -> Floats:
-        aligned = Order(None, self._names).align(name, strategies, "target")
-        return super()._as_strategies(name, aligned, built)
 
     def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
         (target,) = response

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arrays import Floats, as_floats
 from .._storage.objects import Saveable
+from .axes import Order
 from .features import Features
 from .payoffs import Table
 
@@ -32,9 +33,13 @@ class Definition(Saveable, ABC):
     first context it meets. Any other is built at once.
     """
 
-    def __init__(self, tables: Iterable[Table | None], features: Sequence[str] | None) -> None:
+    _strategy_roles: tuple[str | None, ...]
+    """What the axes of a strategy stand for, as `Order` knows them."""
+
+    def __init__(self, tables: Iterable[Table | None], order: Order) -> None:
+        self._order = order
         self._tables = [table for table in tables if table is not None]
-        self._features = Features(features, self._tables)
+        self._features = Features(order.features, self._tables)
         self._built: Built | None = None
         self._first_context: Floats | None = None
         if not self._has_callables:
@@ -73,9 +78,12 @@ class Definition(Saveable, ABC):
             self._first_context, self._built = first, self._build(first)
         return self._built
 
+    def _aligned(self, name: str, strategies: ArrayLike) -> Floats:
+        return as_floats(name, self._order.align(name, strategies, *self._strategy_roles))
+
     def _as_strategy(self, strategy: ArrayLike, built: Built) -> Floats:
         """A user's strategy, flat."""
-        array = as_floats("strategy", strategy)
+        array = self._aligned("strategy", strategy)
         if array.shape != built.strategy_shape:
             raise ValueError(
                 f"strategy must have shape {built.strategy_shape}, but has shape {array.shape}"
@@ -84,7 +92,7 @@ class Definition(Saveable, ABC):
 
     def _as_strategies(self, name: str, strategies: ArrayLike, built: Built) -> Floats:
         """A user's list of strategies, flat."""
-        array = as_floats(name, strategies)
+        array = self._aligned(name, strategies)
         if array.size == 0:
             raise ValueError(f"{name} is empty; it must hold at least one strategy")
         if array.shape[1:] != built.strategy_shape:

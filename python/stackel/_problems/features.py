@@ -55,6 +55,8 @@ class Features:
                 value = list(map(found.part, places))
                 # A mapping may also hold columns of one row.
                 value = np.transpose(as_floats(name, value))
+        elif type(value) in (list, tuple) and len(value) == 1 and has_labelled_rows(value):
+            return self.context(value[0], name)
         array = as_floats(name, value)
         if array.shape[:-1] not in ((), (1,)):
             raise ValueError(f"{name} must be one row of features, but has shape {array.shape}")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arrays import Floats, Ints, as_integer
+from .._input.arrays import Floats, Ints, as_integer, declared_shape
 from .._input.limits import MAX_ACTIONS, MAX_TYPES, check_limit
 from .._reference.lp_enumeration import extreme_points
 from .._report.plots import as_labels
@@ -50,6 +50,7 @@ class Game(Problem):
     """
 
     _menu_needs_payoffs = False
+    _strategy_roles = ("action",)
 
     def __init__(
         self,
@@ -68,10 +69,15 @@ class Game(Problem):
             raise ValueError(
                 "ties='leader' needs the leader's payoffs, but leader is None; use ties='unknown'"
             )
-        order, roles = Order(features), ("action", "response")
+        # Where the leader too has a table for each type, each may order its actions in its own way.
+        is_listed = type(leader) in (list, tuple) and len(declared_shape(leader)) != 2
+        order, roles = (
+            Order(features),
+            ("action", None if is_listed or leader is None else "response"),
+        )
         self._leader = None if leader is None else order.table("leader", leader, *roles)
         self._followers = order.table("followers", followers, *roles)
-        super().__init__([self._leader, self._followers], order.features)
+        super().__init__([self._leader, self._followers], order)
 
     def best_responses(self, strategy: ArrayLike, context: Any = None) -> Ints:
         """Each type's action against the strategy: shape `(K,)`.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arrays import Floats, Ints, RngLike, as_floats, as_integer, as_seed
+from .._input.arrays import Floats, Ints, RngLike, as_integer, as_seed
 from .._input.limits import MAX_ACTIONS, MAX_STATES, check_limit
 from .axes import Order
 from .decision import Decision
@@ -45,6 +45,8 @@ class Persuasion(Problem):
     0.6
     """
 
+    _strategy_roles = ("state", None)
+
     def __init__(
         self,
         state_prior: Payoffs,
@@ -67,7 +69,7 @@ class Persuasion(Problem):
         self._prior = order.table("state_prior", state_prior, "state")
         self._sender = None if sender is None else order.table("sender", sender, *roles)
         self._receivers = order.table("receivers", receivers, *roles)
-        super().__init__([self._prior, self._sender, self._receivers], order.features)
+        super().__init__([self._prior, self._sender, self._receivers], order)
 
     def _build(self, context: Floats | None) -> Built:
         prior, receivers = self._prior.shape(context), self._receivers.shape(context)
@@ -114,7 +116,7 @@ class Persuasion(Problem):
             )
 
     def _as_strategy(self, strategy: ArrayLike, built: Built) -> Floats:
-        scheme, states = as_floats("strategy", strategy), built.strategy_shape[0]
+        scheme, states = self._aligned("strategy", strategy), built.strategy_shape[0]
         if scheme.ndim != 2 or len(scheme) != states or scheme.size == 0:
             raise ValueError(
                 f"strategy must have {states} rows, one per state, and a column per signal, "
@@ -123,7 +125,7 @@ class Persuasion(Problem):
         return scheme.ravel()
 
     def _as_strategies(self, name: str, strategies: ArrayLike, built: Built) -> Floats:
-        schemes, (states, signals) = as_floats(name, strategies), built.strategy_shape
+        schemes, (states, signals) = self._aligned(name, strategies), built.strategy_shape
         if schemes.ndim == 3 and schemes.shape[1] == states:
             if (given := schemes.shape[2]) > signals:
                 raise ValueError(

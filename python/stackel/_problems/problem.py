@@ -111,7 +111,8 @@ class Problem(Definition):
         types = self._resolve(context).types
         if type_probabilities is None:
             return np.full(types, 1 / types)
-        return as_probabilities("type_probabilities", type_probabilities, types)
+        mix = self._order.align("type_probabilities", type_probabilities, "type")
+        return as_probabilities("type_probabilities", mix, types)
 
     @property
     def features(self) -> tuple[str, ...] | None:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, as_floats, as_integer, check_instance, frozen
-from .._input.labels import axis_labels, permutation
+from .._input.labels import axis_labels, feature_order, permutation
 from .._input.limits import MAX_FEATURES
 from .._problems.features import Features, is_labelled
 from .._storage.objects import Storable
@@ -105,7 +105,7 @@ def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
     if isinstance(contexts, Uniform):
         size = contexts._size or features.count or 1
         features.check_count("contexts", size)
-        order = permutation(features.names, contexts._labels) or slice(None)
+        order = feature_order("Uniform", features.names, contexts._labels) or slice(None)
         table = np.array([np.broadcast_to(b, size)[order] for b in (contexts._low, contexts._high)])
         description = table.tolist()
         native = _core.Contexts.uniform(*description)

@@ -13,7 +13,8 @@ import json
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,8 @@ def unpack(text: str, shape: list[int]) -> Floats:
 
 def write(path: str | os.PathLike[str], content: str, body: Any) -> None:
     """Write a file of this format."""
+    if content != "state" and _holds_a_state(as_path("path", path)):
+        raise ValueError(f"{path} is {_CONTENTS['state']}; saving over it would lose its rounds")
     data = json.dumps(body, allow_nan=False).encode() + b"\n"
     check_limit("bytes in a saved file", len(data), MAX_SAVED_BYTES)
     header = {
@@ -67,6 +70,15 @@ def write(path: str | os.PathLike[str], content: str, body: Any) -> None:
         "sha256": hashlib.sha256(data).hexdigest(),
     }
     write_atomically(path, [json.dumps(header).encode() + b"\n", data], private=content == "state")
+
+
+def _holds_a_state(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            with open(path, "rb") as file:
+                line = file.readline(1000)
+            return line.startswith(_MAGIC) and b'"content": "state"' in line
+    return False
 
 
 def read(path: str | os.PathLike[str], *contents: str) -> tuple[int, Any]:
