@@ -54,6 +54,7 @@ def test_names_payoffs_and_positions_come_from_the_table(write):
         ("0,5", "1,5", "defender.max_coverage: expected numbers from 0 to 1, not 1.5"),
         ("resources = 1", "resources = -1", "defender.resources"),
         (', y = "north"', "", "sites.y: this key is missing"),
+        ('y = "north"', 'y = "Site"', "sites.name: the column 'site' cannot hold both"),
         ("sites.csv", "none.csv", "sites.file: cannot read"),
         ('kind = "security"', 'kind = "security"\ntargets = ["a"]', "targets: unused"),
     ],

@@ -136,3 +136,12 @@ def test_a_scenario_hides_item_values_and_no_others(tmp_path):
     path.write_text(text.replace("item_values = [5]", "bundle_values = [0, 5]"))
     with pytest.raises(ValueError, match="knows_payoffs: only item_values"):
         sk.read_scenario(path)
+
+
+@pytest.mark.parametrize("options", [{}, {"discount": 0.999}, {"contextual_types": True}])
+def test_neither_a_bad_first_win_nor_a_misjudged_price_is_for_ever(options):
+    seeds = [5028, 731271, 900023, 900055]
+    for features in (0, 2):
+        family = partial(beyond.auction, features=features)
+        own, random = beyond.curves(family, seeds, 10_000, **options)
+        assert np.all(own[:, -1] - own[:, 5000] < 0.05 * (random[:, -1] - random[:, 5000]).mean())

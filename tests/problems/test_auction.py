@@ -136,7 +136,7 @@ def test_a_bad_response_is_refused(response):
     ("thresholds", "values", "message"),
     [
         ([[1]], {"item_values": [1], "bundle_values": [0, 1]}, "both"),
-        ([[1, -2]], {"item_values": [1, 1]}, r"non-negative, but holds -2 at \[0, 1\]"),
+        ([[1, -2]], {"item_values": [1, 1]}, r"non-negative, but holds -2.0 at \[0, 1\]"),
         ([[[1]]], {"item_values": [1]}, "thresholds must have a row per type"),
         ([[1, 2]], {"item_values": [1]}, r"item_values must have shape \(2,\)"),
         ([[1, 2]], {"bundle_values": np.ones((2, 4))}, r"bundle_values must have shape \(4,\)"),

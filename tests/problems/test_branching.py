@@ -99,7 +99,7 @@ def test_persuasion_past_enumeration_is_proven():
 
 STOPPED = {
     "game": lambda: standard(0, 16, 14).game,
-    "auction": lambda: auctions.standard(0, 24, 8, 4)[0],
+    "auction": lambda: auctions.standard(1, 40, 10, 4)[0],
     "persuasion": lambda: persuasions.standard(0, 8, 12, 8, 4)[0],
 }
 
@@ -112,6 +112,11 @@ def test_a_stopped_solve_gives_a_gap_that_holds(make):
     assert 0 < best.gap < math.inf
     assert best.value == pytest.approx(problem.utilities(best.strategy, context).mean())
     assert best.value - 1e-5 <= longer.value <= best.value + best.gap
+
+
+def test_bids_that_win_each_types_best_bundle_are_proven_at_once():
+    scenario = sk.families.auction(60, 12, 0, rng=0)
+    assert scenario.world.solve(time_limit=0).optimal
 
 
 def test_a_small_problem_is_proven_whatever_the_time_limit():

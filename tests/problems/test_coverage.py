@@ -64,6 +64,12 @@ def test_a_stopped_solve_gives_a_gap_that_holds():
     assert best.value <= longer.value <= best.value + best.gap
 
 
+def test_a_world_with_the_targets_in_another_order_is_refused():
+    told, world = (sk.CoverageGame(*TABLES, targets=list(names)) for names in ("abc", "acb"))
+    with pytest.raises(ValueError, match="'c' is its target 1 and the learner's target 2"):
+        sk.simulate(sk.Learner(told), None, sk.Categorical([1]), 5, world=world)
+
+
 def test_a_patrol_covers_each_target_with_its_chance_and_never_takes_too_many():
     coverage, rounds = np.array([1, 0, 0.5, 0.25, 0.7, 0.05, 0.5]), 8000
     game = sk.CoverageGame(*np.ones((4, 7)), resources=3)

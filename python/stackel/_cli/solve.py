@@ -139,7 +139,7 @@ def _report(
 def _doubt(gap: float) -> str:
     if math.isinf(gap):
         return "it was found by search"
-    return f"the best may earn up to {amount(gap)} more; raise --time-limit"
+    return f"the best may earn up to {amount(gap)} more"
 
 
 def _context(

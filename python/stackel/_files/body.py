@@ -159,7 +159,7 @@ class Body:
             _is_labelled_summary(last) and not _is_labelled_summary(before)
         ) or self._ends_in_sums():
             raise ValueError(
-                f"line {last.number} is a total or an average, not a context; delete that row"
+                f"line {last.number} is a total or an average of the others; delete that row"
             )
 
     def _ends_in_sums(self) -> bool:

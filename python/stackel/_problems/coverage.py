@@ -181,6 +181,16 @@ class CoverageGame(Problem):
         (count,) = self._resolve(None).strategy_shape
         return f"a game by coverage with {count} targets and {self._resources} resources"
 
+    def _check_world(self, world: Problem) -> None:
+        super()._check_world(world)
+        assert isinstance(world, CoverageGame)
+        for place, name in enumerate(world._names or ()):
+            if self._places is not None and self._places.get(name, place) != place:
+                raise ValueError(
+                    f"world must list the targets in the learner's order, but {quote(name)} is "
+                    f"its target {place} and the learner's target {self._places[name]}"
+                )
+
     def _arguments(self) -> dict[str, Any]:
         return {
             **{table.name: table.argument for table in self._tables},

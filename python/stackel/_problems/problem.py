@@ -84,6 +84,14 @@ class Problem(Definition):
     def _sizes(self) -> str:
         """The kind and sizes of the built problem, in words. A world must share them."""
 
+    def _check_world(self, world: Problem) -> None:
+        """Refuse a world in which this problem's strategies or the responses would mean nothing."""
+        if world._sizes != self._sizes:
+            raise ValueError(
+                f"world must have the kind and sizes of the learner's problem, {self._sizes}, "
+                f"but is {world._sizes}"
+            )
+
     def _decision(self, native: _core.Decision, built: Built) -> Decision:
         return Decision(native, built.strategy_shape)
 

@@ -85,7 +85,7 @@ def simulate(
     source = as_contexts(contexts, features, seed)
     learner._draw_apart()
     native, built = learner._resolve(source.first), truth._resolve(source.first)
-    _check_world(learner.problem, truth)
+    learner.problem._check_world(truth)
     if not isinstance(types, TypeSource) and not callable(types):
         types = as_sequence(types, built.types)
     rounds = _count_rounds(rounds, source, types)
@@ -131,15 +131,6 @@ def _slices(
         show(simulation.rounds_done)
         learner._warn(learner._resolve(None))
         yield
-
-
-def _check_world(problem: Problem, world: Problem) -> None:
-    """Refuse a world in which the learner's strategies or the responses would mean nothing."""
-    if world._sizes != problem._sizes:
-        raise ValueError(
-            f"world must have the kind and sizes of the learner's problem, {problem._sizes}, "
-            f"but is {world._sizes}"
-        )
 
 
 def _count_rounds(rounds: int | None, contexts: ContextSource, types: Any) -> int | None:

@@ -50,9 +50,9 @@ fn bad_number(name: &str, values: &[f64]) -> Error {
 pub fn check_distribution(name: &str, values: &[f64]) -> Result<()> {
     check_numbers(name, values)?;
     let least = values.iter().copied().fold(0.0, f64::min);
-    ensure!(least >= -1e-9, "{name} must be non-negative, but holds {least}");
+    ensure!(least >= -1e-9, "{name} must be non-negative, but holds {least:?}");
     let total: f64 = values.iter().sum();
-    ensure!((total - 1.0).abs() <= 1e-6, "{name} must sum to 1, but sums to {total}");
+    ensure!((total - 1.0).abs() <= 1e-6, "{name} must sum to 1, but sums to {total:?}");
     Ok(())
 }
 

@@ -43,6 +43,8 @@ def read_sites(top: Section, folder: Path, used: Iterable[str]) -> Sites:
     axes = [section.text(key) for key in "xy"] if "x" in section or "y" in section else []
     wanted = {_column(text): text.removeprefix("-") for text in [*axes, *used]}
     path, name = folder / section.text("file"), section.text("name", "name")
+    if fold(name) in wanted:
+        section.fail("name", f"the column {quote(name)} cannot hold both names and numbers")
     options: dict[str, Any] = {key: section.text(key) for key in READER_OPTIONS if key in section}
     try:
         with naming(section.path):

@@ -23,8 +23,10 @@ const SPREAD_IN_CONTEXT: f64 = 0.05;
 /// After `t` rounds, this over `√t` of them are played for random payoffs. That finds a payoff which
 /// lies far outside those seen so far.
 const EXPLORATION: f64 = 0.03;
+/// The same where the mix moves, so that only fresh rounds can put right a misjudged price.
+const EXPLORATION_OF_PRICES: f64 = 0.15;
 /// After `t` rounds, a price is reckoned under the estimate plus this over `√t` of the uniform mix.
-const CAUTION: f64 = 0.5;
+const CAUTION: f64 = 3.0;
 
 #[derive(Clone)]
 pub struct Guesser {
@@ -66,11 +68,18 @@ impl Guesser {
         factors.set_context(context);
         model.check(factors)?;
         mix.clear();
+        let mut exploration = EXPLORATION;
         if self.are_priced && belief.is_steady() {
             mix.resize(belief.mix().len(), 0.0);
             belief.draw(1.0, rng, mix);
+        } else if self.are_priced {
+            exploration = EXPLORATION_OF_PRICES;
         }
-        let explores = rng.uniform() * (self.rounds as f64).sqrt() < EXPLORATION;
+        // A lost auction teaches nothing. One early win that looks bad must not end all bidding, so
+        // the first rounds are random: two for each unknown.
+        let unknowns = factors.actions * (factors.context.len() + 1);
+        let explores = rng.uniform() * (self.rounds as f64).sqrt() < exploration
+            || (self.are_priced && self.rounds < 2 * unknowns as u64);
         let least = if context.is_some_and(|z| !z.is_empty()) { SPREAD_IN_CONTEXT } else { SPREAD };
         let spread = least * root_log(self.rounds as f64) / (1.0 - rng.uniform()).sqrt();
         match if explores { None } else { model.glimpse(&factors.context, spread, mix, rng) } {
@@ -128,11 +137,14 @@ impl Guesser {
         for (slope, price) in slopes.iter_mut().zip(prices) {
             *slope = *slope * per_chance * (price - top * mean);
         }
-        // A mix that moves, with the context or with time, says nothing of an earlier round's.
+        let (total, mut error) =
+            (utility + top * mean, top * larger(square - mean * mean, 0.0).sqrt());
+        // A mix that moves, with the context or with time, says nothing of an earlier round's. Its
+        // error then stays in the prices, and rounds that share an error do not average it out.
         if !belief.is_steady() {
             slopes.clear();
+            error *= (self.rounds as f64).sqrt();
         }
-        let (total, error) = (utility + top * mean, top * larger(square - mean * mean, 0.0).sqrt());
         let left = self.model.learn_sum(factors, factor, Sum { shares, total, error, slopes });
         if let Some(target) = left.filter(|_| !slopes.is_empty()) {
             belief.observe_sum(slopes, target);

@@ -34,25 +34,21 @@ impl BranchAndBound {
         }
     }
 
-    /// Writes the bids that earn most against a type mix. Returns `false` if the budget ran out,
-    /// and they are only the best so far.
-    pub fn best_bids(
+    /// Writes the bids that earn most against a type mix, if they earn more than `bar`. Returns `false`
+    /// if the budget ran out, and they are only the best so far.
+    pub fn improve(
         &mut self,
         levels: &Levels,
         earnings: &[f64],
         mix: &[f64],
+        bar: f64,
         meter: &mut Meter,
         out: &mut [f64],
     ) -> bool {
         self.won.clear();
         self.won.resize((out.len() + 1) * mix.len(), 0);
-        self.best = f64::NEG_INFINITY;
+        self.best = bar;
         self.branch(levels, earnings, mix, 0, meter, out)
-    }
-
-    /// What the last run's bids earn, or minus infinity if it found none.
-    pub fn best(&self) -> f64 {
-        self.best
     }
 
     /// The most that any bids earn: each type's best bundle.

@@ -79,7 +79,7 @@ impl Levels {
         if let Some(place) = thresholds.iter().position(|&threshold| threshold < 0.0) {
             let (value, kind, item) = (thresholds[place], place / items, place % items);
             return Err(Error::Invalid(format!(
-                "thresholds must be non-negative, but holds {value} at [{kind}, {item}]"
+                "thresholds must be non-negative, but holds {value:?} at [{kind}, {item}]"
             )));
         }
         self.types = types;

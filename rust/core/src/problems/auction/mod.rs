@@ -146,7 +146,7 @@ impl Problem for Auction {
         ensure!(given == items, "{name} must have {items} bids, one per item, but has {given}");
         check_numbers(name, strategy)?;
         let least = strategy.iter().copied().fold(0.0, f64::min);
-        ensure!(least >= 0.0, "{name} must hold non-negative bids, but holds {least}");
+        ensure!(least >= 0.0, "{name} must hold non-negative bids, but holds {least:?}");
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use super::local_search::Market;
 use super::{Auction, Bundles};
 use crate::Result;
-use crate::numeric::{Meter, dot};
+use crate::numeric::{Meter, dot, magnitude};
 use crate::problem::{Pace, Problem, Query, Solution, Solve, Stage, Status, WarmStart};
 use crate::problems::by_listing;
 use crate::round::Outlook;
@@ -35,22 +35,31 @@ impl Solve for Auction {
         let clock = query.effort.clock();
         if warm.stage != Stage::Local {
             let is_patient = pace == Pace::Patient && clock.is_none();
-            let mut meter = Meter::new(if is_patient { WORK } else { HURRIED_WORK }, clock);
+            let meter = &mut Meter::new(if is_patient { WORK } else { HURRIED_WORK }, None);
             exact.prepare(earnings, items);
-            if tasks.all(|(mix, bids)| exact.best_bids(levels, earnings, mix, &mut meter, bids)) {
+            if tasks.all(|(mix, bids)| {
+                exact.improve(levels, earnings, mix, f64::NEG_INFINITY, meter, bids)
+            }) {
                 return Ok(Status::Optimal);
             }
             warm.give_up(query.effort)?;
         }
-        let stopped = clock.map(|_| out.strategies.clone());
         let market = Market { levels, thresholds: self.thresholds.values(), earnings };
         local.run(market, query, pace, warm, &mut out.strategies);
-        let Some(stopped) = stopped else { return Ok(Status::UNBOUNDED) };
-        let mut outlook = Outlook::default();
-        self.assess(&out.strategies, &mut outlook);
-        if self.exact.best() > dot(&outlook.utilities, query.mixes) {
-            out.strategies = stopped;
+        if clock.is_none() {
+            return Ok(Status::UNBOUNDED);
         }
-        Ok(Status::Unproven { bound: self.exact.bound(query.mixes) })
+        // With the search's bids to beat, most branches end at once.
+        let (mut outlook, mix) = (Outlook::default(), query.mixes);
+        self.assess(&out.strategies, &mut outlook);
+        let Self { levels, exact, bundles, .. } = self;
+        let earnings = bundles.as_ref().map_or(&[][..], |bundles| &bundles.earnings);
+        let rounding = types as f64 * f64::EPSILON * magnitude(&outlook.utilities);
+        let (bar, meter) =
+            (dot(&outlook.utilities, mix) + rounding, &mut Meter::new(HURRIED_WORK, clock));
+        Ok(match exact.improve(levels, earnings, mix, bar, meter, &mut out.strategies) {
+            true => Status::Optimal,
+            false => Status::Unproven { bound: exact.bound(mix) },
+        })
     }
 }

@@ -64,7 +64,12 @@ impl Solve for Blurred {
             if let Effort::Once(clock) = query.effort {
                 status = self.solve_thoroughly(mix, clock, &mut warm.rng);
             } else {
-                self.climb_all(mix, query.payoffs, if index == 0 { first } else { LATER_MIX });
+                self.climb_all(
+                    mix,
+                    query.payoffs,
+                    if index == 0 { first } else { LATER_MIX },
+                    None,
+                );
             }
             let ((best, _), search) = (self.best(mix), &mut self.search);
             if !std::mem::replace(&mut search.given[best], true) {
@@ -135,7 +140,7 @@ impl Blurred {
             [THOROUGH.sharp, THOROUGH.assessed, THOROUGH.blurred, RANDOM_STARTS]
                 .map(|n| n.div_ceil(parts));
         let (tolerance, len) = (THOROUGH.tolerance, self.shape.strategy_len);
-        self.climb_all(mix, &[], Allowance { sharp, assessed, blurred, tolerance });
+        self.climb_all(mix, &[], Allowance { sharp, assessed, blurred, tolerance }, Some(clock));
         for _ in (0..random).take_while(|_| clock.has(0.0)) {
             self.sharp.rules().random_strategy(rng, &mut self.search.strategy);
             self.climb(Aim::Earn { mix, payoffs: &[], tolerance });
@@ -143,13 +148,22 @@ impl Blurred {
         let (best, _) = self.best(mix);
         assign(&mut self.search.strategy, &self.search.pool[best * len..][..len]);
         let bound = self.sharp.bound(mix, self.spread.noise, &mut self.search.strategy);
+        let tolerance = if clock.has(0.0) { tolerance } else { IN_DOUBT.tolerance };
         self.climb(Aim::Earn { mix, payoffs: &[], tolerance });
         if bound <= self.best(mix).1 { Status::Optimal } else { Status::Unproven { bound } }
     }
 
-    fn climb_all(&mut self, mix: &[f64], payoffs: &[f64], allowance: Allowance) {
+    fn climb_all(
+        &mut self,
+        mix: &[f64],
+        payoffs: &[f64],
+        allowance: Allowance,
+        clock: Option<&Clock>,
+    ) {
         let (types, len) = (self.shape.types, self.shape.strategy_len);
         let aim = Aim::Earn { mix, payoffs, tolerance: allowance.tolerance };
+        let may_climb =
+            |search: &Search| search.pool.is_empty() || clock.is_none_or(|clock| clock.has(0.0));
         let they_err = self.spread.noise > 0.0;
         if they_err && !self.search.pool.is_empty() {
             // The best strategy then moves smoothly with the mix.
@@ -164,11 +178,11 @@ impl Blurred {
         keep_best(&mut ranking, allowance.sharp.max(if they_err { allowance.assessed } else { 0 }));
         self.search.profiles.clear();
         for &(promise, start) in ranking.iter().take(allowance.sharp) {
-            if promise > self.best(mix).1 && self.opens_a_region(start) {
+            if promise > self.best(mix).1 && may_climb(&self.search) && self.opens_a_region(start) {
                 self.climb_from(start, aim);
             }
         }
-        if they_err && allowance.blurred > 0 {
+        if they_err && allowance.blurred > 0 && may_climb(&self.search) {
             ranking.retain(|&(_, start)| !self.search.climbed[start]);
             for (value, start) in &mut ranking {
                 self.take(*start);
@@ -176,7 +190,11 @@ impl Blurred {
                 *value = dot(&self.outlook.utilities, mix);
             }
             keep_best(&mut ranking, allowance.blurred);
-            ranking.iter().for_each(|&(_, start)| self.climb_from(start, aim));
+            for &(_, start) in &ranking {
+                if may_climb(&self.search) {
+                    self.climb_from(start, aim);
+                }
+            }
         }
         self.search.ranking = ranking;
     }

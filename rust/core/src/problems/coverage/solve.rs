@@ -7,7 +7,7 @@ use super::{Coverage, Stakes};
 use crate::Result;
 use crate::numeric::{Meter, assign};
 use crate::problem::{
-    Effort, Listing, Query, ROUND_WORK, Solution, Solve, Stage, Status, WarmStart,
+    Effort, Followers, Listing, Query, ROUND_WORK, Solution, Solve, Stage, Status, WarmStart,
 };
 use crate::regions::branching::Dolls;
 
@@ -85,6 +85,11 @@ impl Solve for Coverage {
         if !dolls.strategy.is_empty() {
             assign(&mut out.strategies, &dolls.strategy);
         }
-        Ok(status)
+        Ok(match status {
+            Status::Unproven { bound } => {
+                Status::Unproven { bound: bound.min(self.bound(mixes, 0.0, &mut [])) }
+            }
+            proven => proven,
+        })
     }
 }

@@ -36,7 +36,7 @@ impl Teams {
         let total: f64 = coverage.iter().sum();
         ensure!(
             total <= count as f64 * (1.0 + SLACK),
-            "{name} must sum to at most the {count} resources, but sums to {total}"
+            "{name} must sum to at most the {count} resources, but sums to {total:?}"
         );
         for (target, (&cover, &limit)) in coverage.iter().zip(&*self.limits).enumerate() {
             ensure!(
