@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 from report import in_new_process, peak_megabytes, print_table
 
 import stackel as sk
@@ -32,16 +33,23 @@ def timed(function, *arguments, **options):
     return time.perf_counter() - start
 
 
-def peak_of_run(rounds, types):
-    play(standard(0, 2, 2, 0), rounds, types)
+def peak_of_run(rounds, name):
+    case, options = standard(0, 2, 2, 0), {}
+    if name == "an adversary":
+        options = {"types": sk.adversaries.Switching([0, 1], 999)}
+    elif name == "two threads":
+        case, options = standard(0), {"threads": 2}
+    elif name == "kept menus":
+        table = sk.Resample(np.random.default_rng(0).uniform(-1, 1, (1500, 4)))
+        case, options = standard(0)._replace(contexts=table), {"threads": 2}
+    play(case, rounds, **options)
     return peak_megabytes()
 
 
 def memory():
-    sources = {"a fixed mix": None, "an adversary": sk.adversaries.Switching([0, 1], 999)}
-    for name, types in sources.items():
-        short, long = (in_new_process(peak_of_run, rounds, types) for rounds in (10**7, 10**8))
-        figure = f"Peak memory at 100 million rounds and at 10 million, against {name}"
+    for name in ("a fixed mix", "an adversary", "two threads", "kept menus"):
+        short, long = (in_new_process(peak_of_run, rounds, name) for rounds in (10**7, 10**8))
+        figure = f"Peak memory at 100 million rounds and at 10 million, with {name}"
         yield figure, f"{long:.1f} MB and {short:.1f} MB", "within 30 MB", long - short <= 30
 
 
