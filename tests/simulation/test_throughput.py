@@ -56,6 +56,21 @@ def test_kept_menus_change_nothing(kind, player):
     assert_same_run(*runs)
 
 
+@pytest.mark.parametrize("mix", [[0.4, 0.3, 0.2, 0.1], [0.5, 0.5 - 1e-13, 1e-13, 0], [1, 0, 0, 0]])
+@pytest.mark.parametrize("ties", ["leader", "unknown"])
+def test_kept_menus_settle_ties_as_fresh_ones_do(mix, ties):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        weights = rng.integers(-2, 3, (5, 4, 4, 2)) if seed % 2 else rng.normal(size=(5, 4, 4, 2))
+        game = sk.Game(sk.Linear(weights[0]), sk.Linear(weights[1:]), ties=ties)
+        table = ROWS[rng.integers(len(ROWS), size=200)]
+        runs = (
+            sk.simulate(sk.Learner(game, rng=0), z, sk.Categorical(mix), rng=1)
+            for z in (table, iter(table))
+        )
+        assert_same_run(*runs)
+
+
 @pytest.mark.parametrize(
     "types", [sk.adversaries.Switching([0, 3], 50), sk.adversaries.WorstCase(4)]
 )

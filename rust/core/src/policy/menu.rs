@@ -114,7 +114,7 @@ impl Policy for MenuPolicy {
         self.shelf.pass();
         if !self.is_settled() {
             let may_keep =
-                self.repeats == Repeats::Maybe && !shape.is_blurred() && shape.guessed.is_none();
+                self.repeats != Repeats::Never && !shape.is_blurred() && shape.guessed.is_none();
             let kept = situation
                 .context
                 .filter(|_| may_keep && self.candidates.listing(&streams.warm).is_some());
@@ -122,10 +122,16 @@ impl Policy for MenuPolicy {
                 if !is_adopted {
                     self.fill(situation, &mut streams.warm)?;
                 }
-                if let Some((context, options)) =
-                    kept.and_then(|z| Some((z, self.candidates.listing(&streams.warm)?)))
+                if let (Some(context), Repeats::Maybe { least_share }) = (kept, self.repeats)
+                    && let Some(options) = self.candidates.listing(&streams.warm)
                 {
-                    self.shelf.offer(context, options, &self.menu, shape.strategy_len);
+                    self.shelf.offer(
+                        context,
+                        options,
+                        &mut self.menu,
+                        shape.strategy_len,
+                        least_share,
+                    );
                 }
             }
         }
@@ -163,8 +169,7 @@ impl Policy for MenuPolicy {
     }
 
     fn expect(&mut self, repeats: Repeats) {
-        self.repeats = repeats;
-        if repeats == Repeats::Never {
+        if std::mem::replace(&mut self.repeats, repeats) != repeats {
             self.shelf = Shelf::default();
         }
     }

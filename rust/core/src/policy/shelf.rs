@@ -1,7 +1,8 @@
 //! Menus kept for contexts that come back.
 //!
-//! A kept menu is the very one that listing again would give, so the shelf changes no result. Its
-//! strategies are made only when they are first wanted, by listing once more.
+//! A kept menu is the one that listing again would give, less vectors that can never be chosen, so the
+//! shelf changes no result. Its strategies are made only when they are first wanted, by listing
+//! once more.
 
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
@@ -80,8 +81,9 @@ impl Shelf {
         &mut self,
         context: &[f64],
         options: ListOptions,
-        menu: &Menu,
+        menu: &mut Menu,
         strategy_len: usize,
+        least_share: f64,
     ) {
         if self.bytes >= MAX_BYTES {
             return;
@@ -95,6 +97,7 @@ impl Shelf {
             let width =
                 menu.factors.as_ref().map_or(menu.vectors.dimension(), |h| h.types + strategy_len);
             self.bytes += ENTRY_BYTES + 8 * context.len() + 16 * (width + 1) * menu.len();
+            menu.prune_if_clear(least_share);
             *place = Some(self.entries.len() as u32);
             (self.current, self.is_listed) = (Some(self.entries.len()), true);
             let (context, menu) = (context.to_vec(), menu.clone());

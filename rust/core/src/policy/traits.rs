@@ -79,7 +79,10 @@ dyn_clone::clone_trait_object!(Policy);
 #[derive(Clone, Copy, PartialEq)]
 pub enum Repeats {
     Never,
-    Maybe,
+    /// No mix that regret is measured against has a share below `least_share`.
+    Maybe {
+        least_share: f64,
+    },
 }
 
 /// What the learner keeps for its policy.

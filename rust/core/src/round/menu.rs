@@ -5,6 +5,9 @@ use crate::error::{MAX_MAGNITUDE, check_numbers};
 use crate::numeric::{Lanes, Rows, Size, Vectors, one_at_a_time};
 use crate::{Error, Result, with_size};
 
+/// Scores that differ by this share of the largest utility are far from a tie by rounding.
+const CLEAR: f64 = 1e-12;
+
 #[derive(Clone, Default)]
 pub struct Menu {
     /// Each strategy's utility against each type: the paper's `U_t`. Empty if `factors` is in use.
@@ -61,22 +64,48 @@ impl Menu {
     /// Removes the vectors that no type mix prefers, if the menu allows it. A bandit that only wants
     /// the best score should call [`Menu::best`], which reaches the same choice with less work.
     pub fn prune(&mut self) {
-        if std::mem::take(&mut self.prunable) {
-            with_size!(self.vectors.dimension(), |n| {
-                pareto::front(
-                    n,
-                    &self.vectors,
-                    &mut self.scores,
-                    (&mut self.point, &mut self.grid),
-                    &mut self.origins,
-                )
-            });
-            for (to, &from) in self.origins.iter().enumerate() {
-                self.vectors.copy_within(from as usize, to);
-            }
-            self.vectors.resize(self.origins.len(), self.vectors.dimension());
-            self.vectors.seal();
+        if self.prunable {
+            self.find_front();
+            self.keep_front();
         }
+    }
+
+    /// Prunes a short menu, unless a near tie could then end otherwise: in [`Menu::best`], or in
+    /// [`Menu::best_for`] a mix with no share below `least_share`.
+    pub fn prune_if_clear(&mut self, least_share: f64) {
+        if !self.prunable || least_share <= 0.0 || self.len() > pareto::SHORT {
+            return;
+        }
+        self.find_front();
+        let Self { vectors, origins, scores, point, .. } = self;
+        let margin = CLEAR * vectors.magnitude() / least_share;
+        if with_size!(vectors.dimension(), |n| pareto::is_clear(
+            n, vectors, origins, margin, scores, point
+        )) {
+            self.keep_front();
+        } else {
+            self.origins.clear();
+        }
+    }
+
+    fn find_front(&mut self) {
+        let Self { vectors, origins, scores, point, grid, .. } = self;
+        with_size!(vectors.dimension(), |n| pareto::front(
+            n,
+            vectors,
+            scores,
+            (point, grid),
+            origins
+        ));
+    }
+
+    fn keep_front(&mut self) {
+        for (to, &from) in self.origins.iter().enumerate() {
+            self.vectors.copy_within(from as usize, to);
+        }
+        self.vectors.resize(self.origins.len(), self.vectors.dimension());
+        self.vectors.seal();
+        self.prunable = false;
     }
 
     /// The first vector with the highest score, among those that pruning keeps. `score` gets eight
@@ -148,7 +177,7 @@ mod tests {
     /// Small integers give repeats and ties, and weights of both signs favour dominated vectors.
     #[test]
     fn lazy_and_eager_pruning_agree_with_all_pairs() {
-        let mut rng = Rng::new(0);
+        let (mut rng, mut shortened) = (Rng::new(0), 0);
         for trial in 0..1000 {
             let (len, n) =
                 (1 + rng.below(if trial % 50 == 0 { 400 } else { 40 }), 1 + rng.below(8));
@@ -165,11 +194,20 @@ mod tests {
             menu.refresh(true);
             let best = menu.best(n, |block, _| Lanes::combine(block, &weights)).unwrap();
             assert_eq!(dot(rows[best], &weights), highest);
+            let (mut early, mix) = (menu.clone(), vec![1.0 / n as f64; n]);
+            early.prune_if_clear(mix[0]);
+            let pick = early.best(n, |block, _| Lanes::combine(block, &weights)).unwrap();
+            assert_eq!(early.origin(pick), best);
+            let pick = early.best_for(&mix).unwrap();
+            assert_eq!(early.origin(pick), menu.best_for(&mix).unwrap());
+            shortened += usize::from(early.len() < len);
+
             menu.prune();
             let mut kept: Vec<_> = (0..menu.len()).map(|index| rows[menu.origin(index)]).collect();
             assert!(menu.vectors.row_major().eq(kept.concat()));
             kept.retain(|row| front.iter().any(|&j| rows[j] == *row));
             assert_eq!((kept.len(), menu.len()), (front.len(), front.len()));
         }
+        assert!(shortened > 300);
     }
 }

@@ -9,7 +9,7 @@ use crate::numeric::{LANES, Lanes, Size, Vectors, larger, magnitude, one_at_a_ti
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// Up to this many vectors, comparing all pairs is quicker, as no step waits for another.
-const SHORT: usize = 256;
+pub const SHORT: usize = 256;
 const WIDE: usize = 2 * LANES;
 
 /// One coordinate of sixteen vectors, in steps of a grid.
@@ -155,6 +155,41 @@ pub fn front(
         strike_below(n, vectors, point, tolerance, sums);
     }
     kept.sort_unstable();
+}
+
+/// Whether each `kept` vector beats every other by `margin` somewhere, and each of the rest is matched
+/// by a kept one as [`strike_if_dominated`] would find.
+#[inline(always)]
+pub fn is_clear(
+    n: impl Size,
+    vectors: &Vectors,
+    kept: &[u32],
+    margin: f64,
+    shortfalls: &mut [Lanes],
+    point: &mut Vec<f64>,
+) -> bool {
+    shortfalls.fill(Lanes::splat(f64::INFINITY));
+    for &index in kept {
+        take(n, vectors, index as usize, point);
+        let mut rivals = Lanes::ZERO;
+        for (block, (columns, shortfall)) in
+            vectors.blocks(n.get()).zip(&mut *shortfalls).enumerate()
+        {
+            let (mut least, greatest) = excess(n, columns, point);
+            if block + 1 == vectors.block_count() {
+                least = least.padded(vectors.len(), f64::NEG_INFINITY);
+            }
+            rivals = rivals + Lanes::from_fn(|i| if least.0[i] >= -margin { 1.0 } else { 0.0 });
+            *shortfall = greatest.min(*shortfall);
+        }
+        if rivals.total() != 1.0 {
+            return false;
+        }
+    }
+    vectors.blocks(n.get()).zip(shortfalls).all(|(columns, shortfall)| {
+        let sizes = columns.iter().fold(Lanes::ZERO, |size, column| column.abs().max(size));
+        (*shortfall - sizes * ROUNDING).greatest() <= 0.0
+    })
 }
 
 /// A vector goes if one that comes before it, by its sum and then by its place, matches it. Nearly all

@@ -122,7 +122,13 @@ impl Simulation {
             Contexts::Table { .. } | Contexts::Resample { .. }
         );
         let repeats = if is_drawn_from_rows && self.tables != Tables::InOrder {
-            Repeats::Maybe
+            let least_share = match (&self.world.script.types, self.tally.pooling) {
+                (Types::Categorical(mix), Pooling::WholeRun) => {
+                    mix.iter().copied().fold(1.0, f64::min)
+                }
+                _ => 0.0,
+            };
+            Repeats::Maybe { least_share }
         } else {
             Repeats::Never
         };
