@@ -4,7 +4,7 @@
 //! thread that plays lists too whenever its own batch is not ready, and it never blocks: a round that
 //! no one has listed in time is played as usual. So no result depends on the threads.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
@@ -44,7 +44,10 @@ struct Apart<T>(T);
 pub struct Ahead {
     contexts: Contexts,
     options: ListOptions,
+    /// Each thread lists into its own few, so that their scratch stays in its core's cache.
     batches: Vec<Apart<Mutex<Batch>>>,
+    /// By a batch's number, modulo their count: where it was put.
+    places: Vec<AtomicUsize>,
     size: u64,
     /// The round at which batch 0 starts.
     first: u64,
@@ -76,6 +79,7 @@ impl Ahead {
             contexts: world.script.contexts.clone(),
             options,
             batches: (0..threads * BATCHES_PER_THREAD).map(batch).collect(),
+            places: (0..threads * BATCHES_PER_THREAD).map(AtomicUsize::new).collect(),
             size,
             first: world.draws.round,
             cursor: Apart(Mutex::new((0, world.draws.contexts.clone()))),
@@ -100,18 +104,18 @@ impl Ahead {
         self.is_over.0.store(false, Ordering::Relaxed);
         std::thread::scope(|scope| {
             let _ending = Ending(&self.is_over.0);
-            for _ in 1..self.batches.len() / BATCHES_PER_THREAD {
+            for thread in 1..self.batches.len() / BATCHES_PER_THREAD {
                 // A thread that cannot start is not missed.
-                _ = std::thread::Builder::new().spawn_scoped(scope, || self.help());
+                _ = std::thread::Builder::new().spawn_scoped(scope, move || self.help(thread));
             }
             play()
         })
     }
 
-    fn help(&self) {
+    fn help(&self, thread: usize) {
         let mut idle = 0;
         while !self.is_over.0.load(Ordering::Relaxed) {
-            idle = if self.list_next() { 0 } else { idle + 1 };
+            idle = if self.list_next(thread) { 0 } else { idle + 1 };
             match idle {
                 0 => {}
                 1..SPINS => std::hint::spin_loop(),
@@ -120,16 +124,24 @@ impl Ahead {
         }
     }
 
-    fn lock(&self, number: u64) -> Option<MutexGuard<'_, Batch>> {
-        self.batches[(number % self.batches.len() as u64) as usize].0.try_lock().ok()
+    fn place(&self, number: u64) -> &AtomicUsize {
+        &self.places[(number % self.places.len() as u64) as usize]
     }
 
-    /// Lists the first batch that no one has taken. Returns `false` if there is no room for it.
-    fn list_next(&self) -> bool {
+    fn lock(&self, place: usize) -> Option<MutexGuard<'_, Batch>> {
+        self.batches[place].0.try_lock().ok()
+    }
+
+    /// Lists the first batch that no one has taken. Returns `false` if this thread has no room for it.
+    fn list_next(&self, thread: usize) -> bool {
+        let playing = self.playing.0.load(Ordering::Relaxed);
+        let free = (thread * BATCHES_PER_THREAD..).take(BATCHES_PER_THREAD).find_map(|place| {
+            Some(place).zip(self.lock(place).filter(|batch| batch.number < Some(playing)))
+        });
+        let Some((place, mut batch)) = free else { return false };
         let Ok(mut cursor) = self.cursor.0.try_lock() else { return false };
-        let ((number, rng), playing) = (&mut *cursor, self.playing.0.load(Ordering::Relaxed));
-        let has_room = *number < playing + self.batches.len() as u64;
-        let Some(mut batch) = has_room.then(|| self.lock(*number)).flatten() else { return false };
+        let (number, rng) = &mut *cursor;
+        self.place(*number).store(place, Ordering::Relaxed);
         for (round, listed) in (self.first + *number * self.size..).zip(&mut batch.rounds) {
             let is_drawn = self.contexts.draw(round, rng, &mut listed.context).unwrap_or(false);
             listed.is_ready = is_drawn && *number >= playing;
@@ -158,11 +170,12 @@ impl Ahead {
     ) -> Result<bool, E> {
         let (number, mut tries) = (self.playing.0.load(Ordering::Relaxed), 0);
         let mut batch = loop {
-            let batch = self.lock(number).filter(|batch| batch.number == Some(number));
+            let place = self.place(number).load(Ordering::Relaxed);
+            let batch = self.lock(place).filter(|batch| batch.number == Some(number));
             if batch.is_some() || tries == SPINS {
                 break batch;
             }
-            if !self.list_next() {
+            if !self.list_next(0) {
                 tries += 1;
                 std::hint::spin_loop();
             }
