@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PYO3_PYTHON := $(BIN)/python
-HEADLINE := round_with_enumeration[4 or test_two_threads or test_step[30 or test_solving and 10-10-stackel
+HEADLINE := round_with_enumeration[4 or test_two_threads or test_step[30 or 10-10-stackel or 10-10-HiGHS
 export PIP_QUIET := 1
 # Cargo would look there for a job server that make does not share with it.
 unexport MAKEFLAGS MFLAGS
@@ -47,6 +47,7 @@ figures: build $(VENV)/.dev
 	$(BIN)/python benches/rough_payoffs.py
 	$(BIN)/python benches/beyond_the_paper.py
 	$(BIN)/python benches/real_data.py
+	$(BIN)/python benches/exactness.py
 	$(BIN)/python benches/long_runs.py
 	$(BIN)/python benches/reading.py
 

@@ -2,7 +2,7 @@
 
     python benches/regret.py [--seed N] [--weather FILE] [PART ...]
 
-Each seed draws other games, contexts and types. The standard family is that of `tests/families.py`,
+Each seed draws other games, contexts and types. The standard family is that of `sk.families.game`,
 and a share is of random play's regret, both summed over the games. A missed target is marked.
 """
 
@@ -111,6 +111,15 @@ def theory(seed):
     yield row("Standard family (4 games, T = 200), LogDetFTRL.theory(200): share", share, "{:.0%}")
 
 
+def large(seed):
+    """Too large to list, so that each round is solved."""
+    games, rounds = family(seed, GAMES, 8, 8), 400
+    random = regrets(games, random_play, rounds).sum()
+    for bandit, limit in [(sk.Thompson(), 0.05), (sk.ResponseUCB(), None)]:
+        share = regrets(games, learner(bandit), rounds).sum() / random
+        yield row(f"K = A = B = 8 (40 games, T = 400), {bandit}: share", share, "{:.1%}", limit)
+
+
 def constant(seed):
     games, name = family(seed, 300, 5, 3, 0), "No context (300 games, K = 5, A = B = 3, T = 40,000)"
     for label, bandit, limit in [
@@ -215,7 +224,7 @@ def discount(seed):
         yield row(f"{figure}: regret with `discount=0.995` over that without", ratio, "{:.2f}", 1)
 
 
-PARTS = [weather, known, theory, constant, unknown, replay, switching, explore_then_commit]
+PARTS = [weather, known, theory, large, constant, unknown, replay, switching, explore_then_commit]
 PARTS += [live, discount]
 
 if __name__ == "__main__":
