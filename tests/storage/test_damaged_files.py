@@ -61,6 +61,7 @@ def test_foreign_and_newer_files_are_refused(path, tmp_path):
         (kind("Search"), "holds no object"),
         (kind("Path"), "no class 'Path'"),
         (kind("NativeBandit"), "no class"),
+        (kind("Thompson", horizon=5), "Thompson has no theory preset"),
         (kind("OFUL", width=-1), "width must be"),
         (kind("Game", leader=[[1]], followers=[[1]], features=billion_rows), "empty array"),
     ]:

@@ -29,7 +29,7 @@ class NativeBandit(Saveable):
 
     def _use_theory(self, horizon: int) -> None:
         """Start as the `theory` preset, whose settings are not the constructor's."""
-        raise NotImplementedError
+        raise ValueError(f"{type(self).__name__} has no theory preset")
 
     def _start(self, spec: _core.Spec, seed: int = 0) -> None:
         self._spec, self._native = spec, _core.Bandit(spec, seed)
