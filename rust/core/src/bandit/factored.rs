@@ -12,7 +12,7 @@ use super::mix_ucb::Sweep;
 use super::payoff_model::PayoffModel;
 use super::{Bandit, Choice, Draw, MAX_DIMENSION, PayoffGuide, Sampler, Width, mix_thompson};
 use crate::beliefs::{self, Belief, Prior};
-use crate::numeric::{LANES, Rng, Size, dot};
+use crate::numeric::{LANES, Rng, Size, dot, one_at_a_time};
 use crate::round::{Factors, Feedback, Menu};
 use crate::{Result, ensure, with_size};
 
@@ -102,11 +102,15 @@ impl Guess {
         with_size!(factors.actions, |n| {
             let (n, columns) = (n.get(), menu.vectors.columns_mut());
             let entries =
-                factors.strategies.chunks_exact(n).zip(factors.profiles.chunks_exact(types));
-            for (index, (strategy, profile)) in entries.enumerate() {
-                for (column, &response) in columns[index / LANES * types..].iter_mut().zip(profile)
-                {
-                    column.0[index % LANES] = dot(strategy, &table[response as usize * n..][..n]);
+                factors.strategies.chunks(LANES * n).zip(factors.profiles.chunks(LANES * types));
+            for ((strategies, profiles), block) in entries.zip(columns.chunks_exact_mut(types)) {
+                let entries = strategies.chunks_exact(n).zip(profiles.chunks_exact(types));
+                for (lane, (strategy, profile)) in (0..LANES).zip(entries) {
+                    for (column, &response) in block.iter_mut().zip(profile) {
+                        one_at_a_time();
+                        let start = response as usize * n;
+                        column.0[lane] = dot(strategy, &table[start..start + n]);
+                    }
                 }
             }
         });

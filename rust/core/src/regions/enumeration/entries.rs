@@ -34,7 +34,7 @@ impl Entries {
         self.words = words;
     }
 
-    /// Adds some vertices, each with one offer. [`Entries::fetch_points`] must follow the last.
+    /// Adds some vertices, each with one offer.
     #[inline(always)]
     pub fn push(&mut self, slots: &[u32], offer: &[u64]) {
         for &slot in slots {
@@ -43,7 +43,12 @@ impl Entries {
         }
     }
 
+    /// Goes before [`Entries::utilities`], which alone needs the points of pushed vertices.
+    #[inline]
     pub fn fetch_points(&mut self, polyhedron: &Polyhedron) {
+        if self.points.len() == self.slots.len() {
+            return;
+        }
         self.points.resize(self.slots.len(), self.points.dimension());
         with_size!(self.points.dimension(), |n| {
             let blocks = self.points.columns_mut().chunks_exact_mut(n.get());
@@ -53,7 +58,8 @@ impl Entries {
                     (0..n.get()).for_each(|a| block[a].0[lane % LANES] = point[a]);
                 }
             }
-        })
+        });
+        self.points.seal();
     }
 
     /// One entry per vertex, which offers every tied action. The last vertices fill vacant slots.
@@ -95,6 +101,19 @@ impl Entries {
     #[inline(always)]
     pub fn offer(&self, words: impl Size, index: usize) -> &[u64] {
         &self.offers[index * words.get()..][..words.get()]
+    }
+
+    /// For each entry, the first action on offer of the type whose constraints begin at `start`.
+    #[inline(always)]
+    pub fn write_responses<'a>(
+        &self,
+        words: impl Size,
+        start: usize,
+        out: impl Iterator<Item = &'a mut u32>,
+    ) {
+        for (response, offer) in out.zip(self.offers.chunks_exact(words.get())) {
+            *response = bits::distance_to_next(offer, start) as u32;
+        }
     }
 
     /// Each entry's utility against each type, with the leader's favourite among its responses.

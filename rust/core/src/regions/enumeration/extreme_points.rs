@@ -8,7 +8,7 @@ use super::bits;
 use super::entries::Entries;
 use super::polyhedron::{MAX_NUMBERS, Polyhedron, too_large};
 use super::profiles::Regions;
-use crate::numeric::{Fixed, Size, Vectors, add_scaled, dot, smaller};
+use crate::numeric::{Fixed, Size, Vectors, add_scaled, dot, smaller, vectorised};
 use crate::problem::Budget;
 use crate::regions::{Preferences, Rewards, Ties};
 use crate::round::Factors;
@@ -82,7 +82,6 @@ impl ExtremePoints {
                 entries.push(slots, profile);
                 Ok(())
             })?;
-            entries.fetch_points(polyhedron);
         }
         entries.seal();
         Ok(())
@@ -99,21 +98,28 @@ impl ExtremePoints {
         out.profiles.resize(len * types, 0);
         with_size!(preferences.dimension(), |n| {
             out.strategies.resize(len * n.get(), 0.0);
-            let entries =
-                out.strategies.chunks_exact_mut(n.get()).zip(out.profiles.chunks_exact_mut(types));
-            for (index, (strategy, profile)) in entries.enumerate() {
-                strategy
-                    .copy_from_slice(self.polyhedron.point(n, self.entries.slots[index] as usize));
-                let offer = self.entries.offer(words, index);
-                for (response, columns) in profile.iter_mut().zip(preferences.all_columns()) {
-                    *response = bits::distance_to_next(offer, n.get() + columns.start) as u32;
-                }
+            for (strategy, &slot) in
+                out.strategies.chunks_exact_mut(n.get()).zip(&self.entries.slots)
+            {
+                strategy.copy_from_slice(self.polyhedron.point(n, slot as usize));
             }
-        })
+        });
+        for (kind, columns) in preferences.all_columns().enumerate() {
+            let start = preferences.dimension() + columns.start;
+            let responses = out.profiles.chunks_exact_mut(types).map(|profile| &mut profile[kind]);
+            match words {
+                1 => vectorised(
+                    #[inline(always)]
+                    || self.entries.write_responses(Fixed::<1>, start % 64, responses),
+                ),
+                _ => self.entries.write_responses(words, start, responses),
+            }
+        }
     }
 
     /// Each entry's utility against each type, with the leader's favourite among its responses.
     pub fn utilities(&mut self, preferences: &Preferences, rewards: Rewards, out: &mut Vectors) {
+        self.entries.fetch_points(&self.polyhedron);
         self.entries.utilities(preferences, rewards, out);
     }
 

@@ -50,15 +50,24 @@ impl Regions {
         region: [u64; FEW],
         visit: &mut impl FnMut(&[u64], &[u32]) -> Result<()>,
     ) -> Result<()> {
-        for constraint in preferences.columns(kind).map(|column| preferences.dimension() + column) {
-            let part = polyhedron.incidence.having(polyhedron.words, constraint, region);
-            if part.iter().any(|&members| members != 0) {
+        let part = |constraint| polyhedron.incidence.having(polyhedron.words, constraint, region);
+        let (n, columns) = (preferences.dimension(), preferences.columns(kind));
+        for first in (n + columns.start..n + columns.end).step_by(64) {
+            // Finding the parts first takes no branch that is hard to predict.
+            let mut found =
+                (first..(n + columns.end).min(first + 64)).fold(0, |found, constraint| {
+                    let members = part(constraint).iter().fold(0, |all, word| all | word);
+                    found | u64::from(members != 0) << (constraint - first)
+                });
+            while found != 0 {
+                let constraint = first + found.trailing_zeros() as usize;
+                found &= found - 1;
                 self.profile[constraint / 64] ^= 1 << (constraint % 64);
                 if kind + 1 < preferences.types() {
-                    self.intersect(polyhedron, preferences, kind + 1, part, visit)?;
+                    self.intersect(polyhedron, preferences, kind + 1, part(constraint), visit)?;
                 } else {
                     self.stack.clear();
-                    bits::for_each(&part, |slot| self.stack.push(slot as u32));
+                    bits::for_each(&part(constraint), |slot| self.stack.push(slot as u32));
                     visit(&self.profile, &self.stack)?;
                 }
                 self.profile[constraint / 64] ^= 1 << (constraint % 64);
