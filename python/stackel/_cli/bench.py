@@ -18,7 +18,6 @@ from .. import families
 from .._core import DEBUG_BUILD, VERSION
 from .._files.scenario import Scenario, read_scenario
 from .._input.names import listing
-from .._learning.learner import Learner
 from .._report.text_table import columns
 from .._simulation.contexts import Resample
 from .._simulation.cores import as_threads, core_count
@@ -84,20 +83,10 @@ def _ignore_ctrl_c() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _learner(scenario: Scenario, name: str) -> Learner:
-    return Learner(
-        scenario.problem,
-        BANDITS[name](),
-        rng=0,
-        follower_error=scenario.follower_error,
-        contextual_types=scenario.contextual_types,
-    )
-
-
 def _can_play(scenario: Scenario, name: str) -> bool:
     """Some bandits learn neither a moving mix nor a bidder's values. The default always should."""
     try:
-        _learner(scenario, name)
+        scenario._learner(BANDITS[name](), 0)
     except ValueError:
         return name == "response"
     return True
@@ -108,7 +97,7 @@ def _measure(scenario: Scenario, name: str, threads: int, seconds: float) -> dic
     warnings.simplefilter("ignore")
     rounds = 1
     while True:
-        learner = _learner(scenario, name)
+        learner = scenario._learner(BANDITS[name](), 0)
         sources = scenario.contexts, scenario.types
         played = simulate(learner, *sources, rounds, world=scenario.world, rng=0, threads=threads)
         taken = played.seconds or 1e-9

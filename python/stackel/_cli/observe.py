@@ -76,22 +76,20 @@ def _read_outcome(
     if arguments.seen is not None and not isinstance(problem, Persuasion):
         raise ValueError("--seen names a state, and only persuasion has states")
     outcome: dict[str, Any] = {"response": None}
-    response = None
+    response, place = None, 0
     if arguments.seen is not None:
-        find_name("--seen", "state", arguments.seen, names.actions)
+        place = find_name("--seen", "state", arguments.seen, names.actions)
     if arguments.response is not None:
         response, outcome["response"] = plans.read_response(names, decision, arguments.response)
     if isinstance(problem, Persuasion) and response is not None:
         signals = state.history[number - 1]["action"]
         if arguments.seen is None and len(set(signals.values())) > 1:
             raise ValueError(f"--seen must name the state that you saw: {listing(names.actions)}")
-        seen = names.actions[0]
         if arguments.seen is not None:
-            place = find_name("--seen", "state", arguments.seen, names.actions)
-            seen = outcome["seen"] = names.actions[place]
+            outcome["seen"] = names.actions[place]
             if utility is None and problem._sender is not None:
                 utility = float(problem._sender.at(decision._context)[place, response])
-        response = signals[seen], response
+        response = signals[names.actions[place]], response
     places = None
     if response is not None and any(own != names.responses[0] for own in names.responses):
         # The learner knows a response by its place, where another type may have another action.

@@ -20,7 +20,6 @@ from .._input.limits import MAX_FOLLOWER_ERROR
 from .._input.names import listing
 from .._learning.agent import Agent
 from .._learning.bandits import OFUL, LogDetFTRL, ResponseUCB, Thompson
-from .._learning.learner import Learner
 from .._problems.coverage import CoverageGame
 from .._problems.game import Game
 from .._simulation.contexts import Resample, Uniform
@@ -110,18 +109,12 @@ def _hides_a_base(scenario: Scenario) -> bool:
 
 def _play(scenario: Scenario, name: str, seed: int, checkpoint: Path | None) -> tuple[Agent, Run]:
     # The world's stream is the seed's own, so every learner meets the same contexts and types.
-    problem, rng = scenario.problem, np.random.default_rng([seed, 1])
+    rng = np.random.default_rng([seed, 1])
     learner: Agent
     if name in BANDITS:
-        learner = Learner(
-            problem,
-            BANDITS[name](),
-            rng=rng,
-            follower_error=scenario.follower_error,
-            contextual_types=scenario.contextual_types,
-        )
+        learner = scenario._learner(BANDITS[name](), rng)
     else:
-        learner = baselines.Random(problem, rng=rng)
+        learner = baselines.Random(scenario.problem, rng=rng)
     return learner, simulate(
         learner,
         scenario.contexts,

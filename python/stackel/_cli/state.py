@@ -56,13 +56,7 @@ class State:
             list(map(list, scenario.responses)),
             None if scenario.positions is None else scenario.positions.tolist(),
         )
-        learner = Learner(
-            scenario.problem,
-            rng=seed,
-            follower_error=scenario.follower_error,
-            contextual_types=scenario.contextual_types,
-        )
-        return cls(names, learner, seed)
+        return cls(names, scenario._learner(None, seed), seed)
 
     @classmethod
     def read(cls, path: Path) -> State:

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._input.arrays import Floats, as_floats
+from ..._input.arrays import Floats, RngLike, as_floats
 from ..._input.limits import MAX_FEATURES, MAX_SCENARIO_BYTES, MAX_TYPES
 from ..._input.names import listing, quote, suggestion
+from ..._learning.learner import Learner
 from ..._problems.problem import Problem
 from ..._storage.objects import Result
 from ..text import FilePath, open_text
@@ -86,6 +87,16 @@ class Scenario(Result):
     follower_error: float | None = field(default=None, repr=False)
     positions: Floats | None = field(default=None, repr=False)
     contextual_types: bool = field(default=False, repr=False)
+
+    def _learner(self, bandit: Any, rng: RngLike) -> Learner:
+        """A new learner with the scenario's settings."""
+        return Learner(
+            self.problem,
+            bandit,
+            rng=rng,
+            follower_error=self.follower_error,
+            contextual_types=self.contextual_types,
+        )
 
     def describe(self, strategy: ArrayLike) -> str:
         """A strategy in words, with the file's names. Of many entries, the largest are named."""

@@ -17,7 +17,7 @@ use super::screen::Screen;
 use super::{Bandit, Choice, Width};
 use crate::beliefs::Prior;
 use crate::error::check_length;
-use crate::numeric::{Forgetting, Reading, YOUTH, add_scaled, dot, larger, magnitude, vectorised};
+use crate::numeric::{Forgetting, Reading, add_scaled, dot, larger, magnitude, vectorised, youth};
 use crate::round::{Factors, Feedback, Menu};
 use crate::{Result, ensure};
 
@@ -98,8 +98,7 @@ impl KroneckerOful {
 
     /// Whether starting again would lose little.
     fn is_young(&self) -> bool {
-        let settled = self.forgetting.as_ref().map_or(YOUTH, |f| 0.5 / (1.0 - f.discount));
-        self.noise.count() <= YOUTH.min(settled)
+        self.noise.count() <= youth(self.forgetting.as_ref().map_or(1.0, |f| f.discount))
     }
 
     /// Checks the context, and writes it to the scratch in the regression's units. Returns the

@@ -39,10 +39,7 @@ impl Screen {
     /// Whether a regression has taken its origin or its units from a context that now looks odd.
     pub fn finds_misled(&self, sizes: &FeatureSizes) -> bool {
         self.features.iter().enumerate().any(|(j, usual)| {
-            let is_far = |span: Span| {
-                span.width() > 0.0 && (self.origin(j) - span.middle).abs() > ODD * span.width()
-            };
-            (!self.origin.is_empty() && usual.span().is_some_and(is_far))
+            (!self.origin.is_empty() && usual.is_far_from(self.origin(j)))
                 || sizes.largest(j) > ODD * usual.reach(self.origin(j))
         })
     }

@@ -205,17 +205,13 @@ impl SoftmaxMix {
         }
     }
 
-    fn add_response(
-        &mut self,
-        Evidence { groups, seen, chances, picks, .. }: &Evidence,
-        weight: f64,
-    ) {
+    fn add_response(&mut self, evidence: &Evidence, weight: f64) {
+        let Evidence { groups, seen, chances, picks, .. } = evidence;
         let types = groups.len();
         if !chances.is_empty() {
             // The picks of one response share a type, so together they weigh as one.
-            let (choices, share) =
-                (chances.chunks_exact(chances.len() / picks.len()), weight / picks.len() as f64);
-            for (pick, options) in picks.iter().zip(choices) {
+            let share = weight / picks.len() as f64;
+            for (pick, options) in evidence.choices() {
                 for (option, row) in options.chunks_exact(types).enumerate() {
                     self.add_outcome(|kind| row[kind], option == pick.option, share);
                 }
@@ -348,7 +344,7 @@ impl Belief for SoftmaxMix {
         self.admit(context);
         self.encode(context);
         self.estimate();
-        if let Some(evidence) = feedback.evidence().filter(|evidence| evidence.seen.is_some()) {
+        if let Some(evidence) = feedback.explained() {
             self.add_response(evidence, age.weight);
         }
         if feedback.utility_tells_type()

@@ -3,7 +3,7 @@
 //! A feature is measured from its first value, in units of its first change. Those never move, so
 //! what was learned stays valid. The mean and the spread do move, and only the prior follows them.
 
-use crate::numeric::{ODD, Span, Usual, larger, per_scale, taming};
+use crate::numeric::{ODD, Usual, larger, per_scale, taming};
 
 /// A feature is cut off at this many units, which keeps every square finite.
 const FARTHEST: f64 = 1e40;
@@ -40,10 +40,7 @@ impl Feature {
     }
 
     fn is_misled(&self) -> bool {
-        let is_far = |span: Span| {
-            span.width() > 0.0 && (self.origin - span.middle).abs() > ODD * span.width()
-        };
-        self.usual.span().is_some_and(is_far)
+        self.usual.is_far_from(self.origin)
             || self.reach > ODD * self.usual.reach(self.origin) * self.per_unit
     }
 }

@@ -88,7 +88,7 @@ impl Belief for MixEstimate {
                 .for_each(|once| self.forget(once));
         }
         self.count += weight;
-        let evidence = feedback.evidence().filter(|evidence| evidence.seen.is_some());
+        let evidence = feedback.explained();
         with_size!(self.mix.len(), |types| {
             match evidence {
                 Some(evidence) if evidence.chances.is_empty() => {
@@ -115,14 +115,14 @@ impl MixEstimate {
     /// [`MixEstimate::add_response`] for a response that each type gives by chance. The picks of one
     /// response share a type, so together they weigh as one.
     #[inline(never)]
-    fn add_chances(&mut self, Evidence { chances, picks, .. }: &Evidence, weight: f64) {
+    fn add_chances(&mut self, evidence: &Evidence, weight: f64) {
         let types = self.mix.len();
-        for (pick, options) in picks.iter().zip(chances.chunks_exact(chances.len() / picks.len())) {
+        for (pick, options) in evidence.choices() {
             for (option, row) in options.chunks_exact(types).enumerate() {
                 let usual = larger(dot(row, &self.mix), row.iter().sum::<f64>() / types as f64);
                 if usual > LEAST_CHANCE {
                     let (taken, odds) =
-                        (option == pick.option, picks.len() as f64 * (usual + RARE));
+                        (option == pick.option, evidence.picks.len() as f64 * (usual + RARE));
                     self.regression.add(
                         types,
                         |kind| row[kind],

@@ -25,5 +25,5 @@ pub use sample::{Extremes, ODD, Sample, Span};
 pub use size::{Fixed, OneLess, Size, one_at_a_time, vectorised};
 pub use slices::*;
 pub use table::{Context, Function, Table};
-pub use usual::{Bounds, Reading, Usual, YOUTH, taming};
+pub use usual::{Bounds, Reading, Usual, YOUTH, taming, youth};
 pub use vectors::{Vectors, transpose};

@@ -230,9 +230,8 @@ impl Ridge {
 
     /// Becomes a copy of `other` whose `θ` is what [`Ridge::perturb`] makes of `noise`.
     pub fn become_perturbed(&mut self, other: &Self, noise: &[f64]) {
-        assign(&mut self.pivots, &other.pivots);
-        assign(&mut self.upper, &other.upper);
-        assign(&mut self.rotated, &noise[..other.dimension()]);
+        self.copy_from(other);
+        self.rotated.copy_from_slice(&noise[..other.dimension()]);
         other.perturb_rotated(&mut self.rotated);
     }
 

@@ -1,12 +1,17 @@
 //! Telling odd values from usual ones as they come, for a model that cannot take one back.
 
-use super::{Extremes, ODD, Sample, Span, larger};
+use super::{Extremes, ODD, Sample, Span, larger, smaller};
 
 /// Nothing is odd before this many distinct values, or twice as many of any kind.
 const LEAST_VALUES: u64 = 8;
 /// A model that has learned from no more rounds than this starts again, if it took in what later
 /// proves odd. An older one has more to lose.
 pub const YOUTH: f64 = 64.0;
+
+/// The same under a discount, which keeps the count of rounds from growing far.
+pub fn youth(discount: f64) -> f64 {
+    smaller(YOUTH, 0.5 / (1.0 - discount))
+}
 
 /// The usual values of a feature.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +39,13 @@ impl Usual {
 
     pub fn span(&self) -> Option<Span> {
         self.span
+    }
+
+    /// Whether the usual values vary, and an origin is odd beside them.
+    pub fn is_far_from(&self, origin: f64) -> bool {
+        self.span.is_some_and(|span| {
+            span.width() > 0.0 && (origin - span.middle).abs() > ODD * span.width()
+        })
     }
 
     /// How far from an origin the usual values go. It is infinite while that is not known.

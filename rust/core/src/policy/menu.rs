@@ -67,6 +67,34 @@ impl MenuPolicy {
         self.varies == Varies::Nothing && self.scope != Scope::Round
     }
 
+    /// Finds the round's menu on the shelf. Failing that, it makes one or takes the adopted one, and
+    /// offers it to the shelf.
+    #[inline(always)]
+    fn obtain(
+        &mut self,
+        situation: &mut Situation,
+        warm: &mut WarmStart,
+        is_adopted: bool,
+    ) -> Result<()> {
+        let (Repeats::Maybe { least_share }, Some(context)) = (self.repeats, situation.context)
+        else {
+            return if is_adopted { Ok(()) } else { self.fill(situation, warm) };
+        };
+        let shape = situation.problem.shape();
+        let may_keep = !shape.is_blurred() && shape.guessed.is_none();
+        if !is_adopted {
+            if may_keep && self.candidates.listing(warm).is_some() && self.shelf.find(context) {
+                return Ok(());
+            }
+            self.fill(situation, warm)?;
+        }
+        // Asked again, as the listing may just have proved too large.
+        if let Some(options) = self.candidates.listing(warm).filter(|_| may_keep) {
+            self.shelf.offer(context, options, &mut self.menu, shape.strategy_len, least_share);
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn fill(&mut self, situation: &mut Situation, warm: &mut WarmStart) -> Result<()> {
         let Self { candidates, bandit, tracker, menu, payoffs, .. } = self;
@@ -107,33 +135,13 @@ impl Policy for MenuPolicy {
         streams: &mut Streams,
         decision: &mut Decision,
     ) -> Result<()> {
-        let (shape, is_adopted) = (situation.problem.shape(), std::mem::take(&mut self.is_adopted));
+        let is_adopted = std::mem::take(&mut self.is_adopted);
         situation.carry_over(&mut self.menu);
         // A learner that comes to doubt its tables brings another problem.
-        self.varies = shape.varies;
+        self.varies = situation.problem.shape().varies;
         self.shelf.pass();
         if !self.is_settled() {
-            let may_keep =
-                self.repeats != Repeats::Never && !shape.is_blurred() && shape.guessed.is_none();
-            let kept = situation
-                .context
-                .filter(|_| may_keep && self.candidates.listing(&streams.warm).is_some());
-            if is_adopted || !kept.is_some_and(|context| self.shelf.find(context)) {
-                if !is_adopted {
-                    self.fill(situation, &mut streams.warm)?;
-                }
-                if let (Some(context), Repeats::Maybe { least_share }) = (kept, self.repeats)
-                    && let Some(options) = self.candidates.listing(&streams.warm)
-                {
-                    self.shelf.offer(
-                        context,
-                        options,
-                        &mut self.menu,
-                        shape.strategy_len,
-                        least_share,
-                    );
-                }
-            }
+            self.obtain(situation, &mut streams.warm, is_adopted)?;
         }
         let menu = self.shelf.menu().unwrap_or(&mut self.menu);
         let choice = self.bandit.recommend(menu, &mut decision.memo)?;

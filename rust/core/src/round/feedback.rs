@@ -21,6 +21,12 @@ impl<'a> Feedback<'a> {
         self.response.map(|(_, evidence)| evidence)
     }
 
+    /// The same, if some type would give the response.
+    #[inline(always)]
+    pub fn explained(&self) -> Option<&'a Evidence> {
+        self.evidence().filter(|evidence| evidence.seen.is_some())
+    }
+
     /// Whether the utility adds to what the response says of the type: it differs among types that
     /// answer alike, or no response that some type would give was seen.
     #[inline(always)]
@@ -30,7 +36,7 @@ impl<'a> Feedback<'a> {
             !e.is_complete
                 && e.groups.iter().zip(utilities).any(|(&group, &u)| u != utilities[group])
         };
-        !utilities.is_empty() && self.evidence().filter(|e| e.seen.is_some()).is_none_or(differs)
+        !utilities.is_empty() && self.explained().is_none_or(differs)
     }
 }
 
@@ -87,10 +93,14 @@ impl Evidence {
         if self.chances.is_empty() {
             return f64::from(u8::from(self.seen == Some(self.groups[kind])));
         }
-        let choices = self.chances.chunks_exact(self.chances.len() / self.picks.len());
-        let chance =
-            |(pick, options): (&Pick, &[f64])| options[pick.option * self.groups.len() + kind];
-        self.picks.iter().zip(choices).map(chance).product()
+        self.choices()
+            .map(|(pick, options)| options[pick.option * self.groups.len() + kind])
+            .product()
+    }
+
+    /// Each pick, with the chances of its choice's options. There must be chances.
+    pub fn choices(&self) -> impl Iterator<Item = (&Pick, &[f64])> {
+        self.picks.iter().zip(self.chances.chunks_exact(self.chances.len() / self.picks.len()))
     }
 
     /// Takes the chances of `picks` from an outlook whose choices have `width` options.

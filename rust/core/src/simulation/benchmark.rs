@@ -25,22 +25,17 @@ impl Benchmark {
         Ok(&self.outlook.utilities)
     }
 
-    /// The same from a complete menu that a learner has just chosen from. `None` if it chose the best.
+    /// The same, where that strategy is at `index` of a policy's complete menu.
     #[inline]
     pub fn best_on_menu(
         &mut self,
         mut situation: Situation,
         policy: &mut dyn Policy,
-        mix: &[f64],
-    ) -> Result<Option<&[f64]>> {
-        let Some((menu, chosen)) = policy.complete_menu() else { return Ok(None) };
-        let index = menu.best_for(mix)?;
-        if index == chosen {
-            return Ok(None);
-        }
+        index: usize,
+    ) -> Result<&[f64]> {
         policy.realise(&mut situation, index, &mut self.strategy)?;
         situation.problem.assess(&self.strategy, &mut self.outlook);
-        Ok(Some(&self.outlook.utilities))
+        Ok(&self.outlook.utilities)
     }
 }
 

@@ -274,21 +274,23 @@ impl Simulation {
             }
         };
         let (truth, context) = (&mut *world.problem, as_context(&world.context));
-        let best =
-            match (self.model.behind(&self.decision), learner.policy.complete_menu().is_some()) {
-                (Model::True, true) => benchmark.best_on_menu(
-                    Situation { problem: &mut *learner.problem, context },
-                    &mut *learner.policy,
-                    mix,
-                )?,
-                (Model::True, false) => Some(benchmark.best(Situation::new(truth, context)?, mix)?),
-                // The step has set the context.
-                (Model::Other, _) => {
-                    truth.borrow_work(&*learner.problem);
-                    Some(benchmark.best(Situation { problem: truth, context }, mix)?)
+        let best = match (self.model.behind(&self.decision), learner.policy.complete_menu()) {
+            (Model::True, Some((menu, chosen))) => {
+                let index = menu.best_for(mix)?;
+                if index == chosen {
+                    return Ok(0.0);
                 }
-            };
-        Ok(best.map_or(0.0, |best| shortfall(best, &outcome.utilities, mix, realised)))
+                let situation = Situation { problem: &mut *learner.problem, context };
+                benchmark.best_on_menu(situation, &mut *learner.policy, index)?
+            }
+            (Model::True, None) => benchmark.best(Situation::new(truth, context)?, mix)?,
+            // The step has set the context.
+            (Model::Other, _) => {
+                truth.borrow_work(&*learner.problem);
+                benchmark.best(Situation { problem: truth, context }, mix)?
+            }
+        };
+        Ok(shortfall(best, &outcome.utilities, mix, realised))
     }
 
     fn review(&mut self) -> Result<()> {

@@ -10,7 +10,7 @@
 
 use crate::error::MAX_MAGNITUDE;
 use crate::numeric::{
-    ODD, Size, Usual, YOUTH, assign, cholesky, larger, per_scale, smaller, taming,
+    ODD, Size, Usual, assign, cholesky, larger, per_scale, smaller, taming, youth,
 };
 use crate::round::Age;
 use crate::{Result, ensure, with_size};
@@ -83,7 +83,7 @@ impl Estimator {
                 (vec![0.0; n], vec![0.0; n], vec![0.0; n * n]);
         }
         self.usual.resize_with(n, Usual::default);
-        let is_young = self.policies <= smaller(YOUTH, 0.5 / (1.0 - self.discount));
+        let is_young = self.policies <= youth(self.discount);
         for (j, &extent) in extents.iter().enumerate().filter(|(_, extent)| **extent > 0.0) {
             self.usual[j].push(extent);
             let (before, reach) = (self.per_unit[j], self.usual[j].reach(0.0));

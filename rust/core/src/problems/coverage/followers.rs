@@ -68,12 +68,6 @@ impl Followers for Coverage {
     }
 
     fn bound(&self, mix: &[f64], _: f64, _: &mut [f64]) -> f64 {
-        let most = |kind| {
-            let stakes = self.stakes().against(kind).iter().zip(&*self.teams.limits);
-            stakes.fold(f64::MIN, |most, (&stakes, &limit)| {
-                larger(larger(expected(stakes, limit), stakes[1]), most)
-            })
-        };
-        mix.iter().enumerate().map(|(kind, share)| share * most(kind)).sum()
+        self.ceiling(mix)
     }
 }

@@ -17,7 +17,7 @@ use hedge::Hedge;
 use solve::Solver;
 pub use teams::Teams;
 
-use crate::numeric::{Rng, Table, assign, per_scale};
+use crate::numeric::{Rng, Table, assign, larger, per_scale};
 use crate::problem::{Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
 use crate::regions::Ties;
 use crate::round::{Decision, Evidence, Outlook};
@@ -73,6 +73,17 @@ impl Coverage {
 
     fn stakes(&self) -> Stakes<'_> {
         Stakes::new(&self.defender, &self.teams)
+    }
+
+    /// What the defender would earn if each type attacked where that pays most.
+    fn ceiling(&self, mix: &[f64]) -> f64 {
+        let most = |kind| {
+            let stakes = self.stakes().against(kind).iter().zip(&*self.teams.limits);
+            stakes.fold(f64::MIN, |most, (&stakes, &limit)| {
+                larger(larger(expected(stakes, limit), stakes[1]), most)
+            })
+        };
+        mix.iter().enumerate().map(|(kind, share)| share * most(kind)).sum()
     }
 }
 

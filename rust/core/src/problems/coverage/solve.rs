@@ -7,7 +7,7 @@ use super::{Coverage, Stakes};
 use crate::Result;
 use crate::numeric::{Meter, assign};
 use crate::problem::{
-    Effort, Followers, Listing, Query, ROUND_WORK, Solution, Solve, Stage, Status, WarmStart,
+    Effort, Listing, Query, ROUND_WORK, Solution, Solve, Stage, Status, WarmStart,
 };
 use crate::regions::branching::Dolls;
 
@@ -87,7 +87,7 @@ impl Solve for Coverage {
         }
         Ok(match status {
             Status::Unproven { bound } => {
-                Status::Unproven { bound: bound.min(self.bound(mixes, 0.0, &mut [])) }
+                Status::Unproven { bound: bound.min(self.ceiling(mixes)) }
             }
             proven => proven,
         })
