@@ -13,18 +13,13 @@ import numpy as np
 import pandas as pd
 from peers import LinUCB
 from regret import learner
-from report import print_table
+from report import print_table, row
 from sklearn import datasets
 from support import bandit_tasks as tasks
 
 import stackel as sk
 
 DEFAULTS = {"OFUL": lambda seed: sk.OFUL(), "Thompson": sk.Thompson, "LogDetFTRL": sk.LogDetFTRL}
-
-
-def row(figure, value, limit=None, form="{:,.0f}"):
-    goal = () if limit is None else (f"at most {form.format(limit)}", value <= limit)
-    return figure, form.format(value), *goal
 
 
 def mean(measure, seed, count):
@@ -72,9 +67,8 @@ def odd_values(seed):
         yield row(f"Offers with {trouble or 'no odd value'}, LinUCB: regret", plain)
         for name, make in DEFAULTS.items():
             # FTRL explores far more than LinUCB even where no value is odd.
-            yield row(
-                f"The same, {name}", regret(make), None if "FTRL" in name else 1.5 * plain + 10
-            )
+            limit = None if "FTRL" in name else 1.5 * plain + 10
+            yield row(f"The same, {name}", regret(make), limit=limit)
 
 
 def wild_context(seed):
@@ -84,7 +78,7 @@ def wild_context(seed):
             ratio = mean(partial(after, feature=1e6), seed, 10) / mean(after, seed, 10)
             figure = f"{bandit}, {'known' if known else 'unknown'} payoffs"
             yield row(
-                f"{figure}: regret after a wild context, over that without", ratio, 2, "{:.2f}"
+                f"{figure}: regret after a wild context, over that without", ratio, "{:.2f}", 2
             )
 
 
@@ -102,7 +96,7 @@ def arms(seed):
         plain = regret(partial(tasks.PlainThompson, 20 if kind == "normal" else 5))
         yield row(f"{figure}, Thompson sampling in NumPy: regret", plain)
         for name, make in DEFAULTS.items():
-            yield row(f"The same, {name}", regret(make), 2 * plain if timing else None)
+            yield row(f"The same, {name}", regret(make), limit=2 * plain if timing else None)
     for name, make in DEFAULTS.items():
         share = mean(lambda run, make=make: tasks.share_of_late_arm(make(run), run), seed, 10)
         yield f"Share of the late arm, {name}", f"{share:.0%}", "over 50%", share > 0.5

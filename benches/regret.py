@@ -12,7 +12,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
-from report import print_table
+from report import print_table, row
 
 import stackel as sk
 from stackel.adversaries import Switching
@@ -25,12 +25,6 @@ WEATHER = Path(__file__).resolve().parents[2] / "shared" / "data" / "seattle-wea
 BANDITS = {"OFUL": sk.OFUL, "ResponseUCB": sk.ResponseUCB, "LogDetFTRL": sk.LogDetFTRL}
 BANDITS["Thompson"] = sk.Thompson
 GAMES, ROUNDS = 40, 2000
-
-
-def row(figure, value, form, limit=None):
-    """A row of the table: a figure, and the most that it may be."""
-    goal = () if limit is None else (f"at most {form.format(limit)}", value <= limit)
-    return figure, form.format(value), *goal
 
 
 @cache

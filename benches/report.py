@@ -10,6 +10,12 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.internals import DEBUG_BUILD
 
 
+def row(figure, value, form="{:,.0f}", limit=None):
+    """A row of the table: a figure, and the most that it may be."""
+    goal = () if limit is None else (f"at most {form.format(limit)}", value <= limit)
+    return figure, form.format(value), *goal
+
+
 def print_table(rows):
     """Print Markdown. A row is a figure, its value, and optionally a target and if that is met."""
     if DEBUG_BUILD:

@@ -40,12 +40,6 @@ def game(seed, features=4, mix=softmax):
     return Case(problem, problem, contexts, mix(seed, 4, features) if mix else steady)
 
 
-def fixed_game(seed):
-    """A standard game whose tables ignore the context, though its mix follows two features."""
-    problem = families.standard(seed, features=0).game
-    return Case(problem, problem, sk.Uniform(-1, 1, size=2), softmax(seed, 4, 2))
-
-
 def _tables(features, *linear):
     """Without features, each table is its value in one context."""
     return [table if features else table([0.8, -0.6]) for table in linear]
