@@ -36,6 +36,10 @@ _TOO_LARGE = (
     ". They are too large for follower_error, so give the problem a larger delta, or pass "
     "follower_error=0 to trust them without this warning"
 )
+_MENDED = (
+    "this learner was saved with numbers that are not finite, by a fault of an earlier release. "
+    "That part of what it believed starts again, and all else that it learned is kept"
+)
 
 
 class Agent(Saveable, ABC):
@@ -270,9 +274,15 @@ class Agent(Saveable, ABC):
         self._is_seeded, self._process = bool(state["is_seeded"]), None
         if state["learner"] is not None:
             native = self._resolve(None)
-            native.restore(version, state["learner"])
+            restore(native, version, state["learner"])
             native.restore_ledger(version, state["ledger"])
             self._said_search, self._said_refuted = native.fell_back, native.refuted_at is not None
+
+
+def restore(native: _core.Learner, version: int, state: str) -> None:
+    """Put a saved state into a learner, and warn if a part of it had to start again."""
+    if native.restore(version, state):
+        warn_user(_MENDED)
 
 
 def only_utility(earnings: Floats) -> float:

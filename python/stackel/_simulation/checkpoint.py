@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import _core
-from .._learning.agent import Agent
+from .._learning.agent import Agent, restore
 from .._problems.problem import Problem
 from .._storage import digests, file_format
 from .._storage.atomic import as_path, remove_drafts
@@ -116,7 +116,7 @@ class Checkpoint:
         if self._found is not None:
             with file_format.damage_reported(self._path):
                 simulation.restore(self._version, self._found["simulation"])
-                learner.restore(self._version, self._found["learner"])
+                restore(learner, self._version, self._found["learner"])
         remove_drafts(self._path)
         with interrupts_deferred() as interrupted:
             # Saving at once shows a path that cannot be written before any work is lost.

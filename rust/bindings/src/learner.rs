@@ -214,8 +214,11 @@ impl Learner {
         convert::save(&**exclusive("learner", &self.inner)?, version)
     }
 
-    fn restore(&self, version: u32, state: &str) -> PyResult<()> {
-        convert::restore(&mut **exclusive("learner", &self.inner)?, version, state)
+    /// Returns whether a part of the state was not finite, and has started again.
+    fn restore(&self, version: u32, state: &str) -> PyResult<bool> {
+        let mut learner = exclusive("learner", &self.inner)?;
+        convert::restore(&mut **learner, version, state)?;
+        Ok(learner.trust().was_mended())
     }
 
     fn save_ledger(&self, version: u32) -> PyResult<String> {

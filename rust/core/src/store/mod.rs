@@ -73,8 +73,10 @@ stored!(Simulation: V1 => v1::Simulation<v1::Learner<v1::Bandit>>, V2 => v1::Sim
 stored!(Ledger: V1 => v1::Ledger, V2 => v1::Ledger);
 stored!((u64, Decision): V1 => (u64, v1::Decision), V2 => v2::Decision);
 
-fn write(record: &impl Serialize) -> Result<String> {
+/// JSON writes a number that is not finite as `null`, so the text is read back before it is used.
+fn write<T: Serialize + DeserializeOwned>(record: &T) -> Result<String> {
     serde_json::to_string(record)
+        .and_then(|text| serde_json::from_str::<T>(&text).map(|_| text))
         .map_err(|error| Error::Invalid(format!("cannot save the state: {error}")))
 }
 

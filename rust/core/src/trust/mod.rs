@@ -60,6 +60,11 @@ impl Trust {
         (self.standing == Standing::Refuted).then_some(self.responses)
     }
 
+    /// Whether a part of the saved belief was not finite, and has started again.
+    pub fn was_mended(&self) -> bool {
+        self.doubt.as_ref().is_some_and(|doubt| doubt.belief.was_mended)
+    }
+
     pub fn is_doubting(&self) -> bool {
         self.doubt.is_some()
     }

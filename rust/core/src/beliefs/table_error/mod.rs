@@ -34,6 +34,8 @@ const RENEWAL: f64 = 1e-4;
 const CAUTION: f64 = 0.1;
 /// An option this many scales behind has no chance worth computing.
 const FAR: f64 = 12.0;
+/// A variance below this share of the prior's is lost in the rounding of the covariance.
+const LEAST_VARIANCE: f64 = 1e-10;
 /// The most numbers in all covariances. Past it, errors are taken to stay independent.
 const FULL_NUMBERS: usize = 1_500_000;
 /// The most numbers in the followers' tables.
@@ -57,6 +59,8 @@ pub struct TableBelief {
     /// The responses seen, and over them the mean logarithm of a typical payoff.
     pub(crate) count: f64,
     pub(crate) log_size: f64,
+    /// Whether a saved hypothesis held numbers that were not finite, and has started again.
+    pub(crate) was_mended: bool,
     scratch: Scratch,
 }
 
@@ -117,7 +121,8 @@ impl TableBelief {
             Hypothesis { error, noise, first_weight: weight, weight, filter }
         });
         let (count, log_size, scratch) = Default::default();
-        Ok(Self { noise, loads, hypotheses: hypotheses.collect(), count, log_size, scratch })
+        let hypotheses = hypotheses.collect();
+        Ok(Self { noise, loads, hypotheses, count, log_size, was_mended: false, scratch })
     }
 
     /// `table` is in that context already.
@@ -309,7 +314,13 @@ impl Hypothesis {
                 duels[round.clone().unwrap_or_default()].iter().filter(|d| blame * d.chance > 1e-4)
             {
                 let (direction, chance) = (&directions[duel.direction.clone()], duel.chance);
-                let per_scale = 1.0 / scale(self.filter.variance_of(direction, gain));
+                // Rounding can take a variance to zero while the gain is not. The step is the gain
+                // over the deviation, so there it would be without bound.
+                let variance = self.filter.variance_of(direction, gain);
+                if variance < LEAST_VARIANCE * (self.error * duel.length).powi(2) {
+                    continue;
+                }
+                let per_scale = 1.0 / scale(variance);
                 let curvature = blame * chance * (1.0 - chance - (1.0 - blame) * chance);
                 self.filter.update(
                     direction,

@@ -41,9 +41,10 @@ struct Belief {
 #[derive(Serialize, Deserialize)]
 struct Hypothesis {
     weight: f64,
-    mean: Vec<f64>,
+    /// `None` stands for a number that was not finite.
+    mean: Vec<Option<f64>>,
     /// Each row of each block, up to the diagonal.
-    covariance: Vec<f64>,
+    covariance: Vec<Option<f64>>,
 }
 
 impl Trust {
@@ -112,8 +113,9 @@ impl Belief {
         let hypotheses = live.hypotheses.iter().map(|hypothesis| {
             let (filter, block) = (&hypothesis.filter, hypothesis.filter.block);
             let rows = filter.covariance.chunks_exact(block).enumerate();
-            let covariance = rows.flat_map(|(i, row)| &row[..=i % block]).copied().collect();
-            Hypothesis { weight: hypothesis.weight, mean: filter.mean.clone(), covariance }
+            let covariance = rows.flat_map(|(i, row)| &row[..=i % block]).copied().map(Some);
+            let mean = filter.mean.iter().copied().map(Some).collect();
+            Hypothesis { weight: hypothesis.weight, mean, covariance: covariance.collect() }
         });
         Self { count: live.count, log_size: live.log_size, hypotheses: hypotheses.collect() }
     }
@@ -123,21 +125,27 @@ impl Belief {
         check_state(self.hypotheses.len() == live.hypotheses.len())?;
         check_state(self.count >= 0.0 && self.log_size.abs() < 700.0)?;
         (live.count, live.log_size) = (self.count, self.log_size);
+        let was_mended = &mut live.was_mended;
         for (saved, live) in self.hypotheses.into_iter().zip(&mut live.hypotheses) {
             let (errors, block) = (live.filter.mean.len(), live.filter.block);
             check_state(
                 saved.mean.len() == errors && 2 * saved.covariance.len() == errors * (block + 1),
             )?;
-            check_state(
-                saved.mean.iter().chain(&saved.covariance).all(|value| value.abs() < 1e50),
-            )?;
+            let sound = |values: Vec<Option<f64>>| -> Option<Vec<f64>> {
+                values.into_iter().map(|value| value.filter(|value| value.abs() < 1e50)).collect()
+            };
+            let Some((mean, covariance)) = sound(saved.mean).zip(sound(saved.covariance)) else {
+                live.weight = f64::MIN_POSITIVE;
+                *was_mended = true;
+                continue;
+            };
             check_state(saved.weight > 0.0 && saved.weight <= 1.0)?;
             let places = (0..errors).flat_map(|i| (i - i % block..=i).map(move |j| (i, j)));
-            for ((i, j), value) in places.zip(saved.covariance) {
+            for ((i, j), value) in places.zip(covariance) {
                 live.filter.covariance[i * block + j % block] = value;
                 live.filter.covariance[j * block + i % block] = value;
             }
-            (live.weight, live.filter.mean) = (saved.weight, saved.mean);
+            (live.weight, live.filter.mean) = (saved.weight, mean);
         }
         Ok(())
     }
