@@ -11,7 +11,7 @@ from pathlib import Path
 
 import stackel as sk
 
-from . import continuations, pickles, recorded_runs, saved_folder
+from . import continuations, pickles, recorded_runs, saved_folder, trained
 from .internals import built_in, main, saving_every_round
 from .saved_folder import bundle, path_of
 from .saved_mutations import checkpoints
@@ -97,6 +97,17 @@ def _waiting_pickle(name):
     return _dumps((name, expected, continuations.with_open_decisions(name)))
 
 
+def _trained_learner(name):
+    learner, *decisions = trained.learner_and_decisions(name)
+    texts = [text_of(value) for value in (learner, *decisions)]
+    return bundle({"name": name, "expected": trained.knowledge(name, learner)}, texts)
+
+
+def _trained_bandit(name):
+    bandit = trained.bandit(name)
+    return bundle({"expected": bandit.predict(trained.PROBES).tolist()}, [text_of(bandit)])
+
+
 def _state(name):
     """The state of the daily commands with two rounds open, and what later commands print."""
     scenario = sk.read_scenario(name)
@@ -152,6 +163,8 @@ def writers():
         ("stopped", ".txt", _stopped, continuations.CALLS),
         ("waiting", ".txt", _waiting, continuations.WAITING),
         ("waiting", ".pickle", _waiting_pickle, _PICKLED_WHILE_WAITING),
+        ("trained learner", ".txt", _trained_learner, trained.LEARNERS),
+        ("trained bandit", ".txt", _trained_bandit, trained.BANDITS),
         ("state", ".txt", _state, built_in()),
         ("pickled", ".pickle", _pickled, pickles.OBJECTS),
     ]:
