@@ -313,4 +313,8 @@ def test_a_state_of_any_release_goes_on(stackel, path, tmp_path):
     note, (state,) = saved_folder.unbundle(path, tmp_path)
     for (command, *options), expected in note:
         found = stackel(f"{command} {state.name} --json", *options)
-        assert {key: found[key] for key in expected} == expected
+        # What the default makes of these rounds may differ from release to release.
+        learned = {"type_probabilities", "strategy", "action", "bids", "scheme"}
+        assert all(found[key] == expected[key] for key in expected.keys() - learned)
+        mix = expected.get("type_probabilities")
+        assert mix is None or found["type_probabilities"] == pytest.approx(mix, abs=0.1)

@@ -5,7 +5,7 @@ import json
 
 import pytest
 from support import internals
-from support.continuations import CALLS, go_on, kept
+from support.continuations import CALLS, go_on, promised
 from support.saved_folder import each, unbundle
 
 import stackel as sk
@@ -48,7 +48,7 @@ def _later_release(monkeypatch):
 def test_a_released_checkpoint_still_resumes(path, tmp_path):
     note, (checkpoint, *_) = unbundle(path, tmp_path)
     call = CALLS[note["name"]]
-    assert call.finish(call.learner(), checkpoint=checkpoint) == note["expected"]
+    call.check(call.finish(call.learner(), checkpoint=checkpoint), note["expected"])
 
 
 @pytest.mark.usefixtures("_later_release")
@@ -56,7 +56,7 @@ def test_a_released_checkpoint_still_resumes(path, tmp_path):
 def test_a_released_open_decision_is_still_accepted(path, tmp_path):
     note, files = unbundle(path, tmp_path)
     outcome = go_on(note["name"], *map(sk.load, files))
-    assert kept(path, outcome) == kept(path, note["expected"])
+    assert promised(note["name"], outcome) == promised(note["name"], note["expected"])
 
 
 def test_the_new_argument_counts_once_it_is_given(request, tmp_path):

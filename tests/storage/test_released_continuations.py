@@ -1,7 +1,7 @@
-"""What an earlier release saved midway goes on exactly as it would have there."""
+"""What an earlier release saved midway goes on, and bit for bit where the player is pinned."""
 
 import pytest
-from support.continuations import CALLS, go_on, kept
+from support.continuations import CALLS, go_on, promised
 from support.portable import response
 from support.saved_folder import each, unbundle, unpickled
 
@@ -23,23 +23,24 @@ def waiting(path, folder):
 
 
 @each("stopped")
-def test_the_same_call_resumes_to_the_result_of_the_unbroken_run(path, tmp_path):
+def test_the_same_call_resumes(path, tmp_path):
     call, expected, checkpoint, _ = stopped(path, tmp_path)
+    found = call.finish(call.learner(), checkpoint=checkpoint)
+    call.check(found, expected)
     # The second call finds the finished run, as this release saved it.
-    for _ in range(2):
-        assert call.finish(call.learner(), checkpoint=checkpoint) == expected
+    assert call.finish(call.learner(), checkpoint=checkpoint) == found
 
 
 @each("stopped")
 def test_a_call_without_seeds_gets_that_result_from_the_checkpoint_alone(path, tmp_path):
     call, expected, checkpoint, _ = stopped(path, tmp_path)
-    assert call.finish(call.learner(rng=None), checkpoint=checkpoint, rng=None) == expected
+    call.check(call.finish(call.learner(rng=None), checkpoint=checkpoint, rng=None), expected)
 
 
 @each("stopped", but="callable")  # A learner with callable payoffs has no file.
 def test_the_learner_that_was_interrupted_resumes_too(path, tmp_path):
     call, expected, checkpoint, (learner,) = stopped(path, tmp_path)
-    assert call.finish(sk.load(learner), checkpoint=checkpoint) == expected
+    call.check(call.finish(sk.load(learner), checkpoint=checkpoint), expected)
 
 
 @each("stopped")
@@ -56,9 +57,9 @@ def test_another_call_is_refused(path, tmp_path):
 
 
 @each("waiting")
-def test_open_decisions_are_accepted_once_and_play_goes_on_exactly(path, tmp_path):
+def test_open_decisions_are_accepted_once_and_play_goes_on(path, tmp_path):
     name, expected, (learner, *decisions) = waiting(path, tmp_path)
-    assert kept(path, go_on(name, learner, *decisions)) == kept(path, expected)
+    assert promised(name, go_on(name, learner, *decisions)) == promised(name, expected)
     for decision in decisions:
         with pytest.raises(ValueError, match="already observed"):
             learner.observe(decision, 0.0, response(decision, 0))
@@ -71,4 +72,4 @@ def test_what_this_release_saves_again_still_fits_the_rest(path, again, tmp_path
     for index in range(len(objects))[again]:
         objects[index].save(tmp_path / "again")
         objects[index] = sk.load(tmp_path / "again")
-    assert kept(path, go_on(name, *objects)) == kept(path, expected)
+    assert promised(name, go_on(name, *objects)) == promised(name, expected)

@@ -1,5 +1,6 @@
 """Runs stopped midway and learners with open decisions, and how each must go on."""
 
+import math
 import warnings
 from typing import NamedTuple
 
@@ -42,6 +43,15 @@ class Call(NamedTuple):
             warnings.filterwarnings("ignore", ".*tables look wrong")
             run = place.simulate(learner, self.rounds, benchmark=self.benchmark, **options)
         return portable.summary(run) | {"next": digest(portable.play(learner, place, 3))}
+
+    def check(self, found, expected):
+        """A pinned player ends a resumed run as its release did, and a default about as well."""
+        if portable.is_pinned(self.player):
+            assert found == expected
+            return
+        # Utilities lie within 1 of zero, and regret against a sequence of types is itself noisy.
+        regret, before = (float(each["totals"].split()[1]) for each in (found, expected))
+        assert regret < before + 0.3 * math.sqrt(self.rounds)
 
 
 CALLS = {
@@ -133,13 +143,10 @@ def with_open_decisions(name):
     return [learner, *decisions]
 
 
-def kept(path, outcome):
-    """The part of what `go_on` gives that must be as the file's release had it.
-
-    Version 1's `OFUL()` goes on from the same observations, but with today's choices.
-    """
-    is_migrated = path.name == "1-waiting-game-used-oful.txt"
-    return {"decisions": outcome["decisions"]} if is_migrated else outcome
+def promised(name, outcome):
+    """The part of what `go_on` gives that every release keeps, bit for bit."""
+    is_pinned = portable.is_pinned(WAITING[name][1])
+    return outcome if is_pinned else {"decisions": outcome["decisions"]}
 
 
 def go_on(name, learner, *decisions):

@@ -247,6 +247,14 @@ PLAYERS = {
 }
 """Each takes a `Setting` and a seed."""
 
+
+def is_pinned(player):
+    """Whether a seed fixes its play in every release. The defaults are free to learn better."""
+    return player.startswith(("LinUCB", "OFUL theory", "FTRL theory")) or player in BASELINES
+
+
+BASELINES = ("Random", "Optimal", "ExploreThenCommit")
+
 ROWS = Draws("rows").uniform(4, FEATURES, low=-1, high=1)
 TYPES = {
     "categorical": lambda place: place.types,

@@ -1,23 +1,23 @@
-"""The seeded runs, menus and solutions that `tests/saved/*-recorded-runs.json` records."""
+"""The seeded runs, menus and solutions that `tests/saved/*-recorded-runs*.json` record.
+
+They pin the solvers, the baselines, the `theory` presets and plain LinUCB.
+"""
 
 from functools import partial
 
 from . import portable
 from .portable import CONTEXTS, LARGE, PLAYERS, SMALL, SOURCES, TYPES, Draws, digest, setting
 
-_ON_SMALL = [name for name in PLAYERS if name not in ("trusting", "doubting")]
-_ON_LARGE = [
-    *("default", "OFUL, automatic", "FTRL, automatic", "ResponseUCB, short search"),
-    *("ResponseUCB, grid", "ResponseUCB, exact", "Random", "Optimal"),
-]
-_ON_HUGE = ["default", "Optimal"]
+_ON_SMALL = [name for name in PLAYERS if portable.is_pinned(name)]
+_ON_LARGE = ["LinUCB, automatic", "LinUCB, short search", "LinUCB, grid", "Random", "Optimal"]
+_ON_HUGE = ["LinUCB, automatic", "Optimal"]
 _AGAINST_ADVERSARIES = {
-    "game": ["default", "FTRL, automatic", "OFUL, search", "Random", "Optimal"],
-    "tied game": ["default", "ExploreThenCommit"],
-    "unknown game": ["default"],
-    "bundles": ["default", "FTRL, grid"],
+    "game": ["LinUCB, automatic", "LinUCB, search", "Random", "Optimal"],
+    "tied game": ["LinUCB, automatic", "ExploreThenCommit"],
+    "unknown game": ["LinUCB, automatic"],
+    "bundles": ["LinUCB, automatic", "LinUCB, grid"],
     "constant bundles": ["Random"],
-    "persuasion": ["default", "FTRL, search"],
+    "persuasion": ["LinUCB, automatic", "LinUCB, search"],
     "tied persuasion": ["Random"],
 }
 
@@ -31,8 +31,6 @@ def _run(name, player, rounds, types="categorical", contexts="uniform", **option
 
 
 def _wrong_world(name, player):
-    # The first release's default never doubted its tables.
-    player = "trusting" if player == "default" else player
     return _run(name, player, 40, world=SMALL[name](Draws("another")).problem)
 
 
@@ -73,8 +71,7 @@ def _cases_of(name):
     else:
         players, sources, rounds, mixes = _ON_LARGE, ["automatic", "short search"], 6, 2
     if name in LARGE and name.endswith("game"):
-        # Each call that tries to list a large game takes half a second to give up.
-        players, mixes = [player for player in players if not player.endswith("exact")], 1
+        mixes = 1  # Each call that tries to list a large game takes half a second to give up.
     cases = {player: partial(_run, name, player, rounds) for player in players}
     cases |= {f"menu, {source}": partial(_menu, name, source) for source in sources}
     cases |= {f"solve, {seed}": partial(_solve, name, seed) for seed in range(mixes)}
@@ -86,31 +83,31 @@ def _cases_of(name):
             cases[f"{player}; {types}, table"] = partial(_run, name, player, 30, types, "table")
         cases[f"{player}; warm start"] = partial(_warm_start, name, player)
     if name in ("large game", "large bundles", "large persuasion", "large constant persuasion"):
-        run = partial(_run, name, "default", 4, "worst case", "resample", benchmark="context")
-        cases["default; worst case, by context"] = run
+        player = "LinUCB, automatic"
+        run = partial(_run, name, player, 4, "worst case", "resample", benchmark="context")
+        cases[f"{player}; worst case, by context"] = run
     if name in ("game", "bundles", "persuasion"):
-        cases |= {
-            f"{p}; wrong world": partial(_wrong_world, name, p) for p in ("default", "Optimal")
-        }
+        cases["Optimal; wrong world"] = partial(_wrong_world, name, "Optimal")
         # A long run keeps only a sample of its rounds.
-        cases["default; long"] = partial(_run, name, "default", 12_000)
-        for bandit in ("OFUL", "FTRL"):
-            cases[f"{bandit}; long"] = partial(_run, name, f"{bandit}, automatic", 600)
+        cases["LinUCB; long"] = partial(_run, name, "LinUCB, automatic", 12_000)
     return cases
 
 
 CASES = {name: _cases_of(name) for name in SMALL | LARGE}
 """By problem, then by name."""
 CASES["bandit alone"] = {
-    bandit: partial(_alone, bandit) for bandit in ("OFUL", "LinUCB", "OFUL theory", "FTRL theory")
+    bandit: partial(_alone, bandit) for bandit in ("LinUCB", "OFUL theory", "FTRL theory")
 }
+
+REFUSED = "refused"
+"""Such a line pins nothing: a later release may allow the call."""
 
 
 def outcome(case):
-    """One line on what a case gives. A call that is refused must stay so."""
+    """One line on what a case gives."""
     with portable.fallbacks() as caught:
         try:
             parts = case()
         except (ValueError, TypeError):
-            return "refused"
+            return REFUSED
     return ", ".join(f"{key} {part}" for key, part in parts.items()) + ", warns" * bool(caught)

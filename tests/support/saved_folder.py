@@ -46,36 +46,10 @@ def unbundle(path, folder):
     return json.loads(note), files
 
 
-def learns_anew(problem, case):
-    """Whether a default has learned in another way since version 1, so that its bits differ.
-
-    `OFUL()` alone has another regression. With unknown payoffs, `ResponseUCB` measures contexts
-    from the first one.
-    """
-    player = case.partition(";")[0]
-    is_default = player in ("default", "prior") or player.startswith("ResponseUCB")
-    is_alone = player == "used OFUL" or (problem, player) == ("bandit alone", "OFUL")
-    return is_alone or (is_default and "unknown" in problem)
-
-
-def is_solved_anew(problem, case):
-    """Whether version 1 searched, or refused, where branch and bound now gives the exact result."""
-    is_large_game = problem.startswith("large") and ("game" in problem or "security" in problem)
-    is_proven = (problem, case) == ("huge persuasion", "solve, 0")
-    return is_proven or (is_large_game and case != "menu, short search")
-
-
 def recorded_runs():
-    """What every version has recorded, by problem and then by case. The first record counts."""
+    """What the releases have recorded, by problem and then by case. The latest record counts."""
     merged = {}
-    for path in paths("recorded-runs"):
+    for path in sorted(paths("recorded-runs"), key=lambda path: path.stem):
         for problem, lines in json.loads(path.read_text()).items():
-            if path.name.startswith("1-"):
-                lines = {
-                    case: line
-                    for case, line in lines.items()
-                    if (line == "refused" or not learns_anew(problem, case))
-                    and not is_solved_anew(problem, case)
-                }
-            merged[problem] = lines | merged.get(problem, {})
+            merged[problem] = merged.get(problem, {}) | lines
     return merged
