@@ -35,7 +35,7 @@ def test_each_rust_module_imports_only_from_those_declared_before_it():
         for one, group in re.findall(r"crate::(?:(\w+)|\{([^;]*)\};)", code):
             named = re.findall(r"(?:^|,)\s*(\w+)", one or group)
             edges |= {(parts[0], name) for name in named if name in layers}
-    assert ("policy", "bandit") in edges
+    assert ("learner", "models") in edges
     assert [edge for edge in edges if layers.index(edge[0]) < layers.index(edge[1])] == []
 
 

@@ -87,7 +87,7 @@ def test_what_needs_the_payoffs_says_what_is_missing(kind):
             call()
     with pytest.raises(ValueError, match="needs world="):
         sk.simulate(sk.Learner(problem), [CONTEXT], [0])
-    for bandit in sk.OFUL(), sk.LogDetFTRL(), PlainLinUCB():
+    for bandit in sk.OFUL(width=1), sk.LogDetFTRL(), PlainLinUCB():
         with pytest.raises(ValueError, match="this bandit cannot learn the payoffs"):
             sk.Learner(problem, bandit)
 

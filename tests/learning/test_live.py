@@ -100,7 +100,7 @@ def test_a_warm_start_teaches_what_the_rounds_themselves_did(name):
 @EACH
 def test_a_log_of_random_play_cuts_the_early_regret(name):
     regrets = np.zeros(2)
-    for seed in range(3):
+    for seed in range(8):
         instance, rng = standard(seed, 2, 3, 2), np.random.default_rng(0)
         logger, log = sk.baselines.Random(instance.game, rng=0), []
         kinds = rng.choice(2, 600, p=instance.types.probabilities)

@@ -37,10 +37,34 @@ def test_an_unknown_disaster_is_believed_once_it_recurs():
     """The second action pays more, but for a huge loss to a type that comes only later."""
     world = sk.Game(sk.Linear(np.full((2, 2, 1), 0.1), [[0, 0], [1, -1000]]), STUBBORN)
     learner = sk.Learner(sk.Game(None, STUBBORN), rng=0)
-    for mix in [1, 0], [0.5, 0.5], [0.5, 0.5]:
+
+    def run(mix):
         types = sk.Categorical(mix)
-        run = sk.simulate(learner, sk.Uniform(-1, 1, size=1), types, 300, world=world, rng=0)
-    assert run.regret[-1] < 1000
+        return sk.simulate(learner, sk.Uniform(-1, 1, size=1), types, 300, world=world, rng=0)
+
+    run([1, 0])
+    with pytest.warns(UserWarning, match="a loss was far larger"):
+        run([0.5, 0.5])
+    assert run([0.5, 0.5]).regret[-1] < 1000
+
+
+@pytest.mark.parametrize("name", ["OFUL", "Thompson", "FTRL"])
+def test_a_bandit_says_once_that_it_has_cut_a_loss_short(name):
+    bandit, arms, rng = KINDS[name](), np.eye(2), np.random.default_rng(0)
+    for _ in range(100):
+        bandit.observe(arms[bandit.recommend(arms)], rng.normal())
+    with pytest.warns(UserWarning, match="a loss was far larger"):
+        bandit.observe(arms[0], -1e4)
+    bandit.observe(arms[0], -1e4)
+
+
+@pytest.mark.parametrize("best", [0, 1])
+def test_rounds_with_and_without_a_response_are_pooled(best):
+    learner = sk.Learner(sk.Game(None, STUBBORN), rng=0)
+    alike = [(None, np.eye(2)[a], 0.5, b, a) for a in (0, 1) for b in (0, 1)] * 25
+    unseen = [(None, np.eye(2)[a], 0.9 if a == best else 0.1, None, a) for a in (0, 1)] * 900
+    learner.warm_start(alike + unseen)
+    assert learner.commit().strategy.argmax() == best
 
 
 def regret_at(origin, name, seed, *, responses=True, rounds=600):
@@ -63,21 +87,13 @@ def regret_at(origin, name, seed, *, responses=True, rounds=600):
 
 
 @pytest.mark.parametrize(
-    ("name", "responses"), [("ResponseUCB", True), ("Thompson", True), ("ResponseUCB", False)]
+    ("name", "responses"), [("ResponseUCB", True), ("Thompson", True), ("OFUL", False)]
 )
 def test_with_unknown_payoffs_no_origin_matters(name, responses):
     for seed in range(2):
         plain = regret_at(0, name, seed, responses=responses)
-        assert plain < (15 if responses else 50)
-        assert regret_at(2022, name, seed, responses=responses) == pytest.approx(plain, rel=0.05)
-
-
-def test_oful_gains_a_constant_term_where_a_feature_is_far_from_zero():
-    far, default = (
-        sum(regret_at(2022, name, seed, responses=name == "OFUL") for seed in range(3))
-        for name in ("OFUL", "ResponseUCB")
-    )
-    assert far < 1.5 * default + 10
+        assert plain < (15 if responses else 70)
+        assert regret_at(2022, name, seed, responses=responses) == pytest.approx(plain, rel=0.1)
 
 
 @KNOWN

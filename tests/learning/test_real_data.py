@@ -43,6 +43,7 @@ def test_in_a_block_of_columns_for_each_arm_units_and_origins_do_not_matter(name
 
 @DEFAULTS
 @pytest.mark.parametrize("trouble", tasks.ODD_VALUES)
+@pytest.mark.filterwarnings("ignore:a loss was far larger")
 def test_an_odd_value_costs_about_its_own_round(name, trouble):
     # An offer that seems to cost nothing is taken, at a regret of about 2.
     own_rounds = 2.5 * 15 * ("1%" in trouble)
@@ -90,6 +91,7 @@ def test_a_jackpot_that_keeps_coming_is_believed(name):
 @pytest.mark.parametrize(
     ("name", "factor"), [*itertools.product(["OFUL", "Thompson"], [1e-4, 1e4]), ("FTRL", 1e4)]
 )
+@pytest.mark.filterwarnings("ignore:a loss was far larger")
 def test_features_may_change_their_size_for_good(name, factor):
     sets, means, rewards = tasks.offers(None, 0, 2000)
     sets[1000:], means[1000:], rewards[1000:] = (x[1000:] * factor for x in (sets, means, rewards))
@@ -145,6 +147,7 @@ def test_rewards_that_are_mostly_zero_are_learned(name, kind, rounds):
 
 
 @DEFAULTS
+@pytest.mark.filterwarnings("ignore:a loss was far larger")
 def test_any_mix_of_sizes_gives_a_valid_choice_and_a_state_that_loads(name, copies):
     rng = np.random.default_rng(0)
     sizes = [0, 1e-300, 1e-150, 1e-9, 1, 1, 1, 1e9, 1e150, 1e249]

@@ -157,7 +157,7 @@ def test_search_serves_a_leader_who_does_not_know_its_payoffs():
     random = instance.regret(sk.baselines.Random(instance.game, rng=0), 500)
     assert instance.regret(learner, 500, world=instance.game) < 0.5 * random
     with pytest.raises(ValueError, match="ResponseUCB"):
-        sk.Learner(learner.problem, sk.OFUL(), candidates=sk.Search()).commit()
+        sk.Learner(learner.problem, sk.OFUL(width=1), candidates=sk.Search()).commit()
 
 
 def test_types_that_coincide_cost_one_enumeration():

@@ -164,7 +164,8 @@ def test_the_estimate_is_unbiased_when_signals_tell_different_types_apart(bandit
 def test_a_decision_carries_the_variance_of_its_utility():
     prior, sender, receivers, _ = standard_tables(3)
     decision = sk.baselines.Random(sk.Persuasion(prior, sender, receivers), rng=0).commit([1, 1])
-    outlook = json.loads(body_of(text_of(decision))["arguments"]["fields"]["native"])[1]["outlook"]
+    saved = json.loads(body_of(text_of(decision))["arguments"]["fields"]["native"])
+    outlook = saved["decision"]["outlook"]
     payoffs = sender([1, 1])[:, decision.responses].swapaxes(0, 1)
     squares = (payoffs - decision.utilities[:, None, None]) ** 2
     variances = (prior[:, None] * decision.strategy * squares).sum(axis=(1, 2))

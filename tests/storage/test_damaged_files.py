@@ -90,12 +90,12 @@ def test_a_file_that_went_through_a_windows_editor_loads(path):
 @pytest.mark.parametrize(
     ("name", "pattern", "forged"),
     [
-        ("learner, Search", r'(budget\\":)8', "1000000000"),
+        ("bandit, OFUL", r'(wait\\":)\d+(?=})', "1000000000000"),
         ("learner, Random", r'(rotated\\":\[)[^]]*', "1.7e308,1.7e308"),
         ("decision, default", r'(strategy\\":\[)[^,]*', "1.7e308"),
         ("decision, persuasion, default", r'("shape": \[)3, 4', "12"),
     ],
-    ids=["hang", "nan", "overflow", "shape"],
+    ids=["schedule", "nan", "overflow", "shape"],
 )
 def test_forged_state_of_an_extreme_size_or_shape_is_refused_or_works(name, pattern, forged, path):
     body = json.dumps(body_of(text_of(every_object()[name])))

@@ -34,10 +34,9 @@ def _later_release(monkeypatch):
         add_argument(monkeypatch, cls)
     digest = internals.state_digest
 
-    def with_later_field(text, version):
-        # The core writes version 1 as it always has: see its test of a decision that gains a field.
+    def with_later_field(text):
         state = json.loads(text, object_pairs_hook=lambda pairs: dict([*pairs[::-1], ("x", None)]))
-        return digest(text if version == 1 else json.dumps(state), version)
+        return digest(json.dumps(state))
 
     with internals.patched("state_digest", with_later_field):
         yield

@@ -24,10 +24,11 @@ def test_a_released_oful_predicts_what_it_had_fitted_and_learns_on():
     assert bandit.predict(np.eye(3)) == pytest.approx([1, 2, 3], abs=0.05)
 
 
-def test_a_released_checkpoint_resumes_a_learner_whose_training_version_1_cannot_hold(tmp_path):
-    """Its state has no digest in that version, so at first only the call itself is compared."""
+def test_a_checkpoint_of_an_older_format_knows_its_learner_by_the_seed(tmp_path):
     call = Call("unknown game", "default", before="warm_start")
     _, (path, *_) = unbundle(path_of("stopped, unknown payoffs", 1, ".txt"), tmp_path)
+    with pytest.raises(ValueError, match="the learner's seed"):
+        call.finish(call.learner(2), checkpoint=path)
     first = call.finish(call.learner(), checkpoint=path)
     assert call.finish(call.learner(), checkpoint=path) == first
     with pytest.raises(ValueError, match="the learner's seed"):

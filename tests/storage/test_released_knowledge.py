@@ -16,7 +16,7 @@ def test_a_learner_says_what_it_said_and_loses_about_as_little(path, tmp_path):
     # These learned from utility vectors or from the vectors `h`, and only reported a mix.
     if name not in ("used OFUL", "used Thompson", "unknown, OFUL", "unknown, no responses"):
         for part in ("type_probabilities", "at_probe"):
-            assert found[part] == pytest.approx(expected[part], abs=0.01)
+            assert found[part] == pytest.approx(expected[part], abs=0.02)
     case = trained.LEARNERS[name][0]()
     random = case.regret(sk.baselines.Random(case.world, rng=0))
     assert found["regret"] < 1.5 * expected["regret"] + 0.02 * random

@@ -52,3 +52,15 @@ class Script:
 def slope(rounds, regrets):
     """The fitted slope of log regret on log rounds."""
     return np.polyfit(np.log(rounds), np.log(regrets), 1)[0]
+
+
+def regret_without_responses(instance, learner, rounds, seed):
+    """The regret of a learner that is told each round's expected utility against its type alone."""
+    rng, mix, regret = np.random.default_rng(seed), instance.types.probabilities, 0
+    contexts = rng.uniform(-1, 1, (rounds, instance.leader.weights.shape[-1]))
+    for context, kind in zip(contexts, rng.choice(len(mix), rounds, p=mix), strict=True):
+        decision = learner.commit(context)
+        utilities = instance.game.utilities(decision.strategy, context)
+        learner.observe(decision, utilities[kind])
+        regret += (instance.game.menu(context).utilities @ mix).max() - utilities @ mix
+    return regret

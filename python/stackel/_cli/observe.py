@@ -132,6 +132,6 @@ def _as_lines(state: State, report: dict[str, Any]) -> list[str]:
     lines += columns([row for row in rows if row[1]], "<<")
     if not report["explained"]:
         lines += ["", "By the scenario's tables, no type gives this response."]
-        if state.learner._resolve(None).is_doubting:
+        if state.learner.doubts_tables:
             lines.append("  The learner allows for errors in them.")
     return [*lines, "", *summary.mix_table(report["types"], report["type_probabilities"])]

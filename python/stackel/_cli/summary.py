@@ -88,7 +88,7 @@ def _refuted_at(result: Result) -> int | None:
 
 
 def _tables(result: Result) -> list[str]:
-    doubts = result.learner._resolve(None).is_doubting and not result.scenario.follower_error
+    doubts = result.learner.doubts_tables and not result.scenario.follower_error
     after = ["  The learner went on with an error of unknown size; --follower-error sets one."]
     if number := _refuted_at(result):
         seen = f"The followers' tables were refuted: the response in round {number:,} fits no type"

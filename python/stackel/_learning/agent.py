@@ -20,6 +20,7 @@ from .._problems.problem import Problem, as_problem
 from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
 from . import draws
+from .bandits import CAPPED_WARNING
 from .log import allow_for_rounding, as_rounds, replay, unexplained
 from .sweep import plot_sweep
 
@@ -56,7 +57,7 @@ class Agent(Saveable, ABC):
         self._native: _core.Learner | None = None
         # Re-entrant, so that a callback which calls back in gets the core's error, not a deadlock.
         self._turn, self._is_held = threading.RLock(), False
-        self._said_search = self._said_refuted = False
+        self._said_search = self._said_refuted = self._said_capped = False
         if problem._built is not None:
             self._resolve(None)
 
@@ -115,25 +116,29 @@ class Agent(Saveable, ABC):
         with self._turn:
             if self._is_held:
                 raise RuntimeError(_HELD)
-            before, self._is_held = native.save(VERSION), True
+            before, self._is_held = native.save(), True
         try:
             yield
         except undo_on:
             native.restore(VERSION, before)
             self._said_refuted &= native.refuted_at is not None
+            self._said_capped &= native.has_capped_loss
             raise
         finally:
             self._is_held = False
 
     def _warn(self, native: _core.Learner) -> None:
-        """Say, once each, that a search has replaced the menu and that the tables were refuted."""
+        """Say, once each, what has gone otherwise than the user will expect."""
         if not self._said_search and native.fell_back:
             self._said_search = True
             warn_user(FALLBACK_WARNING)
         if not self._said_refuted and (number := native.refuted_at):
             self._said_refuted = True
             seen = f"{REFUTED_WARNING}: response number {number:,} fits none of the types"
-            warn_user(seen + (_ADAPTS if native.is_doubting else _TOO_LARGE))
+            warn_user(seen + (_ADAPTS if native.doubts_tables else _TOO_LARGE))
+        if not self._said_capped and native.has_capped_loss:
+            self._said_capped = True
+            warn_user(CAPPED_WARNING)
 
     @property
     def problem(self) -> Problem:
@@ -202,7 +207,7 @@ class Agent(Saveable, ABC):
         with self._turn:
             if self._is_held:
                 raise RuntimeError(_HELD)
-            if self._native.observe(decision._native, utility, seen) and not self._said_refuted:
+            if self._native.observe(decision._native, utility, seen):
                 self._warn(self._native)
 
     def _settle(self, decision: Decision, response: Any) -> float:
@@ -213,7 +218,7 @@ class Agent(Saveable, ABC):
         with self._turn:
             native = self._resolve(None)
             native.check_open(decision._native)
-            trusts = not native.is_doubting
+            trusts = not native.doubts_tables
         if decision.utilities is None:
             raise ValueError("utility is needed, since the leader's payoffs are unknown")
         if decision._context is None and problem._needs_context:
@@ -263,8 +268,8 @@ class Agent(Saveable, ABC):
             # The arguments hold a seed either way: the user's, or the one that was drawn.
             return {
                 "is_seeded": self._is_seeded,
-                "learner": None if native is None else native.save(VERSION),
-                "ledger": None if native is None else native.save_ledger(VERSION),
+                "learner": None if native is None else native.save(),
+                "ledger": None if native is None else native.save_ledger(),
             }
 
     def _kept_by_copies(self) -> dict[str, Any]:
@@ -276,7 +281,9 @@ class Agent(Saveable, ABC):
             native = self._resolve(None)
             restore(native, version, state["learner"])
             native.restore_ledger(version, state["ledger"])
-            self._said_search, self._said_refuted = native.fell_back, native.refuted_at is not None
+            self._said_search = native.fell_back
+            self._said_refuted = native.refuted_at is not None
+            self._said_capped = native.has_capped_loss
 
 
 def restore(native: _core.Learner, version: int, state: str) -> None:

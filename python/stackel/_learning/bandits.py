@@ -11,16 +11,50 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arrays import Floats, RngLike, as_floats, as_integer, as_number, as_seed
 from .._input.vectors import as_vectors, check_same_rows
-from .._storage.file_format import VERSION
+from .._problems.candidates import warn_user
 from .._storage.objects import Saveable
 from . import draws
 
 _NEEDS_LEARNER = "ResponseUCB learns from responses, so it works only inside a Learner; use OFUL()"
 
+CAPPED_WARNING = (
+    "a loss was far larger than any before it, so it counts only as a large usual one. If such "
+    "losses are real, they count in full from the third; if not, check the utilities"
+)
+
 _T = TypeVar("_T")
 
 
-class NativeBandit(Saveable):
+def as_discount(value: float) -> float:
+    """The argument `discount`, of a bandit or of a learner."""
+    discount = as_number("discount", value)
+    if not 0.5 <= discount <= 1:
+        raise ValueError(f"discount must be from 0.5 to 1, not {value}")
+    return discount
+
+
+class Exploring(Saveable):
+    """A built-in bandit, with the options that all of them share."""
+
+    _exploration = 1.0
+    _discount = 1.0
+
+    def _set_options(self, exploration: float, discount: float = 1.0) -> None:
+        self._exploration = as_number("exploration", exploration)
+        if not 0 <= self._exploration <= 1e6:
+            raise ValueError(f"exploration must be from 0 to 1e6, not {exploration}")
+        self._discount = as_discount(discount)
+
+    def _with_options(self, spec: _core.Spec) -> _core.Spec:
+        return spec.with_options(self._exploration, self._discount)
+
+    def _options(self) -> dict[str, Any]:
+        """Those that are not at their defaults."""
+        options = {"exploration": self._exploration, "discount": self._discount}
+        return {name: value for name, value in options.items() if value != 1}
+
+
+class NativeBandit(Exploring):
     """A bandit whose steps run in Rust. It learns its dimension from the first vectors it sees.
 
     Vectors may be arrays, lists, SciPy sparse matrices or data frames. Labelled columns are matched
@@ -32,7 +66,8 @@ class NativeBandit(Saveable):
         raise ValueError(f"{type(self).__name__} has no theory preset")
 
     def _start(self, spec: _core.Spec, seed: int = 0) -> None:
-        self._spec, self._native = spec, _core.Bandit(spec, seed)
+        self._spec = self._with_options(spec)
+        self._native = _core.Bandit(self._spec, seed)
         self._is_unseeded = False
         """Whether it draws at random, from a seed that the user did not give."""
         self._process: object = None
@@ -56,12 +91,14 @@ class NativeBandit(Saveable):
     def observe(self, vector: ArrayLike, utility: float) -> None:
         """Learn that playing `vector` earned `utility`."""
         if type(vector) is ndarray:
-            self._native.observe(vector, utility)
+            is_capped = self._native.observe(vector, utility)
         else:
-            self._observe_labelled(vector, utility)
+            is_capped = self._observe_labelled(vector, utility)
+        if is_capped:
+            warn_user(CAPPED_WARNING)
 
-    def _observe_labelled(self, vector: ArrayLike, utility: float) -> None:
-        self._labelled(lambda array: self._native.observe(array, utility), "vector", vector, 1)
+    def _observe_labelled(self, vector: ArrayLike, utility: float) -> bool:
+        return self._labelled(lambda row: self._native.observe(row, utility), "vector", vector, 1)
 
     def observe_many(self, vectors: ArrayLike, utilities: ArrayLike) -> None:
         """Learn from each row of `vectors` in turn, as `observe` would.
@@ -72,7 +109,9 @@ class NativeBandit(Saveable):
         if len(earned) == 0 and isinstance(vectors, list | tuple) and not vectors:
             return
         check_same_rows(vectors, utilities)
-        self._labelled(lambda rows: self._native.observe_many(rows, earned), "vectors", vectors, 2)
+        native = self._native
+        if self._labelled(lambda rows: native.observe_many(rows, earned), "vectors", vectors, 2):
+            warn_user(CAPPED_WARNING)
 
     @overload
     def predict(self, vectors: ArrayLike, return_std: Literal[False] = False) -> Floats: ...
@@ -108,7 +147,7 @@ class NativeBandit(Saveable):
             super()._construct(kind, arguments, version)
 
     def _state(self) -> Any:
-        return self._native.save(VERSION)
+        return self._native.save()
 
     def _restore(self, state: Any, version: int) -> None:
         self._native.restore(version, state)
@@ -125,7 +164,8 @@ class RandomBandit(NativeBandit):
 
     def _note_seed(self, rng: RngLike, seed: int) -> None:
         self._seed, self._is_unseeded = (None, True) if rng is None else (seed, False)
-        self._spec, self._process = self._specify(self._seed), draws.process
+        self._spec = self._with_options(self._specify(self._seed))
+        self._process = draws.process
 
     def _begin(self, rng: RngLike) -> None:
         seed = as_seed(rng)
@@ -159,6 +199,9 @@ class OFUL(NativeBandit):
     Args:
         width: the multiple of a vector's norm, in the inverse Gram matrix, added to its estimate.
         regularization: the ridge with which the Gram matrix starts.
+        exploration: the factor on its width. At 0 it plays its best guess.
+        discount: the weight that an observation keeps with each later one, from 0.5 to 1. In a
+            `Learner`, give it to the learner instead.
 
     >>> bandit = OFUL(width=1.0)
     >>> bandit.observe([1, 0], utility=-1)
@@ -166,7 +209,15 @@ class OFUL(NativeBandit):
     1
     """
 
-    def __init__(self, width: float | None = None, regularization: float | None = None) -> None:
+    def __init__(
+        self,
+        width: float | None = None,
+        regularization: float | None = None,
+        *,
+        exploration: float = 1.0,
+        discount: float = 1.0,
+    ) -> None:
+        self._set_options(exploration, discount)
         self._settings: dict[str, Any] = {}
         if width is None and regularization is None:
             self._start(_core.Spec.oful())
@@ -199,7 +250,7 @@ class OFUL(NativeBandit):
         self._start(_core.Spec.oful_theory(self._settings["horizon"]))
 
     def _arguments(self) -> dict[str, Any]:
-        return self._settings
+        return self._settings | self._options()
 
 
 class Thompson(RandomBandit):
@@ -211,6 +262,9 @@ class Thompson(RandomBandit):
 
     Args:
         rng: a seed or a NumPy generator. Inside a learner, `None` leaves the seed to the learner.
+        exploration: the factor on the spread of its draws. At 0 it plays its best guess.
+        discount: the weight that an observation keeps with each later one, from 0.5 to 1. In a
+            `Learner`, give it to the learner instead.
 
     >>> bandit, vectors = Thompson(rng=0), [[1, 0], [0, 1]]
     >>> bandit.observe_many(vectors * 20, [0.2, 0.7] * 20)
@@ -218,14 +272,17 @@ class Thompson(RandomBandit):
     (array([0.2, 0.7]), 1)
     """
 
-    def __init__(self, rng: RngLike = None) -> None:
+    def __init__(
+        self, rng: RngLike = None, *, exploration: float = 1.0, discount: float = 1.0
+    ) -> None:
+        self._set_options(exploration, discount)
         self._begin(rng)
 
     def _specify(self, seed: int | None) -> _core.Spec:
         return _core.Spec.thompson(seed)
 
     def _arguments(self) -> dict[str, Any]:
-        return {"rng": self._seed}
+        return {"rng": self._seed} | self._options()
 
 
 class LogDetFTRL(RandomBandit):
@@ -237,6 +294,9 @@ class LogDetFTRL(RandomBandit):
 
     Args:
         rng: a seed or a NumPy generator. Inside a learner, `None` leaves the seed to the learner.
+        exploration: the factor on its barrier. At 0 it plays its best guess.
+        discount: the weight that an observation keeps with each later one, from 0.5 to 1. In a
+            `Learner`, give it to the learner instead.
 
     >>> bandit, vectors = LogDetFTRL(rng=0), [[1, 0], [0, 1]]
     >>> picks = []
@@ -247,7 +307,10 @@ class LogDetFTRL(RandomBandit):
     True
     """
 
-    def __init__(self, rng: RngLike = None) -> None:
+    def __init__(
+        self, rng: RngLike = None, *, exploration: float = 1.0, discount: float = 1.0
+    ) -> None:
+        self._set_options(exploration, discount)
         self._use(None, rng)
 
     @classmethod
@@ -272,18 +335,23 @@ class LogDetFTRL(RandomBandit):
         return _core.Spec.ftrl(self._horizon, seed)
 
     def _arguments(self) -> dict[str, Any]:
-        return {"rng": self._seed} | ({} if self._horizon is None else {"horizon": self._horizon})
+        own = self._options() if self._horizon is None else {"horizon": self._horizon}
+        return {"rng": self._seed} | own
 
 
-class ResponseUCB(Saveable):
+class ResponseUCB(Exploring):
     """The default learner's bandit: OFUL that also learns from the follower's action.
 
     It works only inside a `Learner`. Where the response is missing, or fits none of the types, it
     goes by the round's utility. The paper's theorems do not cover it.
+
+    Args:
+        exploration: the factor on its width. At 0 it plays its best guess.
     """
 
-    def __init__(self) -> None:
-        self._spec = _core.Spec.response_ucb()
+    def __init__(self, *, exploration: float = 1.0) -> None:
+        self._set_options(exploration)
+        self._spec = self._with_options(_core.Spec.response_ucb())
 
     def recommend(self, vectors: ArrayLike) -> NoReturn:
         """Raises `TypeError`: alone, it would never see a response."""
@@ -294,4 +362,4 @@ class ResponseUCB(Saveable):
         raise TypeError(_NEEDS_LEARNER)
 
     def _arguments(self) -> dict[str, Any]:
-        return {}
+        return self._options()

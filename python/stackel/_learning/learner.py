@@ -15,7 +15,7 @@ from .._problems.candidates import CandidatesLike, as_candidates
 from .._problems.definition import Built
 from .._problems.problem import Problem, as_setting
 from .agent import Agent
-from .bandits import NativeBandit, RandomBandit, ResponseUCB
+from .bandits import NativeBandit, RandomBandit, ResponseUCB, as_discount
 from .own_bandit import Bandit, Checked, is_native
 
 
@@ -43,8 +43,8 @@ class Learner(Agent):
             it trusts the tables until the responses refute them, warns once, and then allows for
             an error of unknown size. With `0` it always trusts them.
         contextual_types: learn a type mix that follows the context, as a softmax of a linear
-            function of it. Features need no scaling. It takes `ResponseUCB()`, `Thompson()`, or
-            with known payoffs `OFUL()`. See `type_probabilities_at`.
+            function of it. Features need no scaling. It takes `ResponseUCB()`, `Thompson()` or
+            `OFUL()`. See `type_probabilities_at`.
 
     >>> from stackel import Game
     >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
@@ -80,12 +80,16 @@ class Learner(Agent):
         self._candidates = as_candidates(candidates)
         self._prior = None if prior is None else as_probabilities("prior", prior)
         self._prior_weight = as_number("prior_weight", prior_weight)
-        self._discount = as_number("discount", discount)
+        self._discount = as_discount(discount)
         if not 0 <= self._prior_weight <= 1e15:
             raise ValueError(f"prior_weight must be from 0 to 1e15, not {prior_weight}")
-        if not 0.5 <= self._discount <= 1:
-            raise ValueError(f"discount must be from 0.5 to 1, not {discount}")
-        if (prior is not None or self._discount < 1) and not self._starts_afresh:
+        own_discount = self._bandit._discount if self._bandit_is_native else 1.0
+        if own_discount not in (1.0, self._discount):
+            raise ValueError(
+                f"the bandit has discount={own_discount}, but the learner has {self._discount}; "
+                "give the discount to the learner"
+            )
+        if (prior is not None or self._discount != own_discount) and not self._starts_afresh:
             raise ValueError("prior and discount need a built-in bandit that has not been used yet")
         self._follower_error = as_setting("follower_error", follower_error)
         if self._follower_error is not None and self._follower_error > MAX_FOLLOWER_ERROR:
@@ -104,6 +108,18 @@ class Learner(Agent):
                 "that has not been used yet"
             )
         super().__init__(problem, rng)
+
+    @property
+    def doubts_tables(self) -> bool:
+        """Whether the learner allows for errors in the followers' tables.
+
+        It does from the start with a positive `follower_error`, and by default once a response has
+        fitted none of the types.
+        """
+        with self._turn:
+            if self._native is None:
+                return bool(self._follower_error)
+            return self._native.doubts_tables
 
     @property
     def _is_theory(self) -> bool:

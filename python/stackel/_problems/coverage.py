@@ -84,6 +84,11 @@ class CoverageGame(Problem):
         """The targets' names, if they were given."""
         return self._names
 
+    @property
+    def rationality(self) -> float | None:
+        """How surely attackers give their best response, as it was given. `None` if always."""
+        return self._rationality
+
     def best_responses(self, strategy: ArrayLike, context: Any = None) -> Ints:
         """The target that each type attacks, or is likeliest to: shape `(K,)`."""
         return self._assess(strategy, context)[1]

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 from .. import _core
 from .._input.arrays import Floats, Ints
-from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
 
 
@@ -58,11 +57,7 @@ class Decision(Saveable):
         return f"{type(self).__name__}(strategy={self.strategy.round(6).tolist()}{action})"
 
     def _arguments(self) -> dict[str, Any]:
-        return {
-            "native": self._native.save(VERSION),
-            "shape": self._shape,
-            "context": self._context,
-        }
+        return {"native": self._native.save(), "shape": self._shape}
 
     def _construct(self: Self, kind: type[Self], arguments: dict[str, Any], version: int) -> None:
         context = arguments.get("context")

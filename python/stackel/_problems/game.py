@@ -79,6 +79,11 @@ class Game(Problem):
         self._followers = order.table("followers", followers, *roles)
         super().__init__([self._leader, self._followers], order)
 
+    @property
+    def rationality(self) -> float | None:
+        """How surely followers give their best response, as it was given. `None` if always."""
+        return self._rationality
+
     def best_responses(self, strategy: ArrayLike, context: Any = None) -> Ints:
         """Each type's action against the strategy: shape `(K,)`.
 

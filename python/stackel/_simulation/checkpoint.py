@@ -65,37 +65,33 @@ class Checkpoint:
             call = {k: digests.of_definition(v, contexts.first, version) for k, v in parts.items()}
             return call | {"rounds": str(rounds), "benchmark": benchmark, "rng": str(seed)}
 
-        def state(version: int) -> str | None:
-            try:
-                return digests.of_state(learner._resolve(None).save(version), version)
-            except ValueError:
-                if version == VERSION:
-                    raise
-                return None  # That version had no such bandit, or it learned in another way.
-
+        native = learner._resolve(None)
+        present = digests.of_state(native.save())
         # The learner that a later call may bring: as it first started, as this call found it (to
         # which an error returns it), or as last saved.
-        self._call, self._starts = describe(VERSION), [state(VERSION)] * 2
+        self._call = describe(VERSION)
+        self._starts: list[str | None] = [present, present]
         if self._found is None:
             return
         call = self._call if self._version == VERSION else describe(self._version)
         with file_format.damage_reported(self._path):
             changed = [name for name, value in call.items() if self._found["call"][name] != value]
             first, latest = self._found["starts"]
-            known = first, latest, digests.of_state(self._found["learner"], self._version)
-        # The first start keeps the version of the release that began the run.
-        present = [state(version) for version in range(self._version, 0, -1)]
-        # Rounds that this release learns from differently cannot be told by their digest.
-        can_tell = present[0] is not None
-        if not changed and learner._is_seeded and can_tell and not any(x in known for x in present):
+            saved = self._found["learner"]
+            # A digest in an older format cannot be made again, so there the seed alone tells.
+            if self._version < VERSION or first is None:
+                first = None
+                is_known = native.shares_seed(saved)
+            else:
+                is_known = present in (first, latest, digests.of_state(saved))
+        if not changed and learner._is_seeded and not is_known:
             changed = ["the learner's seed or what it has already learned"]
         if changed:
             raise ValueError(
                 f"checkpoint {self._path} is from a run that differs in {', '.join(changed)}; "
                 "use another path, or delete it to start again"
             )
-        if can_tell:
-            self._starts[0] = first
+        self._starts[0] = first
 
     def play(
         self, learner: _core.Learner, simulation: _core.Simulation, slices: Iterator[None]
@@ -107,7 +103,7 @@ class Checkpoint:
 
         def save() -> float:
             began = time.monotonic()
-            state = {"learner": learner.save(VERSION), "simulation": simulation.save(VERSION)}
+            state = {"learner": learner.save(), "simulation": simulation.save()}
             file_format.write(
                 self._path, "checkpoint", {"call": self._call, "starts": self._starts, **state}
             )

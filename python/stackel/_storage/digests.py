@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._input.arrays import Floats
+from .file_format import VERSION
 from .objects import Storable
 
 _ALWAYS_IN_VERSION_1 = {
@@ -55,11 +56,10 @@ def of_definition(value: Any, context: Floats | None, version: int) -> str:
     return hashlib.sha256(json.dumps(value, default=plain, sort_keys=True).encode()).hexdigest()
 
 
-def of_state(text: str, version: int) -> str:
-    """The hash of what the core saved. Version 1 took the text as it stood."""
+def of_state(text: str) -> str:
+    """The hash of what the core saved, in the latest format."""
 
     def present(fields: dict[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in fields.items() if value is not None}
 
-    state = text if version == 1 else json.loads(text, object_hook=present)
-    return of_definition(state, None, version)
+    return of_definition(json.loads(text, object_hook=present), None, VERSION)

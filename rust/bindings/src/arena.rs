@@ -24,7 +24,8 @@ impl Arena {
         rounds: u64,
         seed: u64,
     ) -> PyResult<Self> {
-        let (contexts, types) = (contexts.0.clone(), types.0.clone());
+        let contexts = contexts.0.clone();
+        let types = types.0.clone();
         let script = Script { contexts, types, rounds: Some(rounds), seed };
         Ok(Self(Box::new(simulation::Arena::new(problem.0.clone(), script).or_raise()?)))
     }

@@ -9,7 +9,7 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyFloat, PyInt};
 use stackel_core::Error;
 use stackel_core::numeric::Rows;
-use stackel_core::store::{Stored, Version};
+use stackel_core::store::{Restored, Stored, Version};
 
 pub type Array<'py, T = f64> = Bound<'py, PyArray1<T>>;
 
@@ -97,11 +97,11 @@ pub fn indices<'py>(py: Python<'py>, values: &[u32]) -> Array<'py, i64> {
     PyArray1::from_iter(py, values.iter().map(|&value| i64::from(value)))
 }
 
-pub fn save(state: &impl Stored, version: u32) -> PyResult<String> {
-    Version::new(version).and_then(|version| state.save(version)).or_raise()
+pub fn save(state: &impl Stored) -> PyResult<String> {
+    state.save().or_raise()
 }
 
-pub fn restore(state: &mut impl Stored, version: u32, text: &str) -> PyResult<()> {
+pub fn restore(state: &mut impl Stored, version: u32, text: &str) -> PyResult<Restored> {
     Version::new(version).and_then(|version| state.restore(version, text)).or_raise()
 }
 

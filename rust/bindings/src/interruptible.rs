@@ -18,7 +18,8 @@ pub fn run<T: Send + 'static>(
     clock: Clock,
     work: impl FnOnce(&Clock) -> T + Send + 'static,
 ) -> PyResult<T> {
-    let ((sender, mut receiver), clock) = (mpsc::channel(), Arc::new(clock));
+    let (sender, mut receiver) = mpsc::channel();
+    let clock = Arc::new(clock);
     let shared = clock.clone();
     std::thread::Builder::new().spawn(move || sender.send(work(&shared)).is_ok())?;
     loop {

@@ -2,12 +2,13 @@
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use stackel_core::beliefs::{self, Prior};
-use stackel_core::candidates::{Automatic, Request};
+use stackel_core::candidates::{Automatic, Mixes, Request};
+use stackel_core::models::MixPrior;
 use stackel_core::numeric::Clock;
-use stackel_core::problem::{self, Effort, Query, Situation, Solution, Status, WarmStart};
-use stackel_core::problems::{Auction, Blurred, Coverage, Game, Persuasion, Teams};
-use stackel_core::regions::Ties;
+use stackel_core::problems::{
+    self, Auction, Blurred, Coverage, Game, Persuasion, Situation, Teams,
+};
+use stackel_core::regions::{Effort, Query, Solution, Status, Ties, WarmStart};
 use stackel_core::round::{Menu, Outlook};
 use stackel_core::{Error, Result};
 
@@ -20,7 +21,7 @@ use crate::table::Table;
 const BRIEF: usize = 100_000;
 
 #[pyclass(frozen, module = "stackel._core")]
-pub struct Problem(pub Box<dyn problem::Problem>);
+pub struct Problem(pub Box<dyn problems::Problem>);
 
 /// Strategies with their utilities and responses, each flat.
 #[derive(Default)]
@@ -34,7 +35,7 @@ struct Rows {
 type Arrays<'py> = (Array<'py>, Array<'py>, Array<'py, i64>);
 
 impl Rows {
-    fn push(&mut self, problem: &dyn problem::Problem, strategy: &[f64]) {
+    fn push(&mut self, problem: &dyn problems::Problem, strategy: &[f64]) {
         problem.assess(strategy, &mut self.outlook);
         self.strategies.extend_from_slice(strategy);
         self.utilities.extend_from_slice(&self.outlook.utilities);
@@ -58,7 +59,8 @@ impl Problem {
         context: Option<&Bound<PyAny>>,
         work: impl Send + FnOnce(Situation, &mut Rows) -> Result<T>,
     ) -> PyResult<(Arrays<'py>, T)> {
-        let (context, mut rows) = (convert::context(context)?, Rows::default());
+        let context = convert::context(context)?;
+        let mut rows = Rows::default();
         let result = py
             .detach(|| work(Situation::new(&mut *self.0.clone(), context.as_deref())?, &mut rows));
         result.or_raise().map(|result| (rows.into_arrays(py), result))
@@ -83,7 +85,8 @@ impl Problem {
         delta: Option<f64>,
         payoffs: Vec<u32>,
     ) -> Self {
-        let (leader, followers) = (leader.map(|table| table.0.clone()), followers.0.clone());
+        let leader = leader.map(|table| table.0.clone());
+        let followers = followers.0.clone();
         let game = Game::new(actions, &responses, leader, leader_per_type, followers, ties(delta));
         Self(Box::new(game.repeating(payoffs.into())))
     }
@@ -97,7 +100,8 @@ impl Problem {
         attackers: &Table,
         delta: Option<f64>,
     ) -> Self {
-        let (teams, defender) = (Teams::new(teams, &limits), defender.0.clone());
+        let teams = Teams::new(teams, &limits);
+        let defender = defender.0.clone();
         Self(Box::new(Coverage::new(types, teams, defender, attackers.0.clone(), ties(delta))))
     }
 
@@ -132,7 +136,8 @@ impl Problem {
         receivers: &Table,
         delta: Option<f64>,
     ) -> PyResult<Self> {
-        let (prior, receivers) = (prior.0.clone(), receivers.0.clone());
+        let prior = prior.0.clone();
+        let receivers = receivers.0.clone();
         let problem = match (sender, delta) {
             (Some(sender), _) => {
                 Persuasion::new(sizes, [prior, sender.0.clone(), receivers], ties(delta))
@@ -157,9 +162,11 @@ impl Problem {
         strategy: &Bound<PyAny>,
         context: Option<&Bound<PyAny>>,
     ) -> PyResult<Arrays<'py>> {
-        let (context, mut problem) = (convert::context(context)?, self.0.clone());
+        let context = convert::context(context)?;
+        let mut problem = self.0.clone();
         Situation::new(&mut *problem, context.as_deref()).or_raise()?;
-        let (strategy, mut rows) = (convert::vector("strategy", strategy)?, Rows::default());
+        let strategy = convert::vector("strategy", strategy)?;
+        let mut rows = Rows::default();
         problem.check_strategy("strategy", &strategy).or_raise()?;
         rows.push(&*problem, &strategy);
         Ok(rows.into_arrays(py))
@@ -175,15 +182,14 @@ impl Problem {
         let mut candidates =
             source.map_or_else(|| Box::new(Automatic::default()) as _, |source| source.0.clone());
         self.within(py, context, |mut situation, rows| {
-            let (shape, mut warm) = (situation.problem.shape(), WarmStart::new(0));
-            let (mut menu, belief) =
-                (Menu::new(shape.factors()), beliefs::initial(shape.types, &Prior::NONE));
+            let shape = situation.problem.shape();
+            let mut warm = WarmStart::new(0);
+            let mut menu = Menu::new(shape.factors());
             situation.carry_over(&mut menu);
-            let (belief, warm) = (Some(&*belief), &mut warm);
-            candidates.fill(
-                Request { situation: situation.lend(), belief, payoffs: &[], warm },
-                &mut menu,
-            )?;
+            let model = MixPrior::NONE.model(shape.types);
+            let mixes = Mixes::Plausible(&*model);
+            candidates
+                .fill(Request { situation: situation.lend(), mixes, warm: &mut warm }, &mut menu)?;
             menu.prune();
             let mut strategy = Vec::new();
             for index in 0..menu.len() {
@@ -202,15 +208,18 @@ impl Problem {
         context: Option<&Bound<PyAny>>,
         seconds: f64,
     ) -> PyResult<(Arrays<'py>, Option<f64>)> {
-        let (clock, mix) = (Clock::new(seconds), convert::vector("mix", mix)?);
-        let (context, mut problem) = (convert::context(context)?, self.0.clone());
+        let clock = Clock::new(seconds);
+        let mix = convert::vector("mix", mix)?;
+        let context = convert::context(context)?;
+        let mut problem = self.0.clone();
         // A user's callables run here, on the caller's thread.
         Situation::new(&mut *problem, context.as_deref()).or_raise()?;
         let is_small = problem.followers().table().values().len() <= BRIEF;
         let mut work = move |effort: Effort| -> Result<_> {
             let mut situation = Situation { problem: &mut *problem, context: context.as_deref() };
-            let (mut solution, mut rows) = (Solution::default(), Rows::default());
-            let query = Query { mixes: &mix, effort, payoffs: &[] };
+            let mut solution = Solution::default();
+            let mut rows = Rows::default();
+            let query = Query { mixes: &mix, effort };
             let status = situation.solve(query, &mut WarmStart::new(0), &mut solution)?;
             rows.push(&*problem, &solution.strategies);
             Ok((rows, if let Status::Unproven { bound } = status { Some(bound) } else { None }))

@@ -28,7 +28,8 @@ impl Contexts {
     #[staticmethod]
     fn table(table: &Bound<PyAny>, resample: bool) -> PyResult<Self> {
         let table = Floats::new("contexts", table, 2)?;
-        let (rows, features) = (Arc::new(table.values().to_vec()), table.shape()[1]);
+        let rows = Arc::new(table.values().to_vec());
+        let features = table.shape()[1];
         Ok(Self(if resample {
             simulation::Contexts::Resample { rows, features }
         } else {
@@ -164,7 +165,8 @@ impl Simulation {
     /// Goes on for about `seconds` without the GIL, and returns whether the run is over.
     fn advance(&mut self, py: Python, seconds: f64) -> PyResult<bool> {
         let mut learner = exclusive("learner", &self.learner.get().inner)?;
-        let (simulation, learner) = (&mut *self.inner, &mut **learner);
+        let simulation = &mut *self.inner;
+        let learner = &mut **learner;
         py.detach(|| simulation.advance(learner, Duration::from_secs_f64(seconds))).or_raise()
     }
 
@@ -194,11 +196,11 @@ impl Simulation {
         )
     }
 
-    fn save(&self, version: u32) -> PyResult<String> {
-        convert::save(&*self.inner, version)
+    fn save(&self) -> PyResult<String> {
+        convert::save(&*self.inner)
     }
 
     fn restore(&mut self, version: u32, state: &str) -> PyResult<()> {
-        convert::restore(&mut *self.inner, version, state)
+        convert::restore(&mut *self.inner, version, state).map(drop)
     }
 }

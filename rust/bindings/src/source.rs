@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use stackel_core::candidates::{Candidates, Computed, Exact, Given, Grid, Sampled, Scope};
-use stackel_core::problem::{Actions, Budget, ListOptions};
+use stackel_core::problems::{Actions, ListOptions};
+use stackel_core::regions::Budget;
 
 use crate::callbacks::Callback;
 use crate::convert::vector;

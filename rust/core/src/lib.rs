@@ -11,16 +11,16 @@
 //! | `U_t` | [`round::Menu`] |
 
 pub mod error;
+pub mod settings;
 pub mod numeric;
 pub mod round;
-pub mod problem;
 pub mod regions;
 pub mod problems;
-pub mod beliefs;
+pub mod models;
+pub mod explore;
+pub mod paper;
 pub mod bandit;
 pub mod candidates;
-pub mod policy;
-pub mod trust;
 pub mod learner;
 pub mod simulation;
 pub mod store;

@@ -5,17 +5,15 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Duration;
 
-use stackel_core::bandit::{Spec, Width};
-use stackel_core::beliefs::Prior;
-use stackel_core::candidates::{Automatic, Candidates, Exact, Grid, Sampled};
-use stackel_core::learner::Learner;
+use stackel_core::bandit::{Kind, Spec};
+use stackel_core::candidates::{Candidates, Exact, Grid, Sampled};
+use stackel_core::learner::{BanditArgument, Baseline, Learner, Options, Stance};
+use stackel_core::models::MixPrior;
 use stackel_core::numeric::{Rng, Table};
-use stackel_core::policy::{MenuPolicy, Optimal, Policy};
-use stackel_core::problem::{Budget, ListOptions, Problem};
-use stackel_core::problems::{Auction, Game, Persuasion};
-use stackel_core::regions::Ties;
+use stackel_core::paper::Width;
+use stackel_core::problems::{Auction, Game, ListOptions, Persuasion, Problem};
+use stackel_core::regions::{Budget, Ties};
 use stackel_core::simulation::{Contexts, Plan, Pooling, Script, Simulation, Tables, Types};
-use stackel_core::trust::Stance;
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -54,7 +52,8 @@ fn table(len: usize) -> Table {
 }
 
 fn game(is_known: bool, ties: Ties) -> Box<dyn Problem> {
-    let (leader, followers) = (table(ACTIONS * ACTIONS), table(TYPES * ACTIONS * ACTIONS));
+    let leader = table(ACTIONS * ACTIONS);
+    let followers = table(TYPES * ACTIONS * ACTIONS);
     Box::new(Game::new(
         ACTIONS,
         &[ACTIONS; TYPES],
@@ -65,20 +64,16 @@ fn game(is_known: bool, ties: Ties) -> Box<dyn Problem> {
     ))
 }
 
-/// Counts the allocations in the first rounds of a run, and in as many after them.
-fn check_policy(problem: Box<dyn Problem>, policy: impl Policy, stance: Stance, types: Types) {
-    let truth = problem.shape().factors().map(|_| game(true, UNKNOWN));
-    check_in(truth, problem, policy, stance, types);
+fn learner(problem: Box<dyn Problem>, kind: Kind, options: Options) -> Learner {
+    Learner::new(problem, BanditArgument::New(Spec::new(kind)), options, 1).unwrap()
 }
 
-fn check_in(
-    truth: Option<Box<dyn Problem>>,
-    problem: Box<dyn Problem>,
-    policy: impl Policy,
-    stance: Stance,
-    types: Types,
-) {
-    let mut learner = Learner::new(problem, Box::new(policy), stance, Rng::new(1)).unwrap();
+fn usual() -> Options {
+    Options { candidates: None, prior: MixPrior::NONE, stance: Stance::Wary }
+}
+
+/// Counts the allocations in the first rounds of a run, and in as many after them.
+fn check_run(mut learner: Learner, truth: Option<Box<dyn Problem>>, types: Types) {
     // Scratch follows the largest menu so far, so the contexts repeat.
     let rows = Arc::new(numbers(10 * FEATURES, 2));
     let contexts = Contexts::Resample { rows, features: FEATURES };
@@ -97,18 +92,16 @@ fn check_in(
     assert_eq!(later, 0);
 }
 
-fn check(problem: Box<dyn Problem>, candidates: impl Candidates + Clone, types: Types) {
-    let (shape, ftrl) = (problem.shape(), Spec::Ftrl { horizon: None, seed: None });
-    let fixed = Spec::Oful(Width::Fixed { width: 1.0, regularization: 1.0 });
-    let thompson = Spec::Thompson { seed: None };
-    for spec in [Spec::ResponseUcb, thompson, Spec::Oful(Width::Practical), fixed, ftrl] {
-        let bandit = spec.build(&shape.into(), &Prior::NONE, Rng::new(0)).unwrap();
-        let policy =
-            MenuPolicy::new(shape, Some(Box::new(candidates.clone())), bandit, &Prior::NONE);
-        check_policy(problem.clone(), policy, Stance::Watchful, types.clone());
+fn check(problem: Box<dyn Problem>, candidates: Option<Box<dyn Candidates>>, types: Types) {
+    let truth = problem.shape().factors().map(|_| game(true, UNKNOWN));
+    let fixed = Kind::PaperOful(Width::PLAIN);
+    for kind in [Kind::ResponseUcb, Kind::Thompson, Kind::Oful, fixed, Kind::Ftrl] {
+        let options = Options { candidates: candidates.clone(), ..usual() };
+        check_run(learner(problem.clone(), kind, options), truth.clone(), types.clone());
     }
-    if shape.unknown_columns.is_none() {
-        check_policy(problem, Optimal::new(vec![0.2, 0.3, 0.5]), Stance::Certain, types);
+    if truth.is_none() {
+        let optimal = Learner::baseline(problem, Baseline::Optimal(vec![0.2, 0.3, 0.5]), 1);
+        check_run(optimal.unwrap(), None, types);
     }
 }
 
@@ -118,28 +111,28 @@ fn drawn() -> Types {
 
 #[test]
 fn games() {
-    check(game(true, UNKNOWN), Automatic::default(), drawn());
+    check(game(true, UNKNOWN), None, drawn());
     check(
         game(true, Ties::Leader),
-        Exact(ListOptions { prune: false, ..ListOptions::pruned(Budget::Full) }),
+        Some(Box::new(Exact(ListOptions { prune: false, ..ListOptions::pruned(Budget::Full) }))),
         drawn(),
     );
 }
 
 #[test]
 fn unknown_payoffs() {
-    check(game(false, UNKNOWN), Automatic::default(), drawn());
+    check(game(false, UNKNOWN), None, drawn());
 }
 
 #[test]
 fn searched_menus() {
-    check(game(true, UNKNOWN), Sampled::new(Some(4)), drawn());
-    check(game(true, UNKNOWN), Grid::new(3), drawn());
+    check(game(true, UNKNOWN), Some(Box::new(Sampled::new(Some(4)))), drawn());
+    check(game(true, UNKNOWN), Some(Box::new(Grid::new(3))), drawn());
 }
 
 #[test]
 fn an_adversary() {
-    check(game(true, UNKNOWN), Automatic::default(), Types::WorstCase { retention: 0.5 });
+    check(game(true, UNKNOWN), None, Types::WorstCase { retention: 0.5 });
 }
 
 #[test]
@@ -147,7 +140,7 @@ fn auctions() {
     for (values, by_bundle) in [(2, false), (4, true)] {
         let auction =
             || Auction::new(TYPES, 2, table(TYPES * 2), table(values), by_bundle).unwrap();
-        check(Box::new(auction()), Automatic::default(), drawn());
+        check(Box::new(auction()), None, drawn());
     }
 }
 
@@ -158,35 +151,31 @@ fn persuasion() {
         let tables = [prior, table(3 * ACTIONS), table(TYPES * 3 * ACTIONS)];
         Persuasion::new([3, ACTIONS, TYPES, 3], tables, UNKNOWN).unwrap()
     };
-    check(Box::new(persuasion()), Automatic::default(), drawn());
+    check(Box::new(persuasion()), None, drawn());
 }
 
 #[test]
 fn doubted_tables() {
-    let problem = game(true, UNKNOWN);
-    let shape = problem.shape();
-    let bandit = Spec::ResponseUcb.build(&shape.into(), &Prior::NONE, Rng::new(0)).unwrap();
-    let policy = MenuPolicy::new(shape, None, bandit, &Prior::NONE);
-    check_policy(problem, policy, Stance::Rough(0.05), drawn());
-}
-
-fn default_policy(problem: &dyn Problem, prior: &Prior) -> MenuPolicy {
-    let bandit = Spec::ResponseUcb.build(&problem.shape().into(), prior, Rng::new(0)).unwrap();
-    MenuPolicy::new(problem.shape(), None, bandit, prior)
+    let options = Options { stance: Stance::Rough(0.05), ..usual() };
+    check_run(learner(game(true, UNKNOWN), Kind::ResponseUcb, options), None, drawn());
 }
 
 #[test]
 fn types_that_follow_the_context() {
-    let problem = game(true, UNKNOWN);
-    let policy = default_policy(&*problem, &Prior { is_contextual: true, ..Prior::NONE });
-    let types = Types::Softmax { logits: table(TYPES), mix: Vec::new() };
-    check_policy(problem, policy, Stance::Wary, types);
+    for discount in [1.0, 0.99] {
+        let prior = MixPrior { is_contextual: true, discount, mix: None };
+        let learner = learner(game(true, UNKNOWN), Kind::ResponseUcb, Options { prior, ..usual() });
+        check_run(learner, None, Types::Softmax { logits: table(TYPES), mix: Vec::new() });
+    }
 }
 
 #[test]
-fn guessed_payoffs() {
+fn unknown_values() {
     let truth = Auction::new(TYPES, 2, table(TYPES * 2), table(2), false).unwrap();
     let problem = Auction::unvalued(TYPES, 2, table(TYPES * 2)).unwrap();
-    let policy = default_policy(&problem, &Prior::NONE);
-    check_in(Some(Box::new(truth)), Box::new(problem), policy, Stance::Wary, drawn());
+    check_run(
+        learner(Box::new(problem), Kind::ResponseUcb, usual()),
+        Some(Box::new(truth)),
+        drawn(),
+    );
 }

@@ -3,8 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use stackel_core::numeric::simplex::Tableau;
 use stackel_core::numeric::{Rng, Table, dot};
-use stackel_core::problem::Budget;
-use stackel_core::regions::{ExtremePoints, Preferences, Profiles, Ties};
+use stackel_core::regions::{Budget, ExtremePoints, Preferences, Profiles, Ties};
 
 /// Small integers in every other case, and numbers in general position in the rest.
 fn numbers(rng: &mut Rng, case: usize, len: usize) -> Vec<f64> {
@@ -35,7 +34,8 @@ fn signs(n: usize) -> impl Iterator<Item = Vec<f64>> {
 fn the_simplex_method_reaches_the_best_vertex_from_any_earlier_one() {
     let mut rng = Rng::new(0);
     for case in 0..400 {
-        let (n, m) = (1 + rng.below(4), 1 + rng.below(6));
+        let n = 1 + rng.below(4);
+        let m = 1 + rng.below(6);
         let mut rows: Vec<_> = (0..m).map(|_| numbers(&mut rng, case, n + 1)).collect();
         rows[0].fill(1.0);
         let mut tableau = Tableau::default();
@@ -63,7 +63,9 @@ fn the_simplex_method_reaches_the_best_vertex_from_any_earlier_one() {
 fn the_enumerator_lists_each_vertex_of_the_regions_once() {
     let mut rng = Rng::new(1);
     for case in 0..400 {
-        let (n, types, actions) = (2 + rng.below(3), 1 + rng.below(3), 2 + rng.below(2));
+        let n = 2 + rng.below(3);
+        let types = 1 + rng.below(3);
+        let actions = 2 + rng.below(2);
         let payoffs = numbers(&mut rng, case, n * types * actions);
         let columns: Vec<_> = payoffs.chunks(n).collect();
         // In `(x, level)`: the shares sum to 1 and are not negative, and no action beats its level.

@@ -1,45 +1,57 @@
 //! A bandit used on its own, on the user's vectors.
 
-use super::spec::stream;
-use super::{Bandit, MAX_DIMENSION, Prediction, Setting, Spec};
-use crate::beliefs::Prior;
+use super::{Kind, LinearBandit, Modelled, Setting, Spec, stream};
 use crate::error::{check_length, check_numbers};
-use crate::numeric::{Rng, Rows, assign};
-use crate::round::{Age, Decision, Feedback, Menu};
+use crate::models::{MAX_DIMENSION, MixPrior, Prediction};
+use crate::numeric::{Rng, Rows};
+use crate::round::Menu;
 use crate::{Result, ensure};
 
 #[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "a bandit has one, and every round reads it")]
+pub enum Algorithm {
+    Modelled(Modelled),
+    Linear(LinearBandit),
+}
+
+#[derive(Clone)]
 pub struct Alone {
-    pub(crate) bandit: Box<dyn Bandit>,
+    pub(crate) spec: Spec,
+    pub(crate) algorithm: Algorithm,
     /// The length of the first vector seen.
     pub(crate) dimension: Option<usize>,
     /// The first labels seen on the columns. Python matches later ones to them.
     pub labels: Option<Vec<String>>,
-    /// Carries the memo of the last recommendation.
-    pub(crate) decision: Decision,
-    pub(crate) menu: Menu,
-    pub(crate) memo: Vec<f64>,
+    menu: Menu,
+    memo: Vec<f64>,
 }
 
 impl Alone {
-    pub fn new(spec: &Spec, seed: u64) -> Result<Self> {
-        let bandit = spec.build(&Setting::Alone, &Prior::NONE, Rng::new(seed))?;
-        let (dimension, labels, decision, menu, memo) = Default::default();
-        Ok(Self { bandit, dimension, labels, decision, menu, memo })
+    pub fn new(spec: Spec, seed: u64) -> Result<Self> {
+        ensure!(
+            spec.kind != Kind::ResponseUcb,
+            "ResponseUCB learns from responses, so it works only inside a Learner"
+        );
+        let prior = MixPrior { discount: spec.discount, ..MixPrior::NONE };
+        let algorithm = match spec.explorer() {
+            Some(explorer) => Algorithm::Modelled(Modelled::new(&spec, explorer, Rng::new(seed))),
+            None => Algorithm::Linear(spec.linear(&Setting::Alone, &prior, Rng::new(seed))?),
+        };
+        let menu = Menu::default();
+        Ok(Self { spec, algorithm, dimension: None, labels: None, menu, memo: Vec::new() })
     }
 
     pub fn is_used(&self) -> bool {
         self.dimension.is_some()
     }
 
-    /// A copy of the bandit, to go on learning inside a learner.
-    pub fn carry_over(&self, setting: &Setting) -> Result<Box<dyn Bandit>> {
-        ensure!(
-            matches!(*setting, Setting::Types(types) if self.dimension == Some(types)),
-            "bandit was used on vectors of length {}, which are not this problem's utility vectors; pass a new one",
-            self.dimension.unwrap_or(0)
-        );
-        Ok(self.bandit.clone())
+    /// Whether a loss has been so far out that it was cut short.
+    #[inline]
+    pub fn has_capped_loss(&self) -> bool {
+        match &self.algorithm {
+            Algorithm::Modelled(bandit) => bandit.regression.has_capped_loss(),
+            Algorithm::Linear(bandit) => bandit.has_capped_loss(),
+        }
     }
 
     fn check_dimension(&self, name: &str, dimension: usize) -> Result<()> {
@@ -58,9 +70,10 @@ impl Alone {
 
     pub fn recommend(&mut self, rows: Rows) -> Result<usize> {
         self.check_table(rows)?;
-        self.memo.clear();
-        let index = self.bandit.pick(rows, &mut self.menu, &mut self.memo)?;
-        std::mem::swap(&mut self.decision.memo, &mut self.memo);
+        let index = match &mut self.algorithm {
+            Algorithm::Modelled(bandit) => bandit.pick(rows),
+            Algorithm::Linear(bandit) => bandit.pick(rows, &mut self.menu, &mut self.memo),
+        }?;
         self.dimension = Some(rows.dimension);
         Ok(index)
     }
@@ -71,7 +84,10 @@ impl Alone {
         // A few rows at a time stay in the cache.
         for values in rows.values.chunks(64 * rows.dimension) {
             self.menu.load("vectors", Rows { values, ..rows })?;
-            self.bandit.predict(&self.menu.vectors, &mut prediction);
+            match &self.algorithm {
+                Algorithm::Modelled(bandit) => bandit.predict(&self.menu.vectors, &mut prediction),
+                Algorithm::Linear(bandit) => bandit.predict(&self.menu.vectors, &mut prediction),
+            }
         }
         let is_finite = prediction.means.iter().chain(&prediction.errors).all(|v| v.is_finite());
         ensure!(is_finite, "the predictions overflow; rescale the vectors or the utilities");
@@ -80,7 +96,11 @@ impl Alone {
 
     /// Draws from here on as a new bandit with this seed would.
     pub fn reseed(&mut self, seed: u64) {
-        self.bandit.stream().into_iter().for_each(|rng| *rng = stream(seed));
+        let own = match &mut self.algorithm {
+            Algorithm::Modelled(bandit) => bandit.rng.as_mut(),
+            Algorithm::Linear(bandit) => bandit.stream(),
+        };
+        own.into_iter().for_each(|rng| *rng = stream(seed));
     }
 
     /// Observes each row in turn, or none if one is refused or `poll` fails.
@@ -91,7 +111,8 @@ impl Alone {
         mut poll: impl FnMut() -> Result<()>,
     ) -> Result<()> {
         self.check_dimension("each of vectors", rows.dimension)?;
-        let (count, given) = (rows.count(), utilities.len());
+        let count = rows.count();
+        let given = utilities.len();
         ensure!(count == given, "vectors has {count} rows, but utilities has {given} entries");
         let mut draft = self.clone();
         for (index, &utility) in utilities.iter().enumerate() {
@@ -108,14 +129,11 @@ impl Alone {
         self.check_dimension("vector", vector.len())?;
         check_numbers("vector", vector)?;
         check_numbers("utility", &[utility])?;
-        assign(&mut self.decision.outlook.utilities, vector);
-        let result = self.bandit.observe(&Feedback {
-            decision: &self.decision,
-            utility,
-            response: None,
-            age: Age::NEXT,
-        });
-        self.decision.outlook.utilities.clear();
-        result.map(|()| self.dimension = Some(vector.len()))
+        match &mut self.algorithm {
+            Algorithm::Modelled(bandit) => bandit.observe(vector, utility),
+            Algorithm::Linear(bandit) => bandit.observe_vector(vector, utility)?,
+        }
+        self.dimension = Some(vector.len());
+        Ok(())
     }
 }

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Bandit, Choice};
-use crate::round::{Feedback, Menu};
+use crate::round::{Menu, Observation, Selection};
 use crate::{Result, ensure};
 
 /// The most numbers handed over in one round.
@@ -20,8 +19,8 @@ pub trait UserBandit: Send + Sync {
 #[derive(Clone)]
 pub struct External(pub Arc<dyn UserBandit>);
 
-impl Bandit for External {
-    fn recommend(&mut self, menu: &mut Menu, _memo: &mut Vec<f64>) -> Result<Choice> {
+impl External {
+    pub fn recommend(&self, menu: &mut Menu) -> Result<Selection> {
         menu.prune();
         let mut rows: Vec<f64> = menu.vectors.row_major().collect();
         if let Some(factors) = &menu.factors {
@@ -33,14 +32,14 @@ impl Bandit for External {
             (0..factors.len()).for_each(|index| factors.append_dense(index, &mut rows));
         }
         let dimension = rows.len() / menu.len();
-        Ok(Choice { index: self.0.recommend(rows, dimension)?, probability: None })
+        Ok(Selection { index: self.0.recommend(rows, dimension)?, probability: None })
     }
 
-    fn observe(&mut self, feedback: &Feedback) -> Result<()> {
-        let mut vector = feedback.decision.outlook.utilities.clone();
-        if let Some(factors) = &feedback.decision.factors {
+    pub fn observe(&self, observation: &Observation) -> Result<()> {
+        let mut vector = observation.decision.outlook.utilities.clone();
+        if let Some(factors) = &observation.decision.factors {
             factors.append_dense(0, &mut vector);
         }
-        self.0.observe(vector, feedback.utility)
+        self.0.observe(vector, observation.utility)
     }
 }

@@ -1,37 +1,20 @@
-//! Linear bandits: each round they pick one vector from a menu, and later learn its utility.
+//! Bandits as the user names them, and the choice of the algorithm that serves each.
 //!
-//! | The user writes | Alone | In a learner | With unknown payoffs |
-//! | --- | --- | --- | --- |
-//! | `OFUL()` | `practical_oful` | `mix_ucb` | `kronecker_oful` |
-//! | `OFUL(width=…)`, `OFUL.theory` | `oful` | `oful` | `kronecker_oful` |
-//! | `Thompson()` | `thompson` | `mix_thompson` | `factored` |
-//! | `ResponseUCB()` | | `mix_ucb` | `factored` |
-//! | `LogDetFTRL()`, `LogDetFTRL.theory` | `ftrl` | `ftrl` | `ftrl` |
+//! | The user writes | It is served by |
+//! | --- | --- |
+//! | `ResponseUCB()`, `OFUL()` | [`crate::explore::Optimism`] on a model |
+//! | `Thompson()` | [`crate::explore::Sampling`] on a model |
+//! | `OFUL(width=…)`, the `theory` presets | [`crate::paper`], as a [`LinearBandit`] |
+//! | `LogDetFTRL()` | [`crate::explore::ftrl`], as a [`LinearBandit`] |
 
-pub(crate) mod alone;
-pub(crate) mod backlog;
-pub(crate) mod calibration;
-pub(crate) mod external;
-pub(crate) mod factored;
-pub(crate) mod ftrl;
-pub(crate) mod kronecker_oful;
-pub(crate) mod mix_thompson;
-pub(crate) mod mix_ucb;
-pub(crate) mod oful;
-pub(crate) mod payoff_model;
-pub(crate) mod posterior;
-pub(crate) mod practical_oful;
-pub(crate) mod regression;
-mod scoring;
-pub(crate) mod screen;
+mod alone;
+mod external;
+mod linear;
+mod modelled;
 mod spec;
-pub(crate) mod thompson;
-mod traits;
 
-pub use alone::Alone;
+pub use alone::{Algorithm, Alone};
 pub use external::{External, UserBandit};
-pub use ftrl::optimal_design;
-pub use oful::Width;
-pub use spec::Spec;
-use traits::pick_from_menu;
-pub use traits::{Bandit, Choice, Draw, MAX_DIMENSION, PayoffGuide, Prediction, Sampler, Setting};
+pub use linear::LinearBandit;
+pub use modelled::{Modelled, teach_mix};
+pub use spec::{Kind, Setting, Spec, stream};

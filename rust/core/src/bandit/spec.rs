@@ -1,32 +1,51 @@
-//! Which algorithm serves a bandit that the user names.
+//! A bandit's name and arguments.
 
-use super::factored::{Factored, FactoredThompson, FactoredUcb};
-use super::ftrl::{Ftrl, TheoryFtrl};
-use super::kronecker_oful::KroneckerOful;
-use super::mix_thompson::MixThompson;
-use super::mix_ucb::MixUcb;
-use super::oful::Oful;
-use super::practical_oful::PracticalOful;
-use super::thompson::Thompson;
-use super::{Bandit, Setting, Width};
-use crate::beliefs::Prior;
+use super::LinearBandit;
+use crate::explore::ftrl::Ftrl;
+use crate::explore::{Explorer, Optimism, Sampling};
+use crate::models::MixPrior;
 use crate::numeric::Rng;
+use crate::paper::{KroneckerOful, Oful, TheoryFtrl, Width};
+use crate::problems::Shape;
+use crate::round::Factors;
 use crate::{Error, Result, ensure};
 
-/// A bandit as the user names it. The algorithm that serves it depends on the setting.
-#[derive(Clone, Debug)]
-pub enum Spec {
-    Oful(Width),
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
     ResponseUcb,
-    /// Without a `seed`, it draws from the stream that it is given.
-    Thompson {
-        seed: Option<u64>,
+    Oful,
+    Thompson,
+    Ftrl,
+    /// OFUL with a width that is given.
+    PaperOful(Width),
+    PaperFtrl {
+        horizon: f64,
     },
-    /// With a `horizon`, the theory preset. Without a `seed`, it draws from the stream it is given.
-    Ftrl {
-        horizon: Option<f64>,
-        seed: Option<u64>,
-    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Spec {
+    pub kind: Kind,
+    /// Without one, a bandit that draws at random uses the stream that it is given.
+    pub seed: Option<u64>,
+    pub exploration: f64,
+    pub discount: f64,
+}
+
+/// What a bandit's vectors stand for.
+#[derive(Clone)]
+pub enum Setting {
+    Alone,
+    /// Utilities against this many types, so that `θ` is a distribution.
+    Types(usize),
+    /// The vectors `h` of Theorem 3.4.
+    Unknown(Factors),
+}
+
+impl From<Shape> for Setting {
+    fn from(shape: Shape) -> Self {
+        shape.factors().map_or(Self::Types(shape.types), Self::Unknown)
+    }
 }
 
 /// A bandit's own stream, apart from those of a learner or a simulation that has the same seed.
@@ -35,64 +54,68 @@ pub fn stream(seed: u64) -> Rng {
 }
 
 impl Spec {
-    /// Whether, in a learner, it learns the mix from responses.
-    pub fn reads_responses(&self) -> bool {
-        matches!(self, Self::ResponseUcb | Self::Thompson { .. })
+    pub fn new(kind: Kind) -> Self {
+        Self { kind, seed: None, exploration: 1.0, discount: 1.0 }
     }
 
-    pub fn build(&self, setting: &Setting, prior: &Prior, rng: Rng) -> Result<Box<dyn Bandit>> {
-        let theory =
-            matches!(self, Self::Oful(Width::Theory { .. }) | Self::Ftrl { horizon: Some(_), .. });
+    /// Present for a bandit that explores on a model, which it does not own.
+    pub fn explorer(&self) -> Option<&'static dyn Explorer> {
+        match self.kind {
+            Kind::ResponseUcb | Kind::Oful => Some(&Optimism),
+            Kind::Thompson => Some(&Sampling),
+            Kind::Ftrl | Kind::PaperOful(_) | Kind::PaperFtrl { .. } => None,
+        }
+    }
+
+    /// The stream that it draws from, where `given` serves one with no seed.
+    pub fn stream(&self, given: Rng) -> Rng {
+        self.seed.map_or(given, stream)
+    }
+
+    /// The algorithm of a bandit that has no [explorer](Self::explorer).
+    pub fn linear(&self, setting: &Setting, prior: &MixPrior, rng: Rng) -> Result<LinearBandit> {
+        let is_theory =
+            matches!(self.kind, Kind::PaperOful(Width::Theory { .. }) | Kind::PaperFtrl { .. });
         ensure!(
-            !theory || prior.is_none(),
+            !is_theory || (prior.mix.is_none() && prior.discount == 1.0),
             "a theory preset runs as published: it takes no prior and no discount"
         );
-        let bandit = self.serve(setting, prior, rng)?;
         ensure!(
-            !prior.is_contextual || bandit.belief().is_some(),
-            "this bandit cannot use contextual_types=True; use ResponseUCB(), Thompson(), or with known payoffs OFUL()"
+            prior.mix.is_none() || !matches!(setting, Setting::Unknown(_)),
+            "with unknown payoffs this bandit learns no type mix, so it takes no prior; use ResponseUCB()"
         );
-        Ok(bandit)
+        ensure!(
+            !prior.is_contextual,
+            "this bandit cannot use contextual_types=True; use ResponseUCB(), Thompson() or OFUL()"
+        );
+        let Self { exploration, .. } = *self;
+        let discount = prior.discount;
+        let rng = self.stream(rng);
+        Ok(match (self.kind, setting) {
+            (Kind::PaperOful(width), Setting::Unknown(_)) => {
+                LinearBandit::KroneckerOful(KroneckerOful::new(self.widened(width), discount))
+            }
+            (Kind::PaperOful(width), _) => {
+                LinearBandit::Oful(Oful::new(self.widened(width), prior))
+            }
+            (Kind::PaperFtrl { horizon }, _) => {
+                LinearBandit::TheoryFtrl(TheoryFtrl::new(horizon, rng))
+            }
+            (Kind::Ftrl, Setting::Alone) => {
+                LinearBandit::Ftrl(Ftrl::alone(discount, exploration, rng))
+            }
+            (Kind::Ftrl, &Setting::Types(types)) => {
+                LinearBandit::Ftrl(Ftrl::on_types(types, prior, exploration, rng))
+            }
+            (Kind::Ftrl, Setting::Unknown(shape)) => {
+                LinearBandit::Ftrl(Ftrl::on_factors(shape, discount, exploration, rng))
+            }
+            _ => return Err(Error::Invalid("this bandit explores on a model".into())),
+        })
     }
 
-    fn serve(&self, setting: &Setting, prior: &Prior, rng: Rng) -> Result<Box<dyn Bandit>> {
-        Ok(match (self, setting) {
-            (Self::Oful(Width::Practical), &Setting::Types(types)) => {
-                Box::new(MixUcb::on_utilities(types, prior))
-            }
-            (&Self::Oful(width), Setting::Unknown(_)) => {
-                Box::new(KroneckerOful::new(width, prior)?)
-            }
-            (Self::Oful(Width::Practical), Setting::Alone) => Box::new(PracticalOful::default()),
-            (&Self::Thompson { seed }, _) => {
-                let rng = seed.map_or(rng, stream);
-                match setting {
-                    Setting::Alone => Box::new(Thompson::new(rng)),
-                    &Setting::Types(types) => Box::new(MixThompson::new(types, prior, rng)),
-                    Setting::Unknown(shape) => {
-                        Box::new(FactoredThompson::new(Factored::new(shape, prior)?, rng))
-                    }
-                }
-            }
-            (&Self::Oful(width), _) => Box::new(Oful::new(width, prior)),
-            (&Self::Ftrl { horizon, seed }, _) => {
-                let rng = seed.map_or(rng, stream);
-                match horizon {
-                    None => Box::new(Ftrl::new(setting, prior, rng)?),
-                    Some(horizon) => Box::new(TheoryFtrl::new(horizon, rng)),
-                }
-            }
-            (Self::ResponseUcb, &Setting::Types(types)) => {
-                Box::new(MixUcb::on_responses(types, prior))
-            }
-            (Self::ResponseUcb, Setting::Unknown(shape)) => {
-                Box::new(FactoredUcb::new(Factored::new(shape, prior)?))
-            }
-            (Self::ResponseUcb, Setting::Alone) => {
-                return Err(Error::Invalid(
-                    "ResponseUCB learns from responses, so it works only inside a Learner".into(),
-                ));
-            }
-        })
+    fn widened(&self, width: Width) -> Width {
+        let Width::Fixed { width, regularization } = width else { return width };
+        Width::Fixed { width: width * self.exploration, regularization }
     }
 }

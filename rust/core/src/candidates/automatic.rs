@@ -1,8 +1,9 @@
 //! The default: the exact set until it is past a round's budget, and from then on the best strategies
 //! for a few mixes, as exactly as a round can afford.
 
-use super::{Candidates, Exact, Method, Request, Sampled, Scope};
-use crate::problem::{Budget, Effort, ListOptions, Listing, WarmStart};
+use super::{Candidates, Exact, Method, Mixes, Request, Sampled, Scope};
+use crate::problems::ListOptions;
+use crate::regions::{Budget, Effort, Listing, WarmStart};
 use crate::round::Menu;
 use crate::{Error, Result};
 
@@ -14,8 +15,7 @@ impl Candidates for Automatic {
         let shape = request.situation.problem.shape();
         // No list holds the best strategies against blurred followers, but it serves where there
         // are no payoffs to solve by.
-        let can_solve = shape.unknown_columns.is_none() || !request.payoffs.is_empty();
-        if shape.is_blurred() && can_solve {
+        if shape.is_blurred() && shape.unknown_columns.is_none() {
             return self.0.solve(Effort::Round, request, menu);
         }
         if request.warm.listing == Listing::Fits {
@@ -25,7 +25,8 @@ impl Candidates for Automatic {
             }
         }
         // A menu that ignores the past needs too many mixes to solve each exactly.
-        let effort = if request.belief.is_some() { Effort::Menu } else { Effort::Search(None) };
+        let effort =
+            if let Mixes::Any = request.mixes { Effort::Search(None) } else { Effort::Menu };
         self.0.solve(effort, request, menu)
     }
 

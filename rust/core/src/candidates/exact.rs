@@ -2,7 +2,8 @@
 
 use super::{Candidates, Request, Scope};
 use crate::Result;
-use crate::problem::{Actions, ListOptions, WarmStart};
+use crate::problems::{Actions, ListOptions};
+use crate::regions::WarmStart;
 use crate::round::Menu;
 
 #[derive(Clone)]

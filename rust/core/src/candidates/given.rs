@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Candidates, Exact, Request, Scope};
 use crate::numeric::{Function, assign};
-use crate::problem::{Budget, ListOptions, Situation};
+use crate::problems::{ListOptions, Situation};
+use crate::regions::Budget;
 use crate::round::Menu;
 use crate::{Result, ensure};
 

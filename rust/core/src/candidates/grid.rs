@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{Candidates, Method, Request, Scope};
 use crate::numeric::{per_scale, scramble};
-use crate::problem::{Effort, Query, Solution, WarmStart};
+use crate::regions::{Effort, Query, Solution, WarmStart};
 use crate::round::{Menu, Outlook};
 use crate::{Result, ensure};
 
@@ -37,7 +37,8 @@ impl Candidates for Grid {
     fn fill(&mut self, request: Request, menu: &mut Menu) -> Result<Scope> {
         let Request { mut situation, warm, .. } = request;
         let Self { resolution, counts, mixes, solution, seen } = self;
-        let (shape, mut more) = (situation.problem.shape(), true);
+        let shape = situation.problem.shape();
+        let mut more = true;
         menu.strategies.clear();
         seen.clear();
         counts.clear();
@@ -51,7 +52,7 @@ impl Candidates for Grid {
                 mixes.extend(counts.iter().map(|&count| count as f64 / *resolution as f64));
                 more = advance(counts);
             }
-            let query = Query { mixes, effort: Effort::Exact, payoffs: &[] };
+            let query = Query { mixes, effort: Effort::Exact };
             situation.solve(query, warm, solution)?;
             for (index, strategy) in
                 solution.strategies.chunks_exact(shape.strategy_len).enumerate()

@@ -5,6 +5,7 @@ mod exact;
 mod given;
 mod grid;
 mod sampled;
+mod solved;
 mod traits;
 
 pub use automatic::Automatic;
@@ -12,4 +13,5 @@ pub use exact::Exact;
 pub use given::{Computed, Given};
 pub use grid::Grid;
 pub use sampled::Sampled;
-pub use traits::{Candidates, Method, Request, Scope};
+pub use solved::Solved;
+pub use traits::{Candidates, Method, Mixes, Request, Scope};

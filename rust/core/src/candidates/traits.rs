@@ -5,8 +5,9 @@ use std::any::Any;
 use dyn_clone::DynClone;
 
 use crate::Result;
-use crate::beliefs::Belief;
-use crate::problem::{ListOptions, Situation, WarmStart};
+use crate::models::MixModel;
+use crate::problems::{ListOptions, Situation};
+use crate::regions::WarmStart;
 use crate::round::Menu;
 
 /// A source holds its options and scratch. What lasts from round to round is in the [`WarmStart`].
@@ -29,18 +30,24 @@ dyn_clone::clone_trait_object!(Candidates);
 /// The round that a menu is for, and what it may know of the past.
 pub struct Request<'a> {
     pub situation: Situation<'a>,
-    /// `None` where the menu must not depend on the past.
-    pub belief: Option<&'a dyn Belief>,
-    /// A guess at the leader's payoffs, where those are unknown. It may be empty.
-    pub payoffs: &'a [f64],
+    pub mixes: Mixes<'a>,
     pub warm: &'a mut WarmStart,
+}
+
+/// The mixes whose best strategies the menu should hold, if it cannot hold those of all.
+#[derive(Clone, Copy)]
+pub enum Mixes<'a> {
+    One(&'a [f64]),
+    /// Those that a model finds plausible.
+    Plausible(&'a dyn MixModel),
+    /// Any at all: the menu must not depend on the past.
+    Any,
 }
 
 impl Request<'_> {
     #[inline]
     pub fn lend(&mut self) -> Request<'_> {
-        let (belief, payoffs) = (self.belief, self.payoffs);
-        Request { situation: self.situation.lend(), belief, payoffs, warm: self.warm }
+        Request { situation: self.situation.lend(), mixes: self.mixes, warm: self.warm }
     }
 }
 

@@ -32,7 +32,8 @@ pub fn factor(n: impl Size, matrix: &mut [f64]) {
 /// Subtracts from `out` a weighted sum of the ends of `rows`, which have length `n`.
 #[inline(always)]
 fn subtract_rows(out: &mut [f64], rows: &[f64], n: usize, weight: impl Fn(usize, &[f64]) -> f64) {
-    let (len, count) = (out.len(), rows.len() / n);
+    let len = out.len();
+    let count = rows.len() / n;
     if n < LANES {
         for k in 0..count {
             let row = &rows[k * n..][..n];
@@ -58,7 +59,8 @@ fn subtract_rows(out: &mut [f64], rows: &[f64], n: usize, weight: impl Fn(usize,
 #[inline(always)]
 pub fn solve(n: impl Size, factor: &[f64], values: &mut [f64]) {
     let n = n.get();
-    let (factor, values) = (&factor[..n * n], &mut values[..n]);
+    let factor = &factor[..n * n];
+    let values = &mut values[..n];
     for i in 0..n {
         let solved = values[i];
         add_scaled(&mut values[i + 1..], -solved, &factor[i * n + i + 1..(i + 1) * n]);
@@ -71,8 +73,9 @@ pub fn solve(n: impl Size, factor: &[f64], values: &mut [f64]) {
 
 /// A dot product in eight running sums, which do not wait for each other.
 #[inline(always)]
-pub(super) fn long_dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((blocks, rest), (other_blocks, other_rest)) = (left.as_chunks(), right.as_chunks());
+pub fn long_dot(left: &[f64], right: &[f64]) -> f64 {
+    let (blocks, rest) = left.as_chunks();
+    let (other_blocks, other_rest) = right.as_chunks();
     if blocks.is_empty() {
         return dot(left, right);
     }
@@ -92,7 +95,9 @@ pub fn inverse_form(
     solved: &mut [Lanes],
 ) -> Lanes {
     let n = n.get();
-    let (factor, vectors, solved) = (&factor[..n * n], &vectors[..n], &mut solved[..n]);
+    let factor = &factor[..n * n];
+    let vectors = &vectors[..n];
+    let solved = &mut solved[..n];
     let mut total = Lanes::ZERO;
     for i in 0..n {
         let mut value = vectors[i];
@@ -111,7 +116,8 @@ pub fn invert(n: usize, factor: &mut [f64], row: &mut [f64]) {
     // `U M⁻¹ = D⁻¹ U⁻ᵀ` is lower triangular, which gives each row from those below it.
     for i in (0..n).rev() {
         let (current, below) = factor[i * n..n * n].split_at_mut(n);
-        let (upper, inverse) = (&mut row[i + 1..n], &mut current[i + 1..]);
+        let upper = &mut row[i + 1..n];
+        let inverse = &mut current[i + 1..];
         upper.copy_from_slice(inverse);
         inverse.fill(0.0);
         subtract_rows(inverse, below, n, |k, _| upper[k]);

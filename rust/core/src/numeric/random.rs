@@ -39,7 +39,8 @@ impl Rng {
     #[inline]
     pub fn choose(&mut self, weights: &[f64]) -> usize {
         let target = self.uniform() * weights.iter().sum::<f64>();
-        let (mut total, mut index) = (0.0, 0);
+        let mut total = 0.0;
+        let mut index = 0;
         for weight in &weights[..weights.len() - 1] {
             total += weight;
             index += usize::from(total <= target);

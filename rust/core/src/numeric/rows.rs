@@ -38,11 +38,16 @@ impl<'a> Rows<'a> {
     /// Writes the two numbers of each row, and returns the largest absolute entry. A NaN shows in
     /// its row's numbers. The outputs are lengthened to a multiple of four, by repeating the last row.
     pub fn measure(self, pass: Pass, products: &mut Vec<f64>, squares: &mut Vec<f64>) -> f64 {
-        let (count, n) = (self.count(), self.dimension);
+        let count = self.count();
+        let n = self.dimension;
         products.resize(count.next_multiple_of(4), 0.0);
         squares.resize(products.len(), 0.0);
-        let (origin, scale, weights) = (&pass.origin[..n], &pass.scale[..n], &pass.weights[..n]);
-        let (quarter, products, squares) = (count.div_ceil(4), &mut products[..], &mut squares[..]);
+        let origin = &pass.origin[..n];
+        let scale = &pass.scale[..n];
+        let weights = &pass.weights[..n];
+        let quarter = count.div_ceil(4);
+        let products = &mut products[..];
+        let squares = &mut squares[..];
         vectorised(
             #[inline(always)]
             || {
@@ -53,8 +58,8 @@ impl<'a> Rows<'a> {
                     let rows = [row(0), row(1), row(2), row(3)];
                     let found = four_rows(rows, origin, scale, weights, &mut most);
                     for i in 0..4 {
-                        (products[i * quarter + step], squares[i * quarter + step]) =
-                            (found.0[i], found.1[i]);
+                        products[i * quarter + step] = found.0[i];
+                        squares[i * quarter + step] = found.1[i];
                     }
                 }
                 most.into_iter().fold(0.0, larger)
@@ -74,12 +79,18 @@ fn four_rows(
 ) -> (Four, Four) {
     let whole = origin.len() / 4;
     let tiles = |values| &<[f64]>::as_chunks::<4>(values).0[..whole];
-    let (origins, scales, all_weights) = (tiles(origin), tiles(scale), tiles(weights));
+    let origins = tiles(origin);
+    let scales = tiles(scale);
+    let all_weights = tiles(weights);
     let tiled = [tiles(rows[0]), tiles(rows[1]), tiles(rows[2]), tiles(rows[3])];
-    let (mut products, mut squares, mut largest) = ([[0.0; 4]; 4], [[0.0; 4]; 4], *most);
+    let mut products = [[0.0; 4]; 4];
+    let mut squares = [[0.0; 4]; 4];
+    let mut largest = *most;
     for j in 0..whole {
         one_at_a_time();
-        let (origin, scale, weights) = (origins[j], scales[j], all_weights[j]);
+        let origin = origins[j];
+        let scale = scales[j];
+        let weights = all_weights[j];
         let x = [tiled[0][j], tiled[1][j], tiled[2][j], tiled[3][j]];
         for r in 0..4 {
             let y = each(|i| (x[r][i] - origin[i]) * scale[i]);
@@ -92,7 +103,8 @@ fn four_rows(
     // Passing the sums through memory keeps the loop above at full width.
     let (products, squares, mut largest) = std::hint::black_box((products, squares, largest));
     let total = |sums: [Four; 4]| each(|r| (sums[r][0] + sums[r][1]) + (sums[r][2] + sums[r][3]));
-    let (mut products, mut squares) = (total(products), total(squares));
+    let mut products = total(products);
+    let mut squares = total(squares);
     for j in 4 * whole..origin.len() {
         one_at_a_time();
         let x = each(|r| rows[r][j]);
@@ -115,9 +127,13 @@ mod tests {
         let mut rng = Rng::new(0);
         for (count, n) in (1..12).flat_map(|count| (1..14).map(move |n| (count, n))) {
             let mut draw = |len| (0..len).map(|_| rng.uniform() - 0.5).collect::<Vec<_>>();
-            let (values, origin, scale, weights) = (draw(count * n), draw(n), draw(n), draw(n));
-            let (rows, mut products, mut squares) =
-                (Rows { values: &values, dimension: n }, vec![], vec![]);
+            let values = draw(count * n);
+            let origin = draw(n);
+            let scale = draw(n);
+            let weights = draw(n);
+            let rows = Rows { values: &values, dimension: n };
+            let mut products = vec![];
+            let mut squares = vec![];
             let pass = Pass { origin: &origin, scale: &scale, weights: &weights };
             assert_eq!(rows.measure(pass, &mut products, &mut squares), magnitude(&values));
             for (index, row) in values.chunks(n).enumerate() {

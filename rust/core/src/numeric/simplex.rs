@@ -108,7 +108,8 @@ impl Tableau {
 
     /// Adds a variable at zero that counts in the equations as `weights[i]` of each variable `i`.
     pub fn add_variable(&mut self, weights: &[f64]) {
-        let (height, added) = (self.height(), self.nonbasic.len());
+        let height = self.height();
+        let added = self.nonbasic.len();
         self.cells.extend_from_within(added * height..);
         let (known, rest) = self.cells.split_at_mut(added * height);
         let rates = &mut rest[..height];
@@ -166,7 +167,8 @@ impl Tableau {
     /// Mends what entries too small to pivot on have left of an optimum, where the first basis was
     /// the first variables, each at 1. Dual pivots lift the values that are truly below zero.
     pub fn restore(&mut self) {
-        let (rows, values) = (self.basic.len(), self.nonbasic.len());
+        let rows = self.basic.len();
+        let values = self.nonbasic.len();
         for row in 0..rows {
             let value = (0..rows).fold(0.0, |sum, variable| match self.places[variable] {
                 Place::Row(own) => sum + f64::from(u8::from(own == row)),
@@ -204,12 +206,14 @@ impl Tableau {
     }
 
     fn entering_column(&self, bland: bool) -> Option<usize> {
-        let (mut best, mut most) = (None, f64::NEG_INFINITY);
+        let mut best = None;
+        let mut most = f64::NEG_INFINITY;
         for (column, &variable) in self.nonbasic.iter().enumerate() {
             let gain = self.gain(column);
             let merit = if bland { -(variable as f64) } else { gain };
             if gain > 100.0 * ZERO && merit > most && !self.held[variable] {
-                (best, most) = (Some(column), merit);
+                best = Some(column);
+                most = merit;
             }
         }
         best
@@ -220,7 +224,8 @@ impl Tableau {
         let mut paces = std::mem::take(&mut self.scratch);
         paces.resize(self.basic.len().next_multiple_of(LANES), 0.0);
         paces[self.basic.len()..].fill(0.0);
-        let (rates, values) = (self.column(column), self.column(self.nonbasic.len()));
+        let rates = self.column(column);
+        let values = self.column(self.nonbasic.len());
         let fastest = vectorised(
             #[inline(always)]
             || {

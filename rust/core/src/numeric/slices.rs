@@ -68,3 +68,23 @@ pub fn assign<T: Copy>(out: &mut Vec<T>, values: &[T]) {
     out.clear();
     out.extend_from_slice(values);
 }
+
+/// `exp` of less than this is lost beside 1.
+const NEGLIGIBLE: f64 = -40.0;
+
+/// Turns logarithms of odds into chances.
+#[inline]
+pub fn softmax(values: &mut [f64]) {
+    let top = values.iter().fold(f64::MIN, |top, &v| larger(v, top));
+    let mut total = 0.0;
+    for value in &mut *values {
+        *value = match *value - top {
+            0.0 => 1.0,
+            below if below > NEGLIGIBLE => libm::exp(below),
+            _ => 0.0,
+        };
+        total += *value;
+    }
+    let per_total = 1.0 / total;
+    values.iter_mut().for_each(|value| *value *= per_total);
+}

@@ -16,7 +16,7 @@ pub trait Function: Send + Sync {
 }
 
 #[derive(Clone, Default)]
-enum Form {
+enum TableForm {
     #[default]
     Constant,
     /// `bias + Σ_j context[j] * weights[j]`
@@ -35,7 +35,7 @@ enum Form {
 #[derive(Clone, Default)]
 pub struct Table {
     name: Arc<str>,
-    form: Form,
+    form: TableForm,
     /// The first `len` are the table's.
     values: Vec<f64>,
     len: usize,
@@ -46,13 +46,22 @@ pub struct Table {
 
 impl Table {
     pub fn constant(name: &str, values: Vec<f64>) -> Self {
-        let (len, half_range) = (values.len(), half_range(&values));
-        Self { name: name.into(), form: Form::Constant, values, len, sizes: Vec::new(), half_range }
+        let len = values.len();
+        let half_range = half_range(&values);
+        Self {
+            name: name.into(),
+            form: TableForm::Constant,
+            values,
+            len,
+            sizes: Vec::new(),
+            half_range,
+        }
     }
 
     /// `weights` holds one whole table per feature.
     pub fn linear(name: &str, weights: Vec<f64>, bias: Vec<f64>) -> Self {
-        let (len, mut terms) = (bias.len(), Vectors::default());
+        let len = bias.len();
+        let mut terms = Vectors::default();
         terms.resize(len, 1 + weights.len() / len);
         for (j, table) in bias.chunks(len).chain(weights.chunks(len)).enumerate() {
             for (entry, &term) in table.iter().enumerate() {
@@ -61,7 +70,7 @@ impl Table {
         }
         terms.seal();
         let reach = larger(magnitude(&weights), magnitude(&bias));
-        let form = Form::Linear { terms: Arc::new(terms), reach };
+        let form = TableForm::Linear { terms: Arc::new(terms), reach };
         let mut table = Self { form, ..Self::constant(name, bias) };
         table.values.resize(len.next_multiple_of(LANES), 0.0);
         table.sizes = table.values.clone();
@@ -70,26 +79,28 @@ impl Table {
 
     /// The function answers for the length of its result.
     pub fn function(name: &str, function: Arc<dyn Function>) -> Self {
-        Self { form: Form::Function(function), ..Self::constant(name, Vec::new()) }
+        Self { form: TableForm::Function(function), ..Self::constant(name, Vec::new()) }
     }
 
     /// From now on the table holds what it was last supplied with, whatever the context.
     pub fn supply(&mut self, values: &[f64]) {
         assign(&mut self.values, values);
-        (self.form, self.len, self.half_range) = (Form::Supplied, values.len(), half_range(values));
+        self.form = TableForm::Supplied;
+        self.len = values.len();
+        self.half_range = half_range(values);
     }
 
     /// In a linear table, a vector for each entry: its bias, and then its weights.
     pub fn terms(&self) -> Option<&Vectors> {
-        if let Form::Linear { terms, .. } = &self.form { Some(terms) } else { None }
+        if let TableForm::Linear { terms, .. } = &self.form { Some(terms) } else { None }
     }
 
     pub fn is_constant(&self) -> bool {
-        matches!(self.form, Form::Constant)
+        matches!(self.form, TableForm::Constant)
     }
 
     pub fn is_linear(&self) -> bool {
-        matches!(self.form, Form::Linear { .. })
+        matches!(self.form, TableForm::Linear { .. })
     }
 
     #[inline(always)]
@@ -110,8 +121,8 @@ impl Table {
     pub fn set_context(&mut self, context: Context) -> Result<()> {
         let Self { name, form, values, len, sizes, .. } = self;
         match form {
-            Form::Constant | Form::Supplied => {}
-            Form::Linear { terms, reach } => {
+            TableForm::Constant | TableForm::Supplied => {}
+            TableForm::Linear { terms, reach } => {
                 let features = terms.dimension() - 1;
                 let Some(context) = context.filter(|z| z.len() == features) else {
                     return Err(wrong_context(name, features, context));
@@ -127,11 +138,12 @@ impl Table {
                     "{name} overflows in this context; rescale the context or the weights"
                 );
             }
-            Form::Function(function) => {
+            TableForm::Function(function) => {
                 *len = 0;
                 function.call(context, values)?;
                 check_numbers(name, values)?;
-                (*len, self.half_range) = (values.len(), half_range(values));
+                *len = values.len();
+                self.half_range = half_range(values);
             }
         }
         Ok(())
@@ -142,17 +154,21 @@ impl Table {
 #[inline(always)]
 fn evaluate(terms: &Vectors, context: &[f64], values: &mut [f64], sizes: &mut [f64]) -> f64 {
     let (mut low, mut high) = (Lanes::splat(f64::INFINITY), Lanes::LOWEST);
-    let (n, (values, _), (sizes, _)) =
-        (1 + context.len(), values.as_chunks_mut(), sizes.as_chunks_mut());
+    let n = 1 + context.len();
+    let (values, _) = values.as_chunks_mut();
+    let (sizes, _) = sizes.as_chunks_mut();
     for block in 0..values.len() {
         one_at_a_time();
         let terms = &terms.columns()[block * n..][..n];
-        let (mut total, mut size) = (terms[0], terms[0].abs());
+        let mut total = terms[0];
+        let mut size = terms[0].abs();
         for j in 1..n {
             let term = terms[j] * context[j - 1];
-            (total, size) = (total + term, size + term.abs());
+            total = total + term;
+            size = size + term.abs();
         }
-        (values[block], sizes[block]) = (total.0, size.0);
+        values[block] = total.0;
+        sizes[block] = size.0;
         (low, high) = (total.min(low), total.max(high));
     }
     0.5 * (high.greatest() - low.least())

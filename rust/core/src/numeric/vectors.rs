@@ -31,7 +31,8 @@ impl Vectors {
     /// Makes room for `len` vectors. Those already there stay if the dimension does.
     #[inline(always)]
     pub fn resize(&mut self, len: usize, dimension: usize) {
-        (self.len, self.dimension) = (len, dimension);
+        self.len = len;
+        self.dimension = dimension;
         self.columns.resize(len.div_ceil(LANES) * dimension, Lanes::ZERO);
     }
 
@@ -40,7 +41,8 @@ impl Vectors {
     pub fn set_rows(&mut self, rows: &[f64], dimension: usize) -> f64 {
         self.resize(rows.len() / dimension, dimension);
         with_size!(dimension, |n| {
-            let (n, mut sizes) = (n.get(), Lanes::ZERO);
+            let n = n.get();
+            let mut sizes = Lanes::ZERO;
             for (block, rows) in self.columns.chunks_exact_mut(n).zip(rows.chunks(LANES * n)) {
                 transpose(|i| &rows[if i * n < rows.len() { i * n } else { 0 }..], block);
                 for column in block {
@@ -55,7 +57,8 @@ impl Vectors {
     /// Overwrites the leftovers in the unused lanes, so that no result depends on them.
     #[inline(always)]
     pub fn seal(&mut self) {
-        let (len, last) = (self.len, self.columns.len().saturating_sub(self.dimension));
+        let len = self.len;
+        let last = self.columns.len().saturating_sub(self.dimension);
         for column in &mut self.columns[last..] {
             one_at_a_time();
             *column = column.padded(len, column.0[0]);
@@ -78,14 +81,16 @@ impl Vectors {
 
     /// Becomes a copy of `other`, keeping its own storage.
     pub fn copy_from(&mut self, other: &Self) {
-        (self.len, self.dimension) = (other.len, other.dimension);
+        self.len = other.len;
+        self.dimension = other.dimension;
         super::assign(&mut self.columns, &other.columns);
     }
 
     /// Overwrites vector `to` with vector `from`.
     #[inline(always)]
     pub fn copy_within(&mut self, from: usize, to: usize) {
-        let (source, target) = (from / LANES * self.dimension, to / LANES * self.dimension);
+        let source = from / LANES * self.dimension;
+        let target = to / LANES * self.dimension;
         for j in 0..self.dimension {
             self.columns[target + j].0[to % LANES] = self.columns[source + j].0[from % LANES];
         }
@@ -126,9 +131,11 @@ impl Vectors {
                 // A few blocks at a time stay in the cache.
                 for blocks in self.columns.chunks(8 * self.dimension.max(1)) {
                     for (j, extent) in out.iter_mut().enumerate() {
-                        let (mut most, mut index) = (Lanes::splat(*extent), j);
+                        let mut most = Lanes::splat(*extent);
+                        let mut index = j;
                         while let Some(column) = blocks.get(index) {
-                            (most, index) = (most.max(column.abs()), index + self.dimension);
+                            most = most.max(column.abs());
+                            index += self.dimension;
                         }
                         *extent = most.greatest();
                     }

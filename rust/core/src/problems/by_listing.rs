@@ -1,17 +1,17 @@
 //! Solving by listing every strategy that matters, and picking the best for each mix.
 
-use crate::problem::{
-    Budget, Effort, Enumerate, ListOptions, Listing, Problem, Query, Solution, WarmStart,
-};
+use super::driver::Task;
+use crate::problems::{Enumerate, ListOptions, Problem};
+use crate::regions::{Budget, Effort, Listing, Query, Solution};
 use crate::{Error, Result};
 
 /// Returns `false`, with `out` still empty, if the effort allows no listing of this size.
 pub fn solve(
     problem: &mut (impl Problem + Enumerate),
-    Query { mixes, effort, .. }: Query,
-    warm: &mut WarmStart,
-    Solution { strategies, places, listing }: &mut Solution,
+    Task { query, warm, out, .. }: &mut Task,
 ) -> Result<bool> {
+    let Query { mixes, effort } = *query;
+    let Solution { strategies, places, listing } = out;
     if !effort.may_list() || warm.listing == Listing::TooLarge {
         return Ok(false);
     }
@@ -37,7 +37,8 @@ pub fn solve(
         listing.prune();
     }
     for mix in mixes.chunks_exact(shape.types) {
-        let (place, start) = (listing.best_for(mix)?, strategies.len());
+        let place = listing.best_for(mix)?;
+        let start = strategies.len();
         if !places.contains(&place) {
             places.push(place);
             strategies.resize(start + shape.strategy_len, 0.0);

@@ -1,6 +1,16 @@
-//! The kinds of problem. Each has its [`Problem`](crate::problem::Problem) in `mod.rs`, its
-//! `Enumerate`, if any, in `list.rs` and its `Solve` in `solve.rs`. `blurred/` wraps any of the others, through
-//! its `followers.rs`.
+//! What the rest of stackel needs from a problem, as one trait for each role, and the kinds of problem.
+//!
+//! Each kind has its [`Problem`] in `mod.rs`, its [`Enumerate`], if any, in `list.rs`, and the
+//! [`driver::Methods`] by which it is solved in `solve.rs`. `blurred/` wraps any of the others,
+//! through its `followers.rs`.
+
+mod driver;
+mod enumerate;
+mod followers;
+mod rounding;
+mod situation;
+mod traits;
+mod unknown_payoffs;
 
 mod auction;
 mod blurred;
@@ -8,6 +18,14 @@ mod by_listing;
 mod coverage;
 mod game;
 mod persuasion;
+
+pub use driver::Solve;
+pub use enumerate::{Actions, Enumerate, ListOptions};
+pub use followers::Followers;
+pub use rounding::Rounding;
+pub use situation::Situation;
+pub use traits::{Answers, Play, Problem, Rules, Shape, Varies};
+pub use unknown_payoffs::{UnknownPayoffs, Unknowns};
 
 pub use auction::Auction;
 pub use blurred::Blurred;

@@ -54,7 +54,9 @@ impl Ascent {
         tolerance: f64,
         point: &mut [f64],
     ) {
-        let (mut height, mut damping, mut is_new) = (surface.height(point), 1.0, true);
+        let mut height = surface.height(point);
+        let mut damping = 1.0;
+        let mut is_new = true;
         for _ in 0..MAX_TRIALS {
             if is_new {
                 surface.slope(&mut self.slope);
@@ -65,7 +67,8 @@ impl Ascent {
                 return;
             }
             // On a cliff's exponential foot a Newton step is far too short, so it is stretched.
-            let (before, mut stretch) = (height, 1.0);
+            let before = height;
+            let mut stretch = 1.0;
             loop {
                 let room = self.try_step(stretch);
                 let reached = surface.height(&self.trial);
@@ -89,7 +92,8 @@ impl Ascent {
     }
 
     fn choose_moves(&mut self, len: usize, point: &[f64]) {
-        let (Slope { gradient, rows, .. }, moves) = (&self.slope, &mut self.moves);
+        let Slope { gradient, rows, .. } = &self.slope;
+        let moves = &mut self.moves;
         moves.clear();
         for first in (0..point.len()).step_by(len) {
             let donor =
@@ -137,17 +141,20 @@ impl Ascent {
             for (i, emptied) in moves.iter().enumerate().filter(|(_, m)| m.is_emptied) {
                 for j in 0..n {
                     step[j] += curvature[i * n + j] * origin[emptied.own];
-                    (matrix[i * n + j], matrix[j * n + i]) = (0.0, 0.0);
+                    matrix[i * n + j] = 0.0;
+                    matrix[j * n + i] = 0.0;
                 }
             }
             cholesky::factor(n, matrix);
             cholesky::solve(n, matrix, step);
-            let (mut first, mut soonest) = (None, 1.0);
+            let mut first = None;
+            let mut soonest = 1.0;
             for (i, m) in moves.iter().enumerate() {
                 if m.is_emptied {
                     step[i] = -origin[m.own];
                 } else if origin[m.own] + soonest * step[i] < 0.0 {
-                    (first, soonest) = (Some(i), origin[m.own] / -step[i]);
+                    first = Some(i);
+                    soonest = origin[m.own] / -step[i];
                 }
             }
             match first {

@@ -6,12 +6,20 @@
 
 mod ascent;
 pub mod branching;
+mod effort;
 mod enumeration;
+mod layout;
 mod preferences;
-mod terrain;
+mod smooth_payoff;
+mod spread;
 mod walk;
 
+pub use effort::{
+    Budget, Effort, Listing, Patience, Query, ROUND_WORK, Solution, Stage, Status, WarmStart,
+};
 pub use enumeration::{ExtremePoints, Profiles, expected_vertices, too_large};
-pub use preferences::{Landscape, Preferences, Rewards, TIE, Ties};
-pub use terrain::{Hedger, Terrain};
+pub use layout::Layout;
+pub use preferences::{GameTables, Preferences, Rewards, TIE, Ties};
+pub use smooth_payoff::{Aim, Hedger, SmoothPayoff};
+pub use spread::{PER_DEVIATION, Spread};
 pub use walk::{Walk, Work};

@@ -61,7 +61,9 @@ impl Preferences {
 
     /// Takes the payoffs, column after column.
     pub fn set(&mut self, table: &Table) {
-        let (payoffs, sizes, all) = (table.values(), table.sizes(), &mut self.losses[..]);
+        let payoffs = table.values();
+        let sizes = table.sizes();
+        let all = &mut self.losses[..];
         with_size!(self.dimension, |size| {
             let n = size.get();
             // Scratch on the stack can live in registers.
@@ -72,7 +74,8 @@ impl Preferences {
                 best.fill(f64::NEG_INFINITY);
                 for column in ends[0]..ends[1] {
                     one_at_a_time();
-                    let (payoffs, sizes) = (&payoffs[column * n..][..n], &sizes[column * n..][..n]);
+                    let payoffs = &payoffs[column * n..][..n];
+                    let sizes = &sizes[column * n..][..n];
                     for a in 0..n {
                         best_size[a] =
                             select_unpredictable(payoffs[a] > best[a], sizes[a], best_size[a]);
@@ -81,11 +84,12 @@ impl Preferences {
                 }
                 for column in ends[0]..ends[1] {
                     one_at_a_time();
-                    let (payoffs, sizes) = (&payoffs[column * n..][..n], &sizes[column * n..][..n]);
+                    let payoffs = &payoffs[column * n..][..n];
+                    let sizes = &sizes[column * n..][..n];
                     let losses = &mut all[column * n..][..n];
                     for a in 0..n {
-                        let (loss, size) =
-                            (best[a] - payoffs[a], larger(sizes[a].abs(), best_size[a].abs()));
+                        let loss = best[a] - payoffs[a];
+                        let size = larger(sizes[a].abs(), best_size[a].abs());
                         losses[a] = select_unpredictable(loss > ROUNDING * size, loss, 0.0);
                     }
                 }
@@ -99,7 +103,8 @@ impl Preferences {
         self.losses.clear();
         self.losses.extend(columns.flat_map(|column| kept.iter().map(|&row| column[row])));
         self.offsets.clone_from(&whole.offsets);
-        (self.dimension, self.most_actions) = (kept.len(), whole.most_actions);
+        self.dimension = kept.len();
+        self.most_actions = whole.most_actions;
         self.scratch.resize(2 * kept.len(), 0.0);
     }
 
@@ -226,7 +231,8 @@ impl Preferences {
 /// The first of the columns in `losses` that is least at `point`.
 #[inline(always)]
 fn least_loss(losses: &[f64], point: &[f64]) -> usize {
-    let (mut action, mut bar) = (0, f64::INFINITY);
+    let mut action = 0;
+    let mut bar = f64::INFINITY;
     for (index, column) in losses.chunks_exact(point.len()).enumerate() {
         let loss = dot(column, point);
         action = select_unpredictable(loss < bar, index, action);
@@ -263,7 +269,8 @@ impl<'a> Rewards<'a> {
         actions: impl Iterator<Item = usize>,
         point: &[f64],
     ) -> usize {
-        let (mut favourite, mut most) = (0, f64::NEG_INFINITY);
+        let mut favourite = 0;
+        let mut most = f64::NEG_INFINITY;
         for action in actions {
             let reward = dot(self.against(n, first_column, action), &point[..n.get()]);
             favourite = select_unpredictable(reward > most, action, favourite);
@@ -275,13 +282,13 @@ impl<'a> Rewards<'a> {
 
 /// A game in one context.
 #[derive(Clone, Copy)]
-pub struct Landscape<'a> {
+pub struct GameTables<'a> {
     pub preferences: &'a Preferences,
     pub rewards: Rewards<'a>,
     pub ties: Ties,
 }
 
-impl Landscape<'_> {
+impl GameTables<'_> {
     /// What each leader action earns against one of a type's columns.
     pub fn payoffs(&self, kind: usize, column: usize) -> &[f64] {
         let first = self.preferences.columns(kind).start;

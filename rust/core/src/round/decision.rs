@@ -42,19 +42,22 @@ pub struct Decision {
     pub patrol: Vec<u32>,
     /// The probability with which this strategy was chosen, where that is known.
     pub probability: Option<f64>,
-    /// The strategy's vector `h`, alone, where the leader's payoffs are unknown.
+    /// The strategy's vector `h`, alone, for a bandit that learns on those.
     pub factors: Option<Factors>,
     /// What the bandit wants back with the outcome.
     pub memo: Vec<f64>,
-    /// The context, kept by a learner that regresses on it. Otherwise empty.
-    pub features: Vec<f64>,
-    /// Where payoffs are guessed, the prices or the posteriors behind the utility. Otherwise empty.
-    pub terms: Vec<f64>,
-    /// Kept by a learner that doubts the followers' tables. Empty stands for no context.
+    /// The context, which is empty if there is none. `None` if an old file did not keep it.
     pub context: Option<Vec<f64>>,
-    /// Kept by one that still watches them: for each of [`Choices`] and each type, a bit for each
-    /// option that is best or all but tied with it.
-    pub ties: Vec<u64>,
-    /// Its place among the decisions of a learner that discounts. A logged round has none.
+    /// Where the leader's payoffs are learned, the prices or the posteriors behind the utility.
+    pub terms: Vec<f64>,
+    /// Its place among the learner's decisions. A logged round has none.
     pub number: Option<u64>,
+}
+
+impl Decision {
+    /// The context's features, which are none where it is not known.
+    #[inline]
+    pub fn features(&self) -> &[f64] {
+        self.context.as_deref().unwrap_or_default()
+    }
 }

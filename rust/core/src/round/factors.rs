@@ -78,7 +78,8 @@ impl Factors {
 
     /// Appends one strategy's whole vector `h`, in the paper's order.
     pub fn append_dense(&self, index: usize, out: &mut Vec<f64>) {
-        let (start, features) = (out.len(), self.context.len());
+        let start = out.len();
+        let features = self.context.len();
         out.resize(start + self.dimension(), 0.0);
         for (cell, share) in self.cells(index) {
             for (value, feature) in out[start + cell * features..].iter_mut().zip(&self.context) {

@@ -8,6 +8,20 @@ use crate::{Error, Result, with_size};
 /// Scores that differ by this share of the largest utility are far from a tie by rounding.
 const CLEAR: f64 = 1e-12;
 
+/// The vector that is played.
+#[derive(Clone, Copy)]
+pub struct Selection {
+    pub index: usize,
+    /// `None` where it is not known.
+    pub probability: Option<f64>,
+}
+
+impl Selection {
+    pub fn certain(index: usize) -> Self {
+        Self { index, probability: Some(1.0) }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Menu {
     /// Each strategy's utility against each type: the paper's `U_t`. Empty if `factors` is in use.
@@ -133,7 +147,16 @@ impl Menu {
         }
     }
 
-    /// The first vector that earns most against a type mix.
+    /// The first vector that earns most against a type mix, among those that pruning keeps.
+    pub fn best_undominated_for(&mut self, mix: &[f64]) -> Result<usize> {
+        with_size!(mix.len(), |n| self.best(
+            n,
+            #[inline(always)]
+            |block, _| Lanes::combine(block, mix),
+        ))
+    }
+
+    /// The same among all vectors.
     pub fn best_for(&mut self, mix: &[f64]) -> Result<usize> {
         with_size!(mix.len(), |n| {
             self.score(
@@ -177,10 +200,11 @@ mod tests {
     /// Small integers give repeats and ties, and weights of both signs favour dominated vectors.
     #[test]
     fn lazy_and_eager_pruning_agree_with_all_pairs() {
-        let (mut rng, mut shortened) = (Rng::new(0), 0);
+        let mut rng = Rng::new(0);
+        let mut shortened = 0;
         for trial in 0..1000 {
-            let (len, n) =
-                (1 + rng.below(if trial % 50 == 0 { 400 } else { 40 }), 1 + rng.below(8));
+            let len = 1 + rng.below(if trial % 50 == 0 { 400 } else { 40 });
+            let n = 1 + rng.below(8);
             let values: Vec<_> = (0..len * n).map(|_| rng.below(4) as f64).collect();
             let weights: Vec<_> = (0..n).map(|_| rng.uniform() - 0.5).collect();
             let rows: Vec<_> = values.chunks(n).collect();
@@ -194,7 +218,8 @@ mod tests {
             menu.refresh(true);
             let best = menu.best(n, |block, _| Lanes::combine(block, &weights)).unwrap();
             assert_eq!(dot(rows[best], &weights), highest);
-            let (mut early, mix) = (menu.clone(), vec![1.0 / n as f64; n]);
+            let mut early = menu.clone();
+            let mix = vec![1.0 / n as f64; n];
             early.prune_if_clear(mix[0]);
             let pick = early.best(n, |block, _| Lanes::combine(block, &weights)).unwrap();
             assert_eq!(early.origin(pick), best);

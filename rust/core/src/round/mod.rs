@@ -1,18 +1,18 @@
-//! The plain data of a round: the menu, the decision made from it, and the feedback.
+//! The plain data of a round: the menu, the decision made from it, and what is observed.
 
-mod age;
+mod calendar;
 mod choices;
 mod decision;
 mod factors;
-mod feedback;
 mod ledger;
 mod menu;
+mod observation;
 mod pareto;
 
-pub use age::{Age, Calendar};
+pub use calendar::{Age, Calendar};
 pub use choices::{Choice, Choices, Contrast, Pick};
 pub use decision::{Decision, Outlook};
 pub use factors::Factors;
-pub use feedback::{Evidence, Feedback, LEAST_CHANCE, Lesson};
 pub use ledger::Ledger;
-pub use menu::{Menu, overflow};
+pub use menu::{Menu, Selection, overflow};
+pub use observation::{Event, LEAST_CHANCE, Observation, UtilityTerms};

@@ -17,9 +17,11 @@ pub type Coarse = [i16; WIDE];
 
 /// Entry `i` keeps vector `i` from being compared with itself. The last keeps none.
 static CEILINGS: [Coarse; WIDE + 1] = {
-    let (mut ceilings, mut i) = ([[i16::MAX; WIDE]; WIDE + 1], 0);
+    let mut ceilings = [[i16::MAX; WIDE]; WIDE + 1];
+    let mut i = 0;
     while i < WIDE {
-        (ceilings[i][i], i) = (i16::MIN, i + 1);
+        ceilings[i][i] = i16::MIN;
+        i = i + 1;
     }
     ceilings
 };
@@ -27,7 +29,8 @@ static CEILINGS: [Coarse; WIDE + 1] = {
 /// The first position of the highest score, or `None` if none is finite.
 #[inline(always)]
 pub fn argmax(scores: &[Lanes]) -> Option<usize> {
-    let (mut best, mut blocks) = (Lanes::LOWEST, Lanes::ZERO);
+    let mut best = Lanes::LOWEST;
+    let mut blocks = Lanes::ZERO;
     let mut block = Lanes::ZERO;
     for score in scores {
         blocks = Lanes::from_fn(|i| if score.0[i] > best.0[i] { block.0[i] } else { blocks.0[i] });
@@ -35,7 +38,8 @@ pub fn argmax(scores: &[Lanes]) -> Option<usize> {
         block = block - LANES as f64;
     }
     // Positions are negated, so that the greatest is the first.
-    let (highest, positions) = (best.greatest(), blocks - Lanes::RANKS);
+    let highest = best.greatest();
+    let positions = blocks - Lanes::RANKS;
     let first =
         Lanes::from_fn(|i| if best.0[i] == highest { positions.0[i] } else { f64::NEG_INFINITY })
             .greatest();
@@ -54,7 +58,8 @@ pub fn strike_unused(scores: &mut [Lanes], len: usize) {
 #[inline(always)]
 fn take(n: impl Size, vectors: &Vectors, index: usize, point: &mut Vec<f64>) -> f64 {
     point.resize(n.get(), 0.0);
-    let (block, point) = (&vectors.block(index / LANES)[..n.get()], &mut point[..n.get()]);
+    let block = &vectors.block(index / LANES)[..n.get()];
+    let point = &mut point[..n.get()];
     point.iter_mut().zip(block).for_each(|(value, column)| *value = column.0[index % LANES]);
     ROUNDING * magnitude(point)
 }
@@ -62,10 +67,13 @@ fn take(n: impl Size, vectors: &Vectors, index: usize, point: &mut Vec<f64>) -> 
 /// The least and the greatest amount by which each of eight vectors exceeds `point`.
 #[inline(always)]
 fn excess(n: impl Size, block: &[Lanes], point: &[f64]) -> (Lanes, Lanes) {
-    let (block, point) = (&block[..n.get()], &point[..n.get()]);
-    let (mut least, mut greatest) = (block[0] - point[0], block[0] - point[0]);
+    let block = &block[..n.get()];
+    let point = &point[..n.get()];
+    let mut least = block[0] - point[0];
+    let mut greatest = block[0] - point[0];
     for j in 1..n.get() {
-        (least, greatest) = (least.min(block[j] - point[j]), greatest.max(block[j] - point[j]));
+        least = least.min(block[j] - point[j]);
+        greatest = greatest.max(block[j] - point[j]);
     }
     (least, greatest)
 }
@@ -100,7 +108,8 @@ pub fn strike_if_dominated(
 ) -> bool {
     let tolerance = take(n, vectors, index, point);
     // Most winners are the only vector that matches them, which is quicker to count.
-    let (mut matches, own) = (Lanes::ZERO, &point[..n.get()]);
+    let mut matches = Lanes::ZERO;
+    let own = &point[..n.get()];
     for columns in vectors.blocks(n.get()) {
         let (least, _) = excess(n, columns, own);
         matches = matches + Lanes::from_fn(|i| if least.0[i] >= -tolerance { 1.0 } else { 0.0 });
@@ -202,7 +211,8 @@ fn front_by_pairs(
     (point, grid): (&mut Vec<f64>, &mut Vec<Coarse>),
     kept: &mut Vec<u32>,
 ) {
-    let (len, size) = (vectors.len(), n.get());
+    let len = vectors.len();
+    let size = n.get();
     let (mut low, mut high) = (Lanes::splat(f64::MAX), Lanes::LOWEST);
     for &column in &vectors.columns()[..vectors.block_count() * size] {
         (low, high) = (column.min(low), column.max(high));
@@ -229,7 +239,8 @@ fn front_by_pairs(
                 one_at_a_time();
                 let mut least = CEILINGS[if other == block { rank } else { WIDE }];
                 for j in 0..size {
-                    let (rival, own) = (rivals[j][rank], own[j]);
+                    let rival = rivals[j][rank];
+                    let own = own[j];
                     for lane in 0..WIDE {
                         least[lane] = least[lane].min(rival.wrapping_sub(own[lane]));
                     }

@@ -8,12 +8,12 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
+use super::menu_cache::is_same;
 use super::world::as_context;
 use super::{Contexts, World};
 use crate::learner::Learner;
 use crate::numeric::Rng;
-use crate::policy::is_same;
-use crate::problem::{ListOptions, Problem, Situation};
+use crate::problems::{ListOptions, Problem, Situation};
 use crate::round::Menu;
 
 /// A batch takes about this long to play, and has at most this many rounds.
@@ -69,8 +69,8 @@ impl Ahead {
     ) -> Self {
         let size = (BATCH_TIME.as_nanos() / pace.as_nanos().max(1)).clamp(1, MAX_BATCH) as u64;
         let listed = |_| {
-            let (problem, menu) =
-                (learner.problem.clone(), Menu::new(learner.problem.shape().factors()));
+            let problem = learner.problem.clone();
+            let menu = Menu::new(learner.problem.shape().factors());
             Listed { context: Vec::new(), problem, menu, is_ready: false }
         };
         let batch =
@@ -168,7 +168,8 @@ impl Ahead {
         &self,
         mut play: impl FnMut(Option<&mut Listed>) -> Result<bool, E>,
     ) -> Result<bool, E> {
-        let (number, mut tries) = (self.playing.0.load(Ordering::Relaxed), 0);
+        let number = self.playing.0.load(Ordering::Relaxed);
+        let mut tries = 0;
         let mut batch = loop {
             let place = self.place(number).load(Ordering::Relaxed);
             let batch = self.lock(place).filter(|batch| batch.number == Some(number));

@@ -4,7 +4,7 @@ use super::benchmark::{Benchmark, shortfall};
 use super::world::as_context;
 use super::{Outcome, Script, World};
 use crate::numeric::{Rng, assign};
-use crate::problem::{Problem, Situation};
+use crate::problems::{Problem, Situation};
 use crate::round::Decision;
 use crate::{Context, Result};
 
@@ -20,9 +20,15 @@ pub struct Arena {
 
 impl Arena {
     pub fn new(problem: Box<dyn Problem>, script: Script) -> Result<Self> {
-        let (benchmark, rng) = (Benchmark::new(script.seed), Rng::new(!script.seed));
-        let (decision, outcome) = Default::default();
-        Ok(Self { world: World::new(problem, script)?, benchmark, rng, decision, outcome })
+        let benchmark = Benchmark::new(script.seed);
+        let rng = Rng::new(!script.seed);
+        Ok(Self {
+            world: World::new(problem, script)?,
+            benchmark,
+            rng,
+            decision: Default::default(),
+            outcome: Default::default(),
+        })
     }
 
     pub fn begin(&mut self) -> Result<Option<Context<'_>>> {

@@ -1,8 +1,9 @@
 //! What regret is measured against: the best strategy, in each context, for a type mix.
 
 use crate::Result;
-use crate::policy::{Planner, Policy};
-use crate::problem::{Situation, WarmStart};
+use crate::learner::{MenuSource, Planner};
+use crate::problems::Situation;
+use crate::regions::WarmStart;
 use crate::round::Outlook;
 
 pub struct Benchmark {
@@ -14,8 +15,12 @@ pub struct Benchmark {
 
 impl Benchmark {
     pub fn new(seed: u64) -> Self {
-        let (planner, strategy, outlook) = Default::default();
-        Self { warm: WarmStart::new(seed), planner, strategy, outlook }
+        Self {
+            warm: WarmStart::new(seed),
+            planner: Default::default(),
+            strategy: Default::default(),
+            outlook: Default::default(),
+        }
     }
 
     /// What the best strategy earns against each type.
@@ -25,15 +30,15 @@ impl Benchmark {
         Ok(&self.outlook.utilities)
     }
 
-    /// The same, where that strategy is at `index` of a policy's complete menu.
+    /// The same, where that strategy is at `index` of a complete menu.
     #[inline]
     pub fn best_on_menu(
         &mut self,
         mut situation: Situation,
-        policy: &mut dyn Policy,
+        menu: &mut dyn MenuSource,
         index: usize,
     ) -> Result<&[f64]> {
-        policy.realise(&mut situation, index, &mut self.strategy)?;
+        menu.strategy(&mut situation, index, &mut self.strategy)?;
         situation.problem.assess(&self.strategy, &mut self.outlook);
         Ok(&self.outlook.utilities)
     }

@@ -87,8 +87,8 @@ impl Journal {
         };
         let mut numbers =
             bytes[..size].as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes));
-        (entry.kind, entry.utility) =
-            (numbers.next().unwrap_or(0.0) as usize, numbers.next().unwrap_or(0.0));
+        entry.kind = numbers.next().unwrap_or(0.0) as usize;
+        entry.utility = numbers.next().unwrap_or(0.0);
         for (part, length) in [&mut entry.context, &mut entry.strategy, &mut entry.utilities]
             .into_iter()
             .zip(self.lengths)

@@ -4,7 +4,7 @@
 const MAX_POINTS: usize = 10_000;
 
 #[derive(Clone, Debug)]
-pub struct Record {
+pub struct Curves {
     /// Rounds `stride`, `2 stride`, … are recorded, and the last.
     pub(crate) stride: u64,
     pub rounds: Vec<u64>,
@@ -15,7 +15,7 @@ pub struct Record {
     pub(crate) width: usize,
 }
 
-impl Record {
+impl Curves {
     /// Knowing the number of rounds saves thinning, and gives the same points.
     pub fn new(rounds: Option<u64>, width: usize) -> Self {
         let mut stride = 1;
@@ -23,7 +23,8 @@ impl Record {
             stride *= thinning(stride);
         }
         let points = rounds.map_or(0, |rounds| (rounds / stride) as usize + 1);
-        let (utility, regret) = (Vec::with_capacity(points), Vec::with_capacity(points));
+        let utility = Vec::with_capacity(points);
+        let regret = Vec::with_capacity(points);
         let mixes = Vec::with_capacity(points * width);
         Self { stride, rounds: Vec::with_capacity(points), utility, regret, mixes, width }
     }

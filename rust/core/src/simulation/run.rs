@@ -12,14 +12,14 @@ use std::time::{Duration, Instant};
 
 use super::ahead::{Ahead, Listed};
 use super::benchmark::{Benchmark, shortfall};
+use super::menu_cache::MenuCache;
 use super::world::as_context;
-use super::{Contexts, Entry, Journal, Outcome, Pooling, Record, Script, Tally, Types, World};
-use crate::Result;
+use super::{Contexts, Curves, Entry, Journal, Outcome, Pooling, Script, Tally, Types, World};
 use crate::error::lock;
-use crate::learner::Learner;
-use crate::policy::Repeats;
-use crate::problem::{Problem, Situation};
+use crate::learner::{Learner, MenuSource};
+use crate::problems::{Problem, Situation, Varies};
 use crate::round::Decision;
+use crate::{Context, Result};
 
 /// A run as the user asks for it. Its parts fit the learner's problem.
 pub struct Plan {
@@ -60,12 +60,13 @@ enum Model {
     Other,
 }
 
-impl Model {
-    /// A decision that was made in doubt comes from the believed problem, which is never the true one.
-    #[inline]
-    fn behind(self, decision: &Decision) -> Self {
-        if decision.context.is_some() { Self::Other } else { self }
-    }
+/// Where a round's decision came from.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    /// A problem that is not the true one: the learner's, or the one that it believes in doubt.
+    OtherProblem,
+    OwnMenu,
+    Cache,
 }
 
 pub struct Simulation {
@@ -73,6 +74,11 @@ pub struct Simulation {
     model: Model,
     tables: Tables,
     ahead: Option<Box<Ahead>>,
+    cache: Box<MenuCache>,
+    /// Present if contexts may come back with the same tables: the least share of a type in any mix
+    /// that regret is measured against.
+    least_share: Option<f64>,
+    origin: Origin,
     pub(crate) journal: Option<Arc<Mutex<Journal>>>,
     pub(crate) phase: Phase,
     /// The copy of the learner that plays the survey.
@@ -81,7 +87,7 @@ pub struct Simulation {
     pub(crate) benchmark: Benchmark,
     pub(crate) utility: f64,
     pub(crate) regret: f64,
-    pub(crate) record: Record,
+    pub(crate) record: Curves,
     decision: Decision,
     outcome: Outcome,
     mix: Vec<f64>,
@@ -94,11 +100,20 @@ impl Simulation {
         learner: &Learner,
     ) -> Result<Self> {
         let surveyed = known_mix(&script.types, pooling).is_none() && journal.is_none();
-        let (decision, outcome, mix, entry) = Default::default();
+        let may_repeat =
+            matches!(script.contexts, Contexts::Table { .. } | Contexts::Resample { .. })
+                && tables != Tables::InOrder;
+        let least_share = match (&script.types, pooling) {
+            (Types::Categorical(mix), Pooling::WholeRun) => mix.iter().copied().fold(1.0, f64::min),
+            _ => 0.0,
+        };
         Ok(Self {
             model: if truth.is_none() { Model::True } else { Model::Other },
             tables,
             ahead: None,
+            cache: Box::new(MenuCache::new(learner.problem.shape().factors())),
+            least_share: may_repeat.then_some(least_share),
+            origin: Origin::OwnMenu,
             journal,
             phase: if surveyed { Phase::Survey } else { Phase::Play },
             surveyor: (surveyed && script.types.is_adaptive()).then(|| Box::new(learner.clone())),
@@ -106,44 +121,23 @@ impl Simulation {
             benchmark: Benchmark::new(script.seed),
             utility: 0.0,
             regret: 0.0,
-            record: Record::new(script.rounds, learner.mix().len()),
+            record: Curves::new(script.rounds, learner.mix().len()),
             world: World::new(truth.unwrap_or_else(|| learner.problem.clone()), script)?,
-            decision,
-            outcome,
-            mix,
-            entry,
+            decision: Decision::default(),
+            outcome: Outcome::default(),
+            mix: Vec::new(),
+            entry: Entry::default(),
         })
     }
 
     /// Goes on for about `slice`, and returns whether the run is over.
     pub fn advance(&mut self, learner: &mut Learner, slice: Duration) -> Result<bool> {
-        let is_drawn_from_rows = matches!(
-            self.world.script.contexts,
-            Contexts::Table { .. } | Contexts::Resample { .. }
-        );
-        let repeats = if is_drawn_from_rows && self.tables != Tables::InOrder {
-            let least_share = match (&self.world.script.types, self.tally.pooling) {
-                (Types::Categorical(mix), Pooling::WholeRun) => {
-                    mix.iter().copied().fold(1.0, f64::min)
-                }
-                _ => 0.0,
-            };
-            Repeats::Maybe { least_share }
-        } else {
-            Repeats::Never
-        };
-        learner.policy.expect(repeats);
-        self.surveyor.iter_mut().for_each(|surveyor| surveyor.policy.expect(repeats));
-        let result = match self.tables {
+        match self.tables {
             Tables::Freely { threads } if threads > 1 && slice > WARM_UP => {
                 self.advance_with(threads, learner, slice)
             }
             _ => self.advance_alone(learner, slice),
-        };
-        if !matches!(result, Ok(false)) {
-            learner.policy.expect(Repeats::Never);
         }
-        result
     }
 
     fn advance_with(
@@ -152,10 +146,13 @@ impl Simulation {
         learner: &mut Learner,
         slice: Duration,
     ) -> Result<bool> {
-        let (start, before) = (Instant::now(), self.world.draws.round);
+        let start = Instant::now();
+        let before = self.world.draws.round;
         let is_wanted = |run: &Self, learner: &Learner| {
             let is_fed = matches!(run.world.script.contexts, Contexts::Feed(_));
-            learner.listing().filter(|_| run.phase == Phase::Play && !is_fed)
+            let is_costly =
+                learner.problem.shape().varies == Varies::Responses && !run.cache.is_useful();
+            learner.listing().filter(|_| run.phase == Phase::Play && is_costly && !is_fed)
         };
         let known = self
             .ahead
@@ -187,7 +184,8 @@ impl Simulation {
     }
 
     fn advance_alone(&mut self, learner: &mut Learner, slice: Duration) -> Result<bool> {
-        let (start, mut batch) = (Instant::now(), 1);
+        let start = Instant::now();
+        let mut batch = 1;
         loop {
             let before = start.elapsed();
             for _ in 0..batch {
@@ -210,13 +208,25 @@ impl Simulation {
     /// One round of the paper's protocol. Returns `false` instead at the end of the pass.
     #[inline(always)]
     fn interact(&mut self, learner: &mut Learner, listed: Option<&mut Listed>) -> Result<bool> {
-        let Self { world, decision, outcome, .. } = self;
+        let Self { world, decision, outcome, cache, .. } = self;
         let Some(context) = world.begin()? else { return Ok(false) };
-        let listed = listed.and_then(|listed| listed.take(context.unwrap_or_default()));
-        learner.commit_with(context, listed, decision)?;
-        match self.model.behind(decision) {
-            Model::True => world.step_in(&*learner.problem, decision, outcome),
-            Model::Other => world.step(decision, outcome)?,
+        let is_true = self.model == Model::True && !learner.doubts_tables();
+        let is_supplied = (listed.is_some() || self.least_share.is_some())
+            && supply_menu(cache, listed, self.least_share, learner, context);
+        if is_supplied {
+            learner.commit_on(context, &mut **cache, decision)?;
+        } else {
+            learner.commit(context, decision)?;
+        }
+        self.origin = match (is_true, is_supplied) {
+            (false, _) => Origin::OtherProblem,
+            (true, false) => Origin::OwnMenu,
+            (true, true) => Origin::Cache,
+        };
+        if is_true {
+            world.step_in(&*learner.problem, decision, outcome);
+        } else {
+            world.step(decision, outcome)?;
         }
         learner.observe(decision, outcome.utility, Some(&outcome.response))?;
         Ok(true)
@@ -249,8 +259,8 @@ impl Simulation {
             return Ok(());
         }
         if let Some(journal) = &self.journal {
-            let (Outcome { kind, utility, utilities, .. }, context) =
-                (&self.outcome, &self.world.context);
+            let Outcome { kind, utility, utilities, .. } = &self.outcome;
+            let context = &self.world.context;
             lock(journal).push(*kind, *utility, [context, &self.decision.strategy, utilities])?;
             self.tally.add(context, *kind, utilities.len())?;
         } else {
@@ -273,28 +283,29 @@ impl Simulation {
                 (&self.mix[..], Some(outcome.kind))
             }
         };
-        let (truth, context) = (&mut *world.problem, as_context(&world.context));
-        let best = match (self.model.behind(&self.decision), learner.policy.complete_menu()) {
-            (Model::True, Some((menu, chosen))) => {
-                let index = menu.best_for(mix)?;
-                if index == chosen {
-                    return Ok(0.0);
-                }
-                let situation = Situation { problem: &mut *learner.problem, context };
-                benchmark.best_on_menu(situation, &mut *learner.policy, index)?
-            }
-            (Model::True, None) => benchmark.best(Situation::new(truth, context)?, mix)?,
+        let truth = &mut *world.problem;
+        let context = as_context(&world.context);
+        let best = if self.origin == Origin::OtherProblem {
             // The step has set the context.
-            (Model::Other, _) => {
-                truth.borrow_work(&*learner.problem);
-                benchmark.best(Situation { problem: truth, context }, mix)?
+            truth.borrow_work(&*learner.problem);
+            benchmark.best(Situation { problem: truth, context }, mix)?
+        } else if let Some((own, chosen, problem)) = learner.complete_menu() {
+            let source: &mut dyn MenuSource =
+                if self.origin == Origin::Cache { &mut *self.cache } else { own };
+            let index = source.menu().best_for(mix)?;
+            if index == chosen {
+                return Ok(0.0);
             }
+            benchmark.best_on_menu(Situation { problem, context }, source, index)?
+        } else {
+            benchmark.best(Situation::new(truth, context)?, mix)?
         };
         Ok(shortfall(best, &outcome.utilities, mix, realised))
     }
 
     fn review(&mut self) -> Result<()> {
-        let (round, entry) = (&mut self.world.draws.round, &mut self.entry);
+        let round = &mut self.world.draws.round;
+        let entry = &mut self.entry;
         let Some(journal) = self.journal.as_ref().filter(|journal| *round < lock(journal).len())
         else {
             self.phase = Phase::Done;
@@ -312,7 +323,7 @@ impl Simulation {
         Ok(())
     }
 
-    pub fn record(&self) -> &Record {
+    pub fn record(&self) -> &Curves {
         &self.record
     }
 
@@ -323,7 +334,8 @@ impl Simulation {
 
     /// The rounds done so far, where a run with two costly passes counts each as half.
     pub fn rounds_done(&self) -> u64 {
-        let (script, round) = (&self.world.script, self.world.draws.round);
+        let script = &self.world.script;
+        let round = self.world.draws.round;
         let two_passes = script.types.is_adaptive() || self.journal.is_some();
         let total = script.rounds.or(self.record.rounds.last().copied()).unwrap_or(0);
         match self.phase {
@@ -335,6 +347,34 @@ impl Simulation {
             Phase::Play | Phase::Review => total.midpoint(round),
         }
     }
+}
+
+/// Puts the round's menu in the cache, and the learner's problem in the context. Returns `false` if
+/// the learner is to make its own menu, and so meet any error itself.
+#[inline]
+fn supply_menu(
+    cache: &mut MenuCache,
+    listed: Option<&mut Listed>,
+    least_share: Option<f64>,
+    learner: &mut Learner,
+    context: Context,
+) -> bool {
+    let Some(options) = learner.listing() else { return false };
+    let features = context.unwrap_or_default();
+    if let Some((problem, menu)) = listed.and_then(|listed| listed.take(features)) {
+        std::mem::swap(&mut learner.problem, problem);
+        cache.adopt(menu);
+    } else {
+        let mut obtain =
+            || cache.obtain(&mut Situation::new(&mut *learner.problem, context)?, options);
+        if least_share.is_none() || obtain().is_err() {
+            return false;
+        }
+    }
+    if let Some(least_share) = least_share {
+        cache.offer(features, options, learner.problem.shape().strategy_len, least_share);
+    }
+    true
 }
 
 /// The true mix, where regret is measured against it.

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::numeric::{Rng, Table, assign};
-use crate::problem::softmax;
+use crate::numeric::{Rng, Table, assign, softmax};
 use crate::{Context, Result};
 
 /// The user's own adversary. It reads the past from the run's [`super::Journal`].

@@ -2,7 +2,7 @@
 
 use super::{Contexts, Types};
 use crate::numeric::{Rng, assign};
-use crate::problem::{Play, Problem, Situation};
+use crate::problems::{Play, Problem, Situation};
 use crate::round::{Decision, Outlook};
 use crate::{Context, Result, ensure};
 
@@ -71,7 +71,7 @@ pub struct World {
 impl World {
     pub fn new(problem: Box<dyn Problem>, script: Script) -> Result<Self> {
         ensure!(
-            problem.shape().unknown_columns.is_none() && problem.shape().guessed.is_none(),
+            problem.shape().unknown_columns.is_none() && problem.shape().unknowns.is_none(),
             "world must be a problem whose payoffs are known: a game with leader=None, an auction without values or persuasion with sender=None needs world= to supply them"
         );
         let draws = Draws::new(script.seed, problem.shape().types);
@@ -86,8 +86,8 @@ impl World {
     /// Starts a round and returns its context, or `None` once the script has ended.
     #[inline]
     pub fn begin(&mut self) -> Result<Option<Context<'_>>> {
-        let (Draws { round, contexts, types, past, .. }, script) =
-            (&mut self.draws, &mut self.script);
+        let Draws { round, contexts, types, past, .. } = &mut self.draws;
+        let script = &mut self.script;
         if script.rounds.is_some_and(|rounds| *round >= rounds) {
             return Ok(None);
         }

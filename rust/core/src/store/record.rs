@@ -1,13 +1,9 @@
 //! How a record is made from a live value, and turned back into one.
 
-use std::any::Any;
-
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::bandit::{Bandit, Setting};
-use crate::beliefs::Belief;
-use crate::{Result, ensure};
+use super::Restored;
+use crate::{Error, Result};
 
 pub trait Record {
     type Live;
@@ -18,28 +14,21 @@ pub trait Record {
 }
 
 /// A record that is checked against the object that it is put back into.
-pub trait Snapshot: Serialize + DeserializeOwned {
+pub trait Restore: DeserializeOwned {
     type Live;
 
+    /// If it does not fit, nothing changes.
+    fn restore(self, live: &mut Self::Live) -> Result<Restored>;
+}
+
+/// Such a record of the latest format.
+pub trait Take: Restore {
     fn take(live: &Self::Live) -> Self;
 
-    /// If it does not fit, nothing changes.
-    fn restore(self, live: &mut Self::Live) -> Result<()>;
-}
-
-/// One version's record of any bandit.
-pub trait AnyBandit: Serialize + DeserializeOwned {
-    type Belief: AnyBelief;
-
-    fn of(live: &dyn Bandit) -> Self;
-
-    /// The bandit that takes the place of `current`.
-    fn replacing(self, current: &dyn Bandit, setting: &Setting) -> Result<Box<dyn Bandit>>;
-}
-
-/// One version's record of any belief.
-pub trait AnyBelief: Record<Live = Box<dyn Belief>> + Serialize + DeserializeOwned {
-    fn check(&self, types: usize) -> Result<()>;
+    /// Fails if restoring it to a copy of `live` would.
+    fn rehearse(self, _live: &Self::Live) -> Result<()> {
+        Ok(())
+    }
 }
 
 macro_rules! plain {
@@ -58,7 +47,7 @@ macro_rules! plain {
     )+};
 }
 
-plain!(f64, u32, u64, usize, (Vec<f64>, f64));
+plain!(bool, f64, u32, u64, usize, [f64; 3], (Vec<f64>, f64));
 
 impl<T: Record> Record for Vec<T> {
     type Live = Vec<T::Live>;
@@ -98,7 +87,7 @@ impl<T: Record> Record for Option<T> {
 
 /// Defines a record whose fields stand for those of a live struct: `stored as live` where the names
 /// differ. Every other live field must be listed as `scratch`, so a new one cannot be forgotten.
-/// It is restored at its default, which also serves a field that only later versions store.
+/// It is restored at its default.
 macro_rules! record {
     (
         $name:ident for $($live:ident)::+ {
@@ -134,41 +123,13 @@ macro_rules! record {
     };
 }
 
-/// Defines a record that is an earlier version's and some more fields: `stored in path.to.live`.
-macro_rules! extended {
-    ($name:ident for $live:ty: $base:ty { $($field:ident in $($path:ident).+: $kind:ty),+ $(,)? }) => {
-        #[derive(serde::Serialize, serde::Deserialize)]
-        pub struct $name {
-            pub base: $base,
-            $(pub $field: $kind),+
-        }
+pub(super) use record;
 
-        impl $crate::store::record::Record for $name {
-            type Live = $live;
-
-            fn of(live: &$live) -> Self {
-                use $crate::store::record::Record;
-                Self { base: Record::of(live), $($field: Record::of(&live.$($path).+)),+ }
-            }
-
-            fn live(self) -> $live {
-                let mut live = self.base.live();
-                $(live.$($path).+ = self.$field.live();)+
-                live
-            }
-        }
-    };
-}
-
-pub(super) use {extended, record};
-
-/// The value behind a trait object, if it is a `T`.
-pub fn downcast<T: Any>(value: &dyn Any) -> Option<&T> {
-    value.downcast_ref()
+pub fn damaged() -> Error {
+    Error::Invalid("the saved state is damaged, or belongs to another object".into())
 }
 
 /// Refuses saved state whose parts do not fit together.
 pub fn check_state(fits: bool) -> Result<()> {
-    ensure!(fits, "the saved state is damaged, or belongs to another object");
-    Ok(())
+    if fits { Ok(()) } else { Err(damaged()) }
 }

@@ -1,7 +1,7 @@
-//! Released text outlives a change to the structs.
+//! Released decisions keep their tickets, and no state that could not be loaded is saved.
 
-use super::record::{Record, record};
 use super::*;
+use crate::bandit::{Algorithm, Kind, Spec};
 
 /// The core's text within a released file: the string at `place`.
 fn released(name: &str, place: &str) -> String {
@@ -11,40 +11,34 @@ fn released(name: &str, place: &str) -> String {
     body.pointer(place).unwrap().as_str().unwrap().into()
 }
 
-/// A decision as a later release might have it: its fields reordered, one renamed and one added.
-mod later {
-    pub struct Decision {
-        pub context: Option<Vec<f64>>,
-        pub notes: Vec<f64>,
-        pub factors: Option<crate::round::Factors>,
-        pub probability: Option<f64>,
-        pub action: Option<usize>,
-        pub outlook: crate::round::Outlook,
-        pub strategy: Vec<f64>,
+#[test]
+fn a_migrated_decision_keeps_its_ticket_unless_it_is_changed() {
+    for (number, version) in [(1, Version::V1), (2, Version::V2)] {
+        for name in ["default", "logdetftrl", "unknown-ftrl"] {
+            let mut ledger = Ledger::default();
+            let tickets = released(&format!("{number}-learner-{name}"), "/state/fields/ledger");
+            ledger.restore(version, &tickets).unwrap();
+            let mut issued = Issued::default();
+            let text = released(&format!("{number}-decision-{name}"), "/arguments/fields/native");
+            issued.restore(version, &text).unwrap();
+
+            let text = issued.save().unwrap();
+            issued.restore(Version::LATEST, &text).unwrap();
+            assert!(ledger.check(issued.ticket()).is_ok());
+            issued.decision.strategy.push(0.0);
+            assert!(ledger.check(issued.ticket()).is_err());
+        }
     }
 }
 
-record!(Grown for later::Decision {
-    strategy: Vec<f64>, outlook: v1::Outlook, action: Option<usize>, probability: Option<f64>,
-    factors: Option<v1::Factors>, memo as notes: Vec<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    context: Option<Vec<f64>>,
-});
-
 #[test]
-fn a_decision_that_gains_a_field_keeps_its_text_and_its_ticket() {
-    for name in ["default", "logdetftrl", "unknown-ftrl"] {
-        let text = released(&format!("1-decision-{name}"), "/arguments/fields/native");
-        let (serial, grown): (u64, Grown) = read(&text).unwrap();
-        let again = write(&(serial, Grown::of(&grown.live()))).unwrap();
-        assert_eq!(again, text);
-
-        let (mut loaded, mut ledger) = ((0, Decision::default()), Ledger::default());
-        loaded.restore(Version::V2, &again).unwrap();
-        let tickets = released(&format!("1-learner-{name}"), "/state/fields/ledger");
-        ledger.restore(Version::V1, &tickets).unwrap();
-        assert!(ledger.check(ticket(serial, &loaded.1)).is_ok());
-        loaded.1.strategy.push(0.0);
-        assert!(ledger.check(ticket(serial, &loaded.1)).is_err());
+fn a_state_that_could_not_be_restored_is_not_saved() {
+    for pivot in [f64::NAN, f64::INFINITY, -1.0] {
+        let mut bandit = Alone::new(Spec::new(Kind::Oful), 0).unwrap();
+        bandit.observe(&[1.0, 2.0], 3.0).unwrap();
+        assert!(bandit.save().is_ok());
+        let Algorithm::Modelled(own) = &mut bandit.algorithm else { unreachable!() };
+        own.regression.known.fits[0].pivots[0] = pivot;
+        assert!(bandit.save().unwrap_err().to_string().starts_with("cannot save"));
     }
 }

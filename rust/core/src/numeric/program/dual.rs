@@ -53,7 +53,8 @@ fn add_row<R: Real>(out: &mut [R], factor: R, values: &[R]) {
     for (out, values) in out.as_chunks_mut::<STEP>().0.iter_mut().zip(values.as_chunks::<STEP>().0)
     {
         crate::numeric::one_at_a_time();
-        let (before, values) = (*out, *values);
+        let before = *out;
+        let values = *values;
         for lane in 0..STEP {
             out[lane] = before[lane].plus(factor * values[lane]);
         }
@@ -68,21 +69,27 @@ impl<R: Real> Dual<R> {
     /// Starts at a corner, with no inequality. That is optimal so far if no cost is higher.
     #[inline(always)]
     pub fn start(&mut self, costs: &[f64], corner: usize) {
-        let (n, width) = (costs.len(), costs.len().next_multiple_of(STEP));
+        let n = costs.len();
+        let width = costs.len().next_multiple_of(STEP);
         if self.row.len() != n + 1 {
             self.width = width;
             self.row = vec![0.0; n + 1];
-            (self.gains, self.rates) = (vec![R::default(); width], vec![R::default(); width]);
-            (self.owners, self.merits) = (vec![n; width], vec![0.0; width]);
+            self.gains = vec![R::default(); width];
+            self.rates = vec![R::default(); width];
+            self.owners = vec![n; width];
+            self.merits = vec![0.0; width];
         }
         self.cells.clear();
         self.cells.resize(width, R::default());
         self.objective = costs[corner].into();
         let columns = self.owners.iter_mut().zip(&mut self.gains).zip(&mut self.cells);
         for (column, (((owner, gain), cell), &cost)) in columns.zip(costs).enumerate() {
-            (*owner, *gain, *cell) = (column, R::from(cost) + -self.objective, R::from(-1.0));
+            *owner = column;
+            *gain = R::from(cost) + -self.objective;
+            *cell = R::from(-1.0);
         }
-        (self.owners[corner], self.cells[corner]) = (n, R::default());
+        self.owners[corner] = n;
+        self.cells[corner] = R::default();
         self.support.clear();
         self.support.push((corner, 1.0));
         self.values.clear();
@@ -93,7 +100,8 @@ impl<R: Real> Dual<R> {
 
     /// Writes the same basis afresh from the inequalities, which sheds the error of past pivots.
     pub fn refactor(&mut self, costs: &[f64], meter: &mut Meter) {
-        let (rows, mut is_wanted) = (self.rows.clone(), vec![false; costs.len() + 1]);
+        let rows = self.rows.clone();
+        let mut is_wanted = vec![false; costs.len() + 1];
         self.support.iter().for_each(|&(coordinate, _)| is_wanted[coordinate] = true);
         let corner = self.support.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |top| top.0);
         self.start(costs, corner);
@@ -119,15 +127,19 @@ impl<R: Real> Dual<R> {
         scale: f64,
         meter: &mut Meter,
     ) -> End {
-        let (n, width, mut stalled) = (self.row.len() - 1, self.width, 0);
+        let n = self.row.len() - 1;
+        let width = self.width;
+        let mut stalled = 0;
         let pad = R::NOISE * scale;
         for _ in 0..1000 + 100 * n {
             let before = self.objective.rounded();
-            let (mut lowest, mut least) = (0, 0.0);
+            let mut lowest = 0;
+            let mut least = 0.0;
             for (place, (entry, value)) in self.support.iter_mut().zip(&self.values).enumerate() {
                 entry.1 = value.rounded();
                 if entry.1 < least {
-                    (lowest, least) = (place, entry.1);
+                    lowest = place;
+                    least = entry.1;
                 }
             }
             if !(cutoff.next_up()..).contains(&before) || meter.is_spent() {
@@ -196,17 +208,21 @@ impl<R: Real> Dual<R> {
     #[inline(always)]
     fn pivot(&mut self, column: usize, value: R, leaving: Option<usize>) {
         let Self { owners, support, values, cells, gains, active, rows, row, rates, .. } = self;
-        let (n, width, inverse) = (row.len() - 1, self.width, rates[column].reciprocal());
+        let n = row.len() - 1;
+        let width = self.width;
+        let inverse = rates[column].reciprocal();
         let step = -(value * inverse);
         rates.iter_mut().for_each(|rate| *rate = -(*rate * inverse));
         let gain = gains[column];
         add_row(gains, gain, rates);
-        (gains[column], self.objective) = (gain * inverse, self.objective.plus(gain * step));
+        gains[column] = gain * inverse;
+        self.objective = self.objective.plus(gain * step);
         for (place, value) in values.iter_mut().enumerate() {
             let cells = &mut cells[place * width..][..width];
             let factor = cells[column];
             add_row(cells, factor, rates);
-            (cells[column], *value) = (factor * inverse, value.plus(factor * step));
+            cells[column] = factor * inverse;
+            *value = value.plus(factor * step);
         }
         let entering =
             std::mem::replace(&mut owners[column], leaving.map_or(n, |place| support[place].0));
@@ -221,7 +237,8 @@ impl<R: Real> Dual<R> {
                 rows.extend_from_slice(row);
             }
             (true, Some(place)) => {
-                (support[place].0, values[place]) = (entering, step);
+                support[place].0 = entering;
+                values[place] = step;
                 cells[place * width..][..width].copy_from_slice(rates);
                 cells[place * width + column] = inverse;
             }
@@ -278,7 +295,8 @@ fn combine<R: Real>(
         let row = &rows[slot * (out.len() + 1)..];
         for ((sum, size), &entry) in sums.iter_mut().zip(&mut *sizes).zip(row) {
             let term = -weights[column] * entry.into();
-            (*sum, *size) = (*sum + term, *size + term.rounded().abs());
+            *sum = *sum + term;
+            *size += term.rounded().abs();
         }
     }
     for ((out, sum), size) in out.iter_mut().zip(sums).zip(sizes) {

@@ -25,7 +25,8 @@ pub struct Inequalities {
 
 impl Inequalities {
     pub fn reset(&mut self, dimension: usize) {
-        (self.dimension, self.filled) = (dimension, 0);
+        self.dimension = dimension;
+        self.filled = 0;
         self.cells.clear();
         self.enforced.clear();
     }
@@ -63,7 +64,8 @@ impl Inequalities {
         point: &[(usize, f64)],
         below: f64,
     ) -> Option<(usize, usize)> {
-        let (mut worst, mut least) = ((0, [0.0; BUNDLE]), below);
+        let mut worst = (0, [0.0; BUNDLE]);
+        let mut least = below;
         self.tight = 0;
         for &bundle in &self.enforced {
             let cells = &self.cells[bundle * self.dimension..][..self.dimension];
@@ -77,7 +79,8 @@ impl Inequalities {
             }
             let lowest = smaller(smaller(slacks[0], slacks[1]), smaller(slacks[2], slacks[3]));
             if lowest < least {
-                (worst, least) = ((bundle, slacks), lowest);
+                worst = (bundle, slacks);
+                least = lowest;
             }
             if CAREFUL {
                 self.tight += slacks.iter().filter(|&&slack| slack < CLEAR).count();

@@ -67,7 +67,9 @@ impl BranchAndBound {
         meter: &mut Meter,
         out: &mut [f64],
     ) -> bool {
-        let (types, items, next) = (mix.len(), out.len(), (item + 1) * mix.len());
+        let types = mix.len();
+        let items = out.len();
+        let next = (item + 1) * mix.len();
         meter.spend(types * levels.all.of(item).len());
         if meter.is_spent() {
             return false;

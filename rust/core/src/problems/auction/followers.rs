@@ -2,7 +2,8 @@
 
 use super::Auction;
 use crate::numeric::{Table, assign, larger, per_scale};
-use crate::problem::{Aim, Followers, Layout, Spread};
+use crate::problems::Followers;
+use crate::regions::{Aim, Layout, Spread};
 use crate::round::{Choice, Choices, Outlook, Pick};
 
 /// How many scales the highest bid lies above the highest threshold. Bidding more is free.
@@ -42,7 +43,8 @@ impl Followers for Auction {
 
     fn average(&self, _: &[f64], outlook: &mut Outlook) {
         let Outlook { utilities, variances, chances, choices, .. } = outlook;
-        let (items, unit) = (self.items, per_scale(self.scale));
+        let items = self.items;
+        let unit = per_scale(self.scale);
         for (kind, (utility, variance)) in utilities.iter_mut().zip(variances).enumerate() {
             let won = |item: usize| chances[2 * (item * self.types + kind) + 1];
             let Some(bundles) = &self.bundles else {
@@ -71,7 +73,9 @@ impl Followers for Auction {
     fn hedge(&mut self, _: Aim, spread: &Spread, strategy: &mut [f64]) {
         for (item, bid) in strategy.iter_mut().enumerate() {
             let choice = Choice { weights: &[1.0], start: item, outside: Some(*bid) };
-            let (mut below, mut above, mut top) = (None, None, 0.0);
+            let mut below = None;
+            let mut above = None;
+            let mut top = 0.0;
             for kind in 0..self.types {
                 let price = self.thresholds.values()[kind * self.items + item];
                 let scale = spread.scale(&self.layout, (kind, choice), [0, 1], &mut self.contrast);

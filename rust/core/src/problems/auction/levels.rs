@@ -77,7 +77,9 @@ impl Levels {
     pub fn set(&mut self, thresholds: &[f64], types: usize, computed: bool) -> Result<()> {
         let items = thresholds.len() / types;
         if let Some(place) = thresholds.iter().position(|&threshold| threshold < 0.0) {
-            let (value, kind, item) = (thresholds[place], place / items, place % items);
+            let value = thresholds[place];
+            let kind = place / items;
+            let item = place % items;
             return Err(Error::Invalid(format!(
                 "thresholds must be non-negative, but holds {value:?} at [{kind}, {item}]"
             )));
@@ -90,11 +92,13 @@ impl Levels {
             self.order.extend(0..types);
             let order = &mut self.order[item * types..];
             order.sort_unstable_by(|&k, &l| threshold(k).total_cmp(&threshold(l)).then(k.cmp(&l)));
-            let (mut bid, mut first) = (0.0, 0);
+            let mut bid = 0.0;
+            let mut first = 0;
             for (end, &kind) in order.iter().enumerate() {
                 if threshold(kind) > bid {
                     self.all.levels.push(level(bid, first..end, threshold(kind), computed));
-                    (bid, first) = (threshold(kind), end);
+                    bid = threshold(kind);
+                    first = end;
                 }
             }
             self.all.levels.push(level(bid, first..types, f64::INFINITY, computed));
@@ -112,7 +116,9 @@ impl Levels {
     /// The best bid on an item, where winning it against a type adds `gain(kind)`.
     #[inline]
     pub fn best_bid(&self, item: usize, gain: impl Fn(usize) -> f64) -> f64 {
-        let (mut best, mut most, mut total) = (0.0, f64::NEG_INFINITY, 0.0);
+        let mut best = 0.0;
+        let mut most = f64::NEG_INFINITY;
+        let mut total = 0.0;
         for level in self.all.of(item) {
             self.newly_beaten(item, level).iter().for_each(|&kind| total += gain(kind));
             best = std::hint::select_unpredictable(total > most, level.bid, best);
@@ -133,7 +139,8 @@ impl Levels {
         // Each level's rows are those of the level below, with more types beaten.
         let raise = |rows: &mut [f64], item, level| {
             for &kind in self.newly_beaten(item, level) {
-                let (share, mut place) = (share(kind, item), kind);
+                let share = share(kind, item);
+                let mut place = kind;
                 while let Some(sum) = rows.get_mut(place) {
                     *sum += share;
                     place += types;
@@ -159,7 +166,9 @@ impl Levels {
         out.clear();
         for item in 0..self.all.items() {
             let levels = self.all.of(item);
-            let (mut kept, mut gains, mut loses) = (levels[0], false, false);
+            let mut kept = levels[0];
+            let mut gains = false;
+            let mut loses = false;
             for level in &levels[1..] {
                 for &kind in self.newly_beaten(item, level) {
                     gains |= gain(kind, item) > 0.0;
@@ -170,7 +179,10 @@ impl Levels {
                         out.levels.push(kept);
                         kept.first = kept.end;
                     }
-                    (kept.bid, kept.end, gains, loses) = (level.bid, level.end, false, false);
+                    kept.bid = level.bid;
+                    kept.end = level.end;
+                    gains = false;
+                    loses = false;
                 }
             }
             out.levels.push(kept);

@@ -1,8 +1,11 @@
 //! An auction's exact menu: every combination of the useful bids.
 
 use super::{Auction, Ladders};
-use crate::problem::{Actions, Budget, Enumerate, ListOptions};
-use crate::problems::{MAX_STRATEGIES, MAX_UTILITIES, ONLY_GAMES_DROP, ROUND_STRATEGIES};
+use crate::problems::{
+    Actions, Enumerate, ListOptions, MAX_STRATEGIES, MAX_UTILITIES, ONLY_GAMES_DROP,
+    ROUND_STRATEGIES,
+};
+use crate::regions::Budget;
 use crate::round::Menu;
 use crate::{Error, Result, ensure};
 

@@ -6,7 +6,7 @@
 
 use super::levels::Levels;
 use crate::numeric::{Rng, assign};
-use crate::problem::{Pace, Query, WarmStart};
+use crate::regions::{Patience, Query, WarmStart};
 
 /// The climbs of a round, where the user sets no budget.
 const CLIMBS: usize = 200;
@@ -15,7 +15,7 @@ const SHAKE: usize = 4;
 
 /// An auction in one context. Tables go type after type.
 #[derive(Clone, Copy)]
-pub struct Market<'a> {
+pub struct AuctionTables<'a> {
     pub levels: &'a Levels,
     pub thresholds: &'a [f64],
     /// Each bundle's value less its price.
@@ -35,18 +35,19 @@ impl LocalSearch {
     /// Improves a bid vector for each mix, from the last round's winner if there is one.
     pub fn run(
         &mut self,
-        market: Market,
+        market: AuctionTables,
         query: Query,
-        pace: Pace,
+        patience: Patience,
         warm: &mut WarmStart,
         strategies: &mut [f64],
     ) {
-        let (ladders, items) = (&market.levels.all, market.levels.all.items());
+        let ladders = &market.levels.all;
+        let items = market.levels.all.items();
         self.favourites.clear();
         self.favourites.extend(market.earnings.chunks_exact(1 << items).map(|table| {
             (1..table.len()).fold(0, |best, b| if table[b] > table[best] { b } else { best })
         }));
-        let climbs = query.effort.budget().unwrap_or(if pace == Pace::Hurried {
+        let climbs = query.effort.budget().unwrap_or(if patience == Patience::Hurried {
             CLIMBS
         } else {
             10 * CLIMBS
@@ -66,7 +67,7 @@ impl LocalSearch {
     /// Replaces `best` by the best bids that some climbs from it reach.
     fn improve(
         &mut self,
-        market: Market,
+        market: AuctionTables,
         mix: &[f64],
         climbs: usize,
         rng: &mut Rng,
@@ -93,7 +94,7 @@ impl LocalSearch {
     }
 
     /// Moves each bid the least that makes it win the favourite bundle against a type.
-    fn aim_at(&mut self, market: Market, kind: usize) {
+    fn aim_at(&mut self, market: AuctionTables, kind: usize) {
         let thresholds = &market.thresholds[kind * self.bids.len()..];
         for (item, (bid, &threshold)) in self.bids.iter_mut().zip(thresholds).enumerate() {
             let levels = market.levels.all.of(item);
@@ -107,15 +108,17 @@ impl LocalSearch {
     }
 
     /// Returns what the bids earn in the end.
-    fn climb(&mut self, market: Market, mix: &[f64]) -> f64 {
-        let (items, earnings) = (self.bids.len(), market.earnings);
+    fn climb(&mut self, market: AuctionTables, mix: &[f64]) -> f64 {
+        let items = self.bids.len();
+        let earnings = market.earnings;
         self.won.clear();
         self.won.extend((0..mix.len()).map(|kind| kind << items));
         (0..items).for_each(|item| self.settle(market, item));
         let mut before = f64::NEG_INFINITY;
         loop {
             for item in 0..items {
-                let (won, bit) = (&self.won, 1 << item);
+                let won = &self.won;
+                let bit = 1 << item;
                 let gain = |k: usize| mix[k] * (earnings[won[k] | bit] - earnings[won[k] & !bit]);
                 self.bids[item] = market.levels.best_bid(item, gain);
                 self.settle(market, item);
@@ -129,7 +132,7 @@ impl LocalSearch {
     }
 
     /// Brings `won` up to date with one item's bid.
-    fn settle(&mut self, market: Market, item: usize) {
+    fn settle(&mut self, market: AuctionTables, item: usize) {
         let thresholds = market.thresholds[item..].iter().step_by(self.bids.len());
         for (won, &threshold) in self.won.iter_mut().zip(thresholds) {
             *won = *won & !(1 << item) | usize::from(self.bids[item] >= threshold) << item;

@@ -6,7 +6,7 @@
 mod branch_and_bound;
 mod bundles;
 mod followers;
-mod guess;
+mod unknown_payoffs;
 mod levels;
 mod list;
 mod local_search;
@@ -19,10 +19,11 @@ use local_search::LocalSearch;
 
 use crate::error::check_numbers;
 use crate::numeric::{Rng, Table, assign, half_range, larger, smaller};
-use crate::problem::{
-    Enumerate, Followers, Guess, Layout, Play, Problem, Rules, Shape, Solve, Unknowns, Varies,
+use crate::problems::{
+    Enumerate, Followers, Play, Problem, Rules, Shape, Solve, UnknownPayoffs, Unknowns, Varies,
 };
-use crate::round::{Contrast, Evidence, Outlook};
+use crate::regions::Layout;
+use crate::round::{Contrast, Event, Outlook};
 use crate::{Context, Result, ensure};
 
 /// Tables go type after type. `values` may hold one row for all types.
@@ -33,7 +34,7 @@ pub struct Auction {
     thresholds: Table,
     layout: Layout,
     values: Table,
-    guessed: Option<Unknowns>,
+    unknowns: Option<Unknowns>,
     /// `None` where values add up. Then `gains` holds each item's value less its price.
     bundles: Option<Bundles>,
     gains: Vec<f64>,
@@ -76,8 +77,8 @@ impl Auction {
     pub fn unvalued(types: usize, items: usize, thresholds: Table) -> Result<Self> {
         let mut values = Table::default();
         values.supply(&vec![0.0; items]);
-        let guessed = Some(Unknowns { columns: 1, len: items, are_priced: true });
-        Ok(Self { guessed, ..Self::new(types, items, thresholds, values, false)? })
+        let unknowns = Some(Unknowns { columns: 1, len: items, are_priced: true });
+        Ok(Self { unknowns, ..Self::new(types, items, thresholds, values, false)? })
     }
 
     fn set_prices(&mut self) -> Result<()> {
@@ -87,25 +88,31 @@ impl Auction {
     }
 
     fn subtract_prices(&mut self) {
-        let (thresholds, values) = (self.thresholds.values(), self.values.values());
+        let thresholds = self.thresholds.values();
+        let values = self.values.values();
         if let Some(bundles) = &mut self.bundles {
             bundles.set_values(values);
             self.scale = half_range(&bundles.earnings);
             return;
         }
-        let (items, mut low, mut high) = (self.items, 0.0, 0.0);
+        let items = self.items;
+        let mut low = 0.0;
+        let mut high = 0.0;
         let stride = if values.len() == items { 0 } else { items };
         self.gains.resize(thresholds.len(), 0.0);
         for kind in 0..self.types {
-            let (mut losses, mut profits) = (0.0, 0.0);
+            let mut losses = 0.0;
+            let mut profits = 0.0;
             let tables = values[kind * stride..][..items].iter().zip(&thresholds[kind * items..]);
             for (gain, (value, price)) in self.gains[kind * items..].iter_mut().zip(tables) {
                 *gain = value - price;
-                (losses, profits) = (losses + smaller(*gain, 0.0), profits + larger(*gain, 0.0));
+                losses += smaller(*gain, 0.0);
+                profits += larger(*gain, 0.0);
             }
             (low, high) = (smaller(losses, low), larger(profits, high));
         }
-        (self.scale, self.sifted) = (0.5 * (high - low), false);
+        self.scale = 0.5 * (high - low);
+        self.sifted = false;
     }
 
     fn is_constant(&self) -> bool {
@@ -124,7 +131,7 @@ impl Problem for Auction {
             types: self.types,
             strategy_len: self.items,
             varies,
-            guessed: self.guessed,
+            unknowns: self.unknowns,
             ..Shape::default()
         }
     }
@@ -142,7 +149,8 @@ impl Problem for Auction {
     }
 
     fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
-        let (given, items) = (strategy.len(), self.items);
+        let given = strategy.len();
+        let items = self.items;
         ensure!(given == items, "{name} must have {items} bids, one per item, but has {given}");
         check_numbers(name, strategy)?;
         let least = strategy.iter().copied().fold(0.0, f64::min);
@@ -157,12 +165,13 @@ impl Problem for Auction {
         variances.clear();
         variances.resize(self.types, 0.0);
         utilities.resize(self.types, 0.0);
-        let (items, words) = (self.items, self.words());
+        let items = self.items;
+        let words = self.words();
         responses.clear();
         responses.resize(self.types * words, 0);
         for (kind, utility) in utilities.iter_mut().enumerate() {
-            let (prices, won) =
-                (&self.thresholds.values()[kind * items..], &mut responses[kind * words..]);
+            let prices = &self.thresholds.values()[kind * items..];
+            let won = &mut responses[kind * words..];
             for (item, (bid, price)) in strategy.iter().zip(prices).enumerate() {
                 won[item / 32] |= u32::from(bid >= price) << (item % 32);
             }
@@ -193,8 +202,8 @@ impl Problem for Auction {
         Some(self)
     }
 
-    fn guess(&mut self) -> Option<&mut dyn Guess> {
-        self.guessed.is_some().then_some(self)
+    fn unknown_payoffs(&mut self) -> Option<&mut dyn UnknownPayoffs> {
+        self.unknowns.is_some().then_some(self)
     }
 }
 
@@ -210,13 +219,13 @@ impl Rules for Auction {
         outlook.utilities[kind]
     }
 
-    fn explain(&self, outlook: &Outlook, response: &[u32], evidence: &mut Evidence) -> Result<()> {
+    fn explain(&self, outlook: &Outlook, response: &[u32], event: &mut Event) -> Result<()> {
         let words = self.words();
         ensure!(response.len() == words, "response must be a bundle of the {} items", self.items);
         if let [word] = *response {
-            evidence.set(self.types, |kind| outlook.responses[kind], word);
+            event.set(self.types, |kind| outlook.responses[kind], word);
         } else {
-            evidence.set(self.types, |kind| &outlook.responses[kind * words..][..words], response);
+            event.set(self.types, |kind| &outlook.responses[kind * words..][..words], response);
         }
         Ok(())
     }

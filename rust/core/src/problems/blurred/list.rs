@@ -2,7 +2,8 @@
 
 use super::{Blurred, assess};
 use crate::Result;
-use crate::problem::{Aim, Enumerate, ListOptions, Situation};
+use crate::problems::{Enumerate, ListOptions, Situation};
+use crate::regions::Aim;
 use crate::round::Menu;
 
 impl Enumerate for Blurred {

@@ -3,11 +3,12 @@
 mod list;
 mod solve;
 
-use solve::Search;
+use solve::ClimbScratch;
 
-use crate::problem::{
-    Answers, Enumerate, Followers, Guess, Problem, Rules, Shape, Solve, Spread, Varies,
+use crate::problems::{
+    Answers, Enumerate, Followers, Problem, Rules, Shape, Solve, UnknownPayoffs, Varies,
 };
+use crate::regions::Spread;
 use crate::round::{Menu, Outlook};
 use crate::{Context, Result};
 
@@ -22,17 +23,25 @@ pub struct Blurred {
     /// The strategies of this problem's own listing.
     strategies: Vec<f64>,
     outlook: Outlook,
-    search: Search,
+    search: ClimbScratch,
 }
 
 impl Blurred {
     /// Logit followers, where `noise` is one over their rationality.
     pub fn new(followers: &dyn Followers, noise: f64) -> Self {
         let shape = Shape { answers: Answers::Blurred { noise }, ..followers.shape() };
-        let (sharp, listing) = (followers.detach(), Menu::new(shape.factors()));
-        let (strategies, outlook, search) = Default::default();
+        let sharp = followers.detach();
+        let listing = Menu::new(shape.factors());
         let spread = Spread { noise, ..Spread::default() };
-        Self { shape, sharp, spread, listing, strategies, outlook, search }
+        Self {
+            shape,
+            sharp,
+            spread,
+            listing,
+            strategies: Default::default(),
+            outlook: Default::default(),
+            search: Default::default(),
+        }
     }
 
     /// Takes the followers' likeliest payoffs in the next context. Their spread is the caller's to fill.
@@ -89,7 +98,13 @@ impl Problem for Blurred {
         Some(self)
     }
 
-    fn guess(&mut self) -> Option<&mut dyn Guess> {
-        self.sharp.guess()
+    fn expect_draws(&mut self) {
+        self.sharp.expect_draws();
+        self.shape = Shape { answers: self.shape.answers, ..self.sharp.shape() };
+        self.listing = Menu::default();
+    }
+
+    fn unknown_payoffs(&mut self) -> Option<&mut dyn UnknownPayoffs> {
+        self.sharp.unknown_payoffs()
     }
 }

@@ -1,12 +1,12 @@
 //! The best strategy where responses are blurred: a climb from each promising extreme point.
 //!
-//! The payoff is not concave, so only [`crate::problem::Followers::bound`] proves anything.
+//! The payoff is not concave, so only [`crate::problems::Followers::bound`] proves anything.
 
 use super::{Blurred, assess};
 use crate::numeric::{Clock, Rng, assign, dot};
-use crate::problem::{
-    Aim, Budget, Effort, ListOptions, Listing, Query, Situation, Solution, Solve, Status, WarmStart,
-};
+use crate::problems::driver::not_brief;
+use crate::problems::{ListOptions, Situation, Solve};
+use crate::regions::{Aim, Budget, Effort, Listing, Query, Solution, Status, WarmStart};
 use crate::{Error, Result};
 
 /// What a solve for one mix may spend.
@@ -36,7 +36,7 @@ const THOROUGH_ENTRIES: usize = 20_000;
 const POOL: usize = 32;
 
 #[derive(Clone, Default)]
-pub struct Search {
+pub struct ClimbScratch {
     pub strategy: Vec<f64>,
     /// Where climbs start, if the sharp problem is not listed.
     starts: Solution,
@@ -54,24 +54,21 @@ pub struct Search {
 impl Solve for Blurred {
     fn solve(&mut self, query: Query, warm: &mut WarmStart, out: &mut Solution) -> Result<Status> {
         if query.effort.is_brief() {
-            warm.give_up(query.effort)?;
+            return Err(not_brief());
         }
         self.find_starts(query, warm)?;
-        let (types, len) = (self.shape.types, self.shape.strategy_len);
+        let types = self.shape.types;
+        let len = self.shape.strategy_len;
         let mut status = Status::UNBOUNDED;
         let first = if self.spread.covariance.is_empty() { FIRST_MIX } else { IN_DOUBT };
         for (index, mix) in query.mixes.chunks_exact(types).enumerate() {
             if let Effort::Once(clock) = query.effort {
                 status = self.solve_thoroughly(mix, clock, &mut warm.rng);
             } else {
-                self.climb_all(
-                    mix,
-                    query.payoffs,
-                    if index == 0 { first } else { LATER_MIX },
-                    None,
-                );
+                self.climb_all(mix, if index == 0 { first } else { LATER_MIX }, None);
             }
-            let ((best, _), search) = (self.best(mix), &mut self.search);
+            let (best, _) = self.best(mix);
+            let search = &mut self.search;
             if !std::mem::replace(&mut search.given[best], true) {
                 out.strategies.extend_from_slice(&search.pool[best * len..][..len]);
             }
@@ -87,22 +84,13 @@ impl Solve for Blurred {
 impl Blurred {
     /// Lists the sharp problem, or where that is too much, solves it for each mix.
     fn find_starts(&mut self, query: Query, warm: &mut WarmStart) -> Result<()> {
-        let (Self { shape, sharp, spread, listing, outlook, search, .. }, payoffs) =
-            (self, query.payoffs);
+        let Self { shape, sharp, spread, listing, outlook, search, .. } = self;
         let mut situation = Situation { problem: &mut **sharp, context: None };
         search.starts.strategies.clear();
         search.promises.clear();
         let may_list = query.effort.may_list() && warm.listing == Listing::Fits;
         match may_list.then(|| situation.list(ListOptions::pruned(Budget::Round), listing)) {
-            Some(Ok(())) => match &listing.factors {
-                None => search.promises.extend(listing.vectors.row_major()),
-                Some(factors) => {
-                    for index in 0..factors.len() {
-                        let earned = |&b: &u32| guess(payoffs, factors.strategy(index), b as usize);
-                        search.promises.extend(factors.profile(index).iter().map(earned));
-                    }
-                }
-            },
+            Some(Ok(())) => search.promises.extend(listing.vectors.row_major()),
             Some(Err(error)) if !matches!(error, Error::TooLarge(_)) => return Err(error),
             unlisted => {
                 if unlisted.is_some() {
@@ -119,10 +107,9 @@ impl Blurred {
                 for strategy in search.starts.strategies.chunks_exact(shape.strategy_len) {
                     situation.problem.assess(strategy, outlook);
                     search.promises.extend_from_slice(&outlook.utilities);
-                    if outlook.utilities.is_empty() {
-                        let earned = |&b: &u32| guess(payoffs, strategy, b as usize);
-                        search.promises.extend(outlook.responses.iter().map(earned));
-                    }
+                    // Unknown payoffs promise nothing.
+                    let untold = shape.types - outlook.utilities.len();
+                    search.promises.extend(std::iter::repeat_n(0.0, untold));
                 }
             }
         }
@@ -139,31 +126,28 @@ impl Blurred {
         let [sharp, assessed, blurred, random] =
             [THOROUGH.sharp, THOROUGH.assessed, THOROUGH.blurred, RANDOM_STARTS]
                 .map(|n| n.div_ceil(parts));
-        let (tolerance, len) = (THOROUGH.tolerance, self.shape.strategy_len);
-        self.climb_all(mix, &[], Allowance { sharp, assessed, blurred, tolerance }, Some(clock));
+        let tolerance = THOROUGH.tolerance;
+        let len = self.shape.strategy_len;
+        self.climb_all(mix, Allowance { sharp, assessed, blurred, tolerance }, Some(clock));
         for _ in (0..random).take_while(|_| clock.has(0.0)) {
             self.sharp.rules().random_strategy(rng, &mut self.search.strategy);
-            self.climb(Aim::Earn { mix, payoffs: &[], tolerance });
+            self.climb(Aim::Earn { mix, tolerance });
         }
         let (best, _) = self.best(mix);
         assign(&mut self.search.strategy, &self.search.pool[best * len..][..len]);
         let bound = self.sharp.bound(mix, self.spread.noise, &mut self.search.strategy);
         let tolerance = if clock.has(0.0) { tolerance } else { IN_DOUBT.tolerance };
-        self.climb(Aim::Earn { mix, payoffs: &[], tolerance });
+        self.climb(Aim::Earn { mix, tolerance });
         if bound <= self.best(mix).1 { Status::Optimal } else { Status::Unproven { bound } }
     }
 
-    fn climb_all(
-        &mut self,
-        mix: &[f64],
-        payoffs: &[f64],
-        allowance: Allowance,
-        clock: Option<&Clock>,
-    ) {
-        let (types, len) = (self.shape.types, self.shape.strategy_len);
-        let aim = Aim::Earn { mix, payoffs, tolerance: allowance.tolerance };
-        let may_climb =
-            |search: &Search| search.pool.is_empty() || clock.is_none_or(|clock| clock.has(0.0));
+    fn climb_all(&mut self, mix: &[f64], allowance: Allowance, clock: Option<&Clock>) {
+        let types = self.shape.types;
+        let len = self.shape.strategy_len;
+        let aim = Aim::Earn { mix, tolerance: allowance.tolerance };
+        let may_climb = |search: &ClimbScratch| {
+            search.pool.is_empty() || clock.is_none_or(|clock| clock.has(0.0))
+        };
         let they_err = self.spread.noise > 0.0;
         if they_err && !self.search.pool.is_empty() {
             // The best strategy then moves smoothly with the mix.
@@ -186,7 +170,7 @@ impl Blurred {
             ranking.retain(|&(_, start)| !self.search.climbed[start]);
             for (value, start) in &mut ranking {
                 self.take(*start);
-                self.earnings(payoffs);
+                self.assess_strategy();
                 *value = dot(&self.outlook.utilities, mix);
             }
             keep_best(&mut ranking, allowance.blurred);
@@ -200,7 +184,8 @@ impl Blurred {
     }
 
     fn take(&mut self, start: usize) {
-        let (Search { starts, strategy, .. }, len) = (&mut self.search, self.shape.strategy_len);
+        let ClimbScratch { starts, strategy, .. } = &mut self.search;
+        let len = self.shape.strategy_len;
         if starts.strategies.is_empty() {
             Situation { problem: &mut *self.sharp, context: None }.strategy(
                 &self.listing,
@@ -216,7 +201,8 @@ impl Blurred {
     fn opens_a_region(&mut self, start: usize) -> bool {
         self.take(start);
         self.sharp.assess(&self.search.strategy, &mut self.outlook);
-        let (profiles, responses) = (&mut self.search.profiles, &self.outlook.responses);
+        let profiles = &mut self.search.profiles;
+        let responses = &self.outlook.responses;
         let is_new = profiles.chunks_exact(responses.len()).all(|earlier| earlier != responses);
         profiles.extend_from_slice(responses);
         is_new
@@ -230,28 +216,22 @@ impl Blurred {
 
     /// Climbs from `search.strategy`, and adds the end to the pool.
     fn climb(&mut self, aim: Aim) {
-        let payoffs = if let Aim::Earn { payoffs, .. } = aim { payoffs } else { &[] };
-        let is_blind = self.shape.unknown_columns.is_some() && payoffs.is_empty();
+        let is_blind = self.shape.unknown_columns.is_some();
         self.sharp.hedge(
             if is_blind { Aim::Hold } else { aim },
             &self.spread,
             &mut self.search.strategy,
         );
-        self.earnings(payoffs);
+        self.assess_strategy();
         self.search.pool.extend_from_slice(&self.search.strategy);
         self.search.utilities.extend_from_slice(&self.outlook.utilities);
         self.search.given.push(false);
     }
 
-    /// Assesses `search.strategy`, by the guessed payoffs where the leader's are unknown.
-    fn earnings(&mut self, payoffs: &[f64]) {
-        let (strategy, outlook) = (&self.search.strategy, &mut self.outlook);
-        assess(&*self.sharp, &self.spread, strategy, outlook);
-        if let Some(width) = self.shape.unknown_columns {
-            outlook.utilities.extend(outlook.chances.chunks_exact(width).map(|chances| {
-                (0..width).map(|b| chances[b] * guess(payoffs, strategy, b)).sum::<f64>()
-            }));
-        }
+    /// Assesses `search.strategy`. Unknown payoffs count as zero.
+    fn assess_strategy(&mut self) {
+        assess(&*self.sharp, &self.spread, &self.search.strategy, &mut self.outlook);
+        self.outlook.utilities.resize(self.shape.types, 0.0);
     }
 
     /// The place in the pool of the first strategy that earns most, and what it earns.
@@ -261,11 +241,6 @@ impl Blurred {
             .enumerate()
             .fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best })
     }
-}
-
-/// What a strategy earns against an action under guessed payoffs, or zero if there is no guess.
-fn guess(payoffs: &[f64], strategy: &[f64], action: usize) -> f64 {
-    dot(strategy, payoffs.get(action * strategy.len()..).unwrap_or_default())
 }
 
 /// Leaves the `count` highest, in order.

@@ -80,8 +80,8 @@ impl Attacker<'_> {
     #[inline]
     pub fn lead(self, target: usize, other: usize, coverage: &[f64]) -> (f64, f64) {
         let gap = self.open[target] - self.open[other];
-        let (own, others) =
-            (self.falls[target] * coverage[target], self.falls[other] * coverage[other]);
+        let own = self.falls[target] * coverage[target];
+        let others = self.falls[other] * coverage[other];
         (gap - own + others, gap.abs() + own.abs() + others.abs())
     }
 

@@ -3,7 +3,8 @@
 
 use super::{Coverage, Stakes, expected};
 use crate::numeric::{Table, larger, per_scale};
-use crate::problem::{Aim, Followers, Layout, Spread};
+use crate::problems::Followers;
+use crate::regions::{Aim, Layout, Spread};
 use crate::round::{Choices, Outlook, Pick};
 
 pub(super) fn write_weights(coverage: &[f64], out: &mut Vec<f64>) {
@@ -40,7 +41,9 @@ impl Followers for Coverage {
         let Outlook { utilities, variances, chances, scale, .. } = outlook;
         let unit = if *scale > 0.0 { per_scale(*scale) } else { 0.0 };
         for (kind, chances) in chances.chunks_exact(strategy.len()).enumerate() {
-            let (centre, mut mean, mut square) = (utilities[kind], 0.0, 0.0);
+            let centre = utilities[kind];
+            let mut mean = 0.0;
+            let mut square = 0.0;
             for ((chance, stakes), &cover) in
                 chances.iter().zip(self.stakes().against(kind)).zip(strategy)
             {
@@ -49,15 +52,16 @@ impl Followers for Coverage {
                 square += chance
                     * expected(deviations.map(|deviation| (deviation * unit).powi(2)), cover);
             }
-            (utilities[kind], variances[kind]) =
-                (centre + mean, larger(square - (mean * unit).powi(2), 0.0));
+            utilities[kind] = centre + mean;
+            variances[kind] = larger(square - (mean * unit).powi(2), 0.0);
         }
     }
 
     fn hedge(&mut self, aim: Aim, spread: &Spread, strategy: &mut [f64]) {
         if let Aim::Earn { mix, tolerance, .. } = aim {
-            let (attackers, teams) = (&self.attackers, &self.teams);
-            let ground = super::hedge::Ground {
+            let attackers = &self.attackers;
+            let teams = &self.teams;
+            let ground = super::hedge::SmoothCoverage {
                 attackers,
                 teams,
                 stakes: Stakes::new(&self.defender, teams),

@@ -5,8 +5,8 @@
 
 use super::followers::write_weights;
 use super::{Attackers, Stakes, Teams, expected};
-use crate::numeric::{assign, half_range, larger, per_scale, smaller};
-use crate::problem::{Layout, Spread, softmax};
+use crate::numeric::{assign, half_range, larger, per_scale, smaller, softmax};
+use crate::regions::{Layout, Spread};
 use crate::round::{Choice, Contrast};
 
 const MAX_STEPS: usize = 2000;
@@ -18,7 +18,7 @@ const REACH: f64 = 2.0;
 const NARROWEST: f64 = 1e-11;
 
 #[derive(Clone, Copy)]
-pub struct Ground<'a> {
+pub struct SmoothCoverage<'a> {
     pub attackers: &'a Attackers,
     pub teams: &'a Teams,
     pub stakes: Stakes<'a>,
@@ -54,7 +54,7 @@ impl Hedge {
     /// Climbs until a step promises less than a share `tolerance` of the payoffs' scale.
     pub fn run(
         &mut self,
-        ground: Ground,
+        ground: SmoothCoverage,
         (layout, spread): (&Layout, &Spread),
         tolerance: f64,
         coverage: &mut [f64],
@@ -76,11 +76,13 @@ impl Hedge {
                 if target == pivot { 0.0 } else { per_scale(larger(scale, least)) }
             }));
         }
-        let (mut height, mut damping) = (self.height(ground, coverage), 1.0);
+        let mut height = self.height(ground, coverage);
+        let mut damping = 1.0;
         for _ in 0..MAX_STEPS {
             self.find_moves(ground, coverage, damping);
             let promise = self.plan(ground.teams.count as f64 - coverage.iter().sum::<f64>());
-            let (before, mut share) = (height, 1.0);
+            let before = height;
+            let mut share = 1.0;
             while share * promise > 0.1 * tolerance && height == before {
                 assign(&mut self.step, coverage);
                 let mut trial = std::mem::take(&mut self.step);
@@ -94,7 +96,8 @@ impl Hedge {
                     height = reached;
                     coverage.copy_from_slice(&trial);
                 }
-                (self.step, share) = (trial, 0.3 * share);
+                self.step = trial;
+                share *= 0.3;
             }
             if height == before {
                 return;
@@ -103,14 +106,15 @@ impl Hedge {
         }
     }
 
-    fn earned(&self, ground: Ground, kind: usize, target: usize, cover: f64) -> f64 {
+    fn earned(&self, ground: SmoothCoverage, kind: usize, target: usize, cover: f64) -> f64 {
         let origin = ground.stakes.values[0][0];
         self.unit
             * expected(ground.stakes.against(kind)[target].map(|payoff| payoff - origin), cover)
     }
 
-    fn height(&mut self, ground: Ground, coverage: &[f64]) -> f64 {
-        let (n, mut height) = (coverage.len(), 0.0);
+    fn height(&mut self, ground: SmoothCoverage, coverage: &[f64]) -> f64 {
+        let n = coverage.len();
+        let mut height = 0.0;
         self.logits.clear();
         for (kind, (&pivot, rates)) in
             self.pivots.iter().zip(self.rates.chunks_exact(n)).enumerate()
@@ -133,8 +137,9 @@ impl Hedge {
     }
 
     /// The slopes at the point last given to [`Hedge::height`], with every curvature taken as downward.
-    fn find_moves(&mut self, ground: Ground, coverage: &[f64], damping: f64) {
-        let (n, mut moves) = (coverage.len(), std::mem::take(&mut self.moves));
+    fn find_moves(&mut self, ground: SmoothCoverage, coverage: &[f64], damping: f64) {
+        let n = coverage.len();
+        let mut moves = std::mem::take(&mut self.moves);
         moves.clear();
         let limits = coverage.iter().zip(&*ground.teams.limits);
         moves.extend(limits.map(|(cover, limit)| Move {
@@ -146,7 +151,8 @@ impl Hedge {
         for (kind, &share) in ground.mix.iter().enumerate().filter(|(_, share)| **share > 0.0) {
             let [logits, chances, rates] =
                 [&self.logits, &self.chances, &self.rates].map(|all| &all[kind * n..][..n]);
-            let (falls, pivot) = (ground.attackers.of(kind).falls, self.pivots[kind]);
+            let falls = ground.attackers.of(kind).falls;
+            let pivot = self.pivots[kind];
             let earned = |target: usize| self.earned(ground, kind, target, coverage[target]);
             let mean: f64 = (0..n).map(|target| chances[target] * earned(target)).sum();
             let top = logits.iter().fold(f64::MIN, |top, &logit| larger(logit, top));
@@ -178,12 +184,18 @@ impl Hedge {
             smaller(larger((each.slope - price) * each.give, each.low), each.high)
         };
         let dearest = self.moves.iter().fold(0.0, |top, each| larger(each.slope, top));
-        let (mut cheap, mut dear, mut price, spare) = (0.0, dearest, 0.0, larger(spare, 0.0));
+        let mut cheap = 0.0;
+        let mut dear = dearest;
+        let mut price = 0.0;
+        let spare = larger(spare, 0.0);
         for _ in 0..60 {
-            let (mut excess, mut give, mut size) = (-spare, 0.0, spare);
+            let mut excess = -spare;
+            let mut give = 0.0;
+            let mut size = spare;
             for each in &self.moves {
                 let step = step(each, price);
-                (excess, size) = (excess + step, size + step.abs());
+                excess += step;
+                size += step.abs();
                 give += if each.low < step && step < each.high { each.give } else { 0.0 };
             }
             *(if excess > 0.0 { &mut cheap } else { &mut dear }) = price;

@@ -18,9 +18,9 @@ use solve::Solver;
 pub use teams::Teams;
 
 use crate::numeric::{Rng, Table, assign, larger, per_scale};
-use crate::problem::{Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
-use crate::regions::Ties;
-use crate::round::{Decision, Evidence, Outlook};
+use crate::problems::{Followers, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::regions::{Layout, Ties};
+use crate::round::{Decision, Event, Outlook};
 use crate::{Context, Result};
 
 #[derive(Clone)]
@@ -120,7 +120,8 @@ impl Problem for Coverage {
         variances.clear();
         responses.clear();
         for kind in 0..self.layout.types() {
-            let (stakes, attacker) = (self.stakes().against(kind), self.attackers.of(kind));
+            let stakes = self.stakes().against(kind);
+            let attacker = self.attackers.of(kind);
             let earned = |target: usize| expected(stakes[target], strategy[target]);
             let mut target = attacker.respond(strategy);
             if self.ties == Ties::Leader {
@@ -131,7 +132,8 @@ impl Problem for Coverage {
                     target = if earned(rival) > earned(target) { rival } else { target };
                 }
             }
-            let (cover, gain) = (strategy[target], stakes[target][0] - stakes[target][1]);
+            let cover = strategy[target];
+            let gain = stakes[target][0] - stakes[target][1];
             utilities.push(earned(target));
             variances.push((cover * (1.0 - cover)).abs() * (gain * unit).powi(2));
             responses.push(target as u32);
@@ -172,9 +174,9 @@ impl Rules for Coverage {
         self.stakes().against(kind)[target as usize][usize::from(is_open)]
     }
 
-    fn explain(&self, outlook: &Outlook, response: &[u32], evidence: &mut Evidence) -> Result<()> {
-        evidence.set_actions(&outlook.responses, response, self.teams.targets())?;
-        evidence.is_complete =
+    fn explain(&self, outlook: &Outlook, response: &[u32], event: &mut Event) -> Result<()> {
+        event.set_actions(&outlook.responses, response, self.teams.targets())?;
+        event.is_complete =
             !outlook.chances.is_empty() && self.stakes().values.len() == self.teams.targets();
         Ok(())
     }

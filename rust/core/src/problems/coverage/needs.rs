@@ -5,7 +5,7 @@
 //! within the targets' limits and the teams, and must not draw a type that cover attracts. So the size
 //! of the program does not depend on the number of targets.
 //!
-//! A point of the simplex is a slack, the variables over [`Needs::span`], and perhaps a margin.
+//! A point of the simplex is a slack, the variables over [`CoverBounds::span`], and perhaps a margin.
 
 use super::{Attackers, Teams};
 use crate::numeric::program::{FEASIBLE, Real, Separate};
@@ -14,7 +14,7 @@ use crate::numeric::{LANES, Lanes, Meter, larger, magnitude, one_at_a_time, per_
 /// In place of a type, at a target that needs nothing.
 const UNSET: f64 = -1.0;
 
-pub struct Needs<'a> {
+pub struct CoverBounds<'a> {
     pub attackers: &'a Attackers,
     pub teams: &'a Teams,
     pub state: &'a mut State,
@@ -46,12 +46,16 @@ impl Form<'_> {
     #[inline(always)]
     fn clear(&mut self) {
         self.rates.fill(0.0);
-        (self.constant, self.width, self.value, self.size) = (0.0, 0.0, 0.0, 0.0);
+        self.constant = 0.0;
+        self.width = 0.0;
+        self.value = 0.0;
+        self.size = 0.0;
     }
 
     #[inline(always)]
     fn note(&mut self, term: f64) {
-        (self.value, self.size) = (self.value + term, self.size + term.abs());
+        self.value += term;
+        self.size += term.abs();
     }
 
     #[inline(always)]
@@ -78,7 +82,7 @@ impl Form<'_> {
     }
 }
 
-impl Needs<'_> {
+impl CoverBounds<'_> {
     /// No variable is over 1, so they fit the simplex when divided by this.
     pub fn span(&self) -> f64 {
         self.attackers.types().next_power_of_two() as f64
@@ -87,8 +91,11 @@ impl Needs<'_> {
     /// Moves to a point, which has a margin if it has the coordinate for one.
     #[inline(always)]
     pub fn move_to(&mut self, point: impl Iterator<Item = (usize, f64)>) {
-        let (types, span, state) = (self.attackers.types(), self.span(), &mut *self.state);
-        (state.weight, state.margin) = (0.0, 0.0);
+        let types = self.attackers.types();
+        let span = self.span();
+        let state = &mut *self.state;
+        state.weight = 0.0;
+        state.margin = 0.0;
         state.variables.clear();
         state.variables.resize(types, 0.0);
         for (coordinate, share) in point {
@@ -102,18 +109,20 @@ impl Needs<'_> {
     /// Finds the needs, each less a share `slack` of its terms. A chosen target has none.
     #[inline(always)]
     fn find_needs(&mut self, slack: f64) {
-        let (State { fixed, weight, margin, variables, needs, setters }, targets) =
-            (&mut *self.state, self.teams.targets());
+        let State { fixed, weight, margin, variables, needs, setters } = &mut *self.state;
+        let targets = self.teams.targets();
         needs.clear();
         needs.resize(targets, 0.0);
         setters.clear();
         setters.resize(targets, UNSET);
         for (place, &(kind, own)) in fixed.iter().enumerate() {
             let attacker = self.attackers.of(kind);
-            let (open, fall) = (attacker.open[own], attacker.falls[own]);
+            let open = attacker.open[own];
+            let fall = attacker.falls[own];
             let lost = fall * variables[kind] + fall.abs() * (*margin - slack * variables[kind]);
-            let (rivals, weight, margin) =
-                (attacker.open.iter().zip(attacker.per_fall), *weight, *margin);
+            let rivals = attacker.open.iter().zip(attacker.per_fall);
+            let weight = *weight;
+            let margin = *margin;
             for ((need, setter), (&rival, &per_fall)) in
                 needs.iter_mut().zip(&mut *setters).zip(rivals)
             {
@@ -172,9 +181,11 @@ impl Needs<'_> {
     /// Takes away all the needs that one fixed type sets. They have one form, so their sums suffice.
     #[inline(always)]
     fn take_needs(&self, form: &mut Form, place: usize) {
-        let (state, (kind, own)) = (&*self.state, self.state.fixed[place]);
+        let state = &*self.state;
+        let (kind, own) = self.state.fixed[place];
         let attacker = self.attackers.of(kind);
-        let (open, fall) = (attacker.open[own], attacker.falls[own]);
+        let open = attacker.open[own];
+        let fall = attacker.falls[own];
         let mut sums = [Lanes::ZERO; 4];
         let blocks = state.setters.as_chunks::<LANES>().0.iter();
         let rivals = attacker.open.as_chunks().0.iter().zip(attacker.per_fall.as_chunks().0);
@@ -231,7 +242,8 @@ impl Needs<'_> {
     /// Looks for one in the needs of the others.
     #[inline(always)]
     fn check_needs(&self, form: &mut Form) -> bool {
-        let (state, limits) = (&*self.state, &*self.teams.limits);
+        let state = &*self.state;
+        let limits = &*self.teams.limits;
         form.clear();
         form.add_constant(state, self.teams.count as f64);
         for (place, &(kind, own)) in state.fixed.iter().enumerate() {
@@ -245,11 +257,13 @@ impl Needs<'_> {
         if form.is_violated() {
             return true;
         }
-        let (mut worst, mut most) = (None, 0.0);
+        let mut worst = None;
+        let mut most = 0.0;
         for (target, (need, limit)) in state.needs.iter().zip(limits).enumerate() {
             let over = need - (1.0 + FEASIBLE) * limit * state.weight;
             if over > most {
-                (worst, most) = (Some(target), over);
+                worst = Some(target);
+                most = over;
             }
         }
         if let Some(target) = worst {
@@ -263,7 +277,8 @@ impl Needs<'_> {
             self.add_need(form, self.attackers.of(kind).falls[rival], rival);
             self.add_excess(form, -1.0, (kind, own), rival);
         };
-        let (mut worst, mut least) = (None, 0.0);
+        let mut worst = None;
+        let mut least = 0.0;
         for &(kind, own) in &state.fixed {
             let attacker = self.attackers.of(kind);
             for &rival in attacker.undeterred {
@@ -272,7 +287,8 @@ impl Needs<'_> {
                 {
                     write(form, (kind, own), rival);
                     if form.is_violated() && form.value < least {
-                        (worst, least) = (Some(((kind, own), rival)), form.value);
+                        worst = Some(((kind, own), rival));
+                        least = form.value;
                     }
                 }
             }
@@ -281,7 +297,7 @@ impl Needs<'_> {
     }
 }
 
-impl Separate for Needs<'_> {
+impl Separate for CoverBounds<'_> {
     #[inline(always)]
     fn separate(
         &mut self,
@@ -294,7 +310,9 @@ impl Separate for Needs<'_> {
             return false;
         }
         self.move_to(point.iter().copied());
-        let (types, span, fixed) = (self.attackers.types(), self.span(), self.state.fixed.len());
+        let types = self.attackers.types();
+        let span = self.span();
+        let fixed = self.state.fixed.len();
         let mut form =
             Form { rates: &mut row[1..=types], constant: 0.0, width: 0.0, value: 0.0, size: 0.0 };
         meter.spend(fixed * fixed * (4 + types / 4));
@@ -319,7 +337,8 @@ impl Separate for Needs<'_> {
 #[inline(always)]
 fn add_set(sums: &mut [Lanes; 4], place: usize, [setters, gaps, per_fall]: [Lanes; 3]) {
     let is_set = Lanes::from_fn(|lane| if setters.0[lane] == place as f64 { 1.0 } else { 0.0 });
-    let (rate, sums_before) = (is_set * per_fall, *sums);
+    let rate = is_set * per_fall;
+    let sums_before = *sums;
     let size = Lanes::from_fn(|lane| (gaps.0[lane] * rate.0[lane]).abs());
     *sums = [
         sums_before[0] + is_set,

@@ -1,15 +1,14 @@
 //! The best coverage: by branch and bound, or where that costs too much, by changing one type's
 //! target at a time.
 
-use super::needs::{self, Needs};
+use super::needs::{self, CoverBounds};
 use super::tree::{CoverageTree, Scratch};
 use super::{Coverage, Stakes};
 use crate::Result;
-use crate::numeric::{Meter, assign};
-use crate::problem::{
-    Effort, Listing, Query, ROUND_WORK, Solution, Solve, Stage, Status, WarmStart,
-};
-use crate::regions::branching::Dolls;
+use crate::numeric::{Clock, Meter, assign};
+use crate::problems::driver::{Methods, Task};
+use crate::regions::branching::RussianDollSearch;
+use crate::regions::{Effort, Listing, Query, ROUND_WORK, Stage, Status};
 
 /// A round's local searches together may take this share of the work of an exact one.
 const SEARCH_SHARE: usize = 8;
@@ -18,78 +17,88 @@ const PROGRAM_WORK: usize = 10;
 
 #[derive(Clone, Default)]
 pub struct Solver {
-    dolls: Dolls,
+    dolls: RussianDollSearch,
     needs: needs::State,
     scratch: Scratch,
     starts: Vec<u32>,
     random: Vec<f64>,
 }
 
-impl Solve for Coverage {
-    fn solve(
-        &mut self,
-        Query { mixes, effort, .. }: Query,
-        warm: &mut WarmStart,
-        out: &mut Solution,
-    ) -> Result<Status> {
-        let Self {
-            teams, attackers, solver: Solver { dolls, needs, scratch, starts, random }, ..
-        } = self;
-        let (types, targets, stakes) =
-            (attackers.types(), teams.targets(), Stakes::new(&self.defender, teams));
-        let needs = Needs { attackers, teams, state: needs };
-        let tree = &mut CoverageTree { needs, stakes, ties: self.ties, scratch };
+impl Coverage {
+    fn tree(&mut self) -> (CoverageTree<'_>, &mut RussianDollSearch) {
+        let Self { teams, attackers, solver: Solver { dolls, needs, scratch, .. }, .. } = self;
+        let stakes = Stakes::new(&self.defender, teams);
+        let needs = CoverBounds { attackers, teams, state: needs };
+        (CoverageTree { needs, stakes, ties: self.ties, scratch }, dolls)
+    }
+}
+
+impl Methods for Coverage {
+    fn solve_exactly(&mut self, Task { query, warm, out, .. }: &mut Task) -> bool {
+        let Query { mixes, effort } = *query;
+        if warm.stage != Stage::Fresh || effort.budget().is_some() || effort.clock().is_some() {
+            return false;
+        }
+        let mut wanted = mixes.chunks_exact(self.attackers.types()).take(effort.exact_mixes());
         let mut meter = Meter::new(effort.work(), None);
-        let is_tried =
-            warm.stage == Stage::Fresh && effort.budget().is_none() && effort.clock().is_none();
-        let solve = |mix| {
-            let is_proven = dolls.run(tree, mix, &warm.starts, &mut meter) == Status::Optimal;
+        let (mut tree, dolls) = self.tree();
+        wanted.all(|mix| {
+            let is_proven = dolls.run(&mut tree, mix, &warm.starts, &mut meter) == Status::Optimal;
             if is_proven {
                 warm.remember(dolls.profile.iter().copied());
                 out.add(&dolls.strategy);
             }
             is_proven
-        };
-        if is_tried && mixes.chunks_exact(types).take(effort.exact_mixes()).all(solve) {
-            return Ok(Status::Optimal);
-        }
-        if effort.is_exact() || effort.is_brief() {
-            warm.give_up(effort)?;
-        }
-        warm.begin(effort);
+        })
+    }
+
+    fn search(&mut self, Task { query, warm, out, .. }: &mut Task) -> Result<()> {
+        let Query { mixes, effort } = *query;
+        out.strategies.clear();
         if !matches!(effort, Effort::Search(_)) {
             warm.listing = Listing::TooLarge;
         }
-        out.strategies.clear();
+        let types = self.attackers.types();
+        let targets = self.teams.targets();
         let usual = if effort.clock().is_some() { ROUND_WORK } else { ROUND_WORK / SEARCH_SHARE };
         let work = effort
             .budget()
             .map_or(usual, |programs| programs.saturating_mul(PROGRAM_WORK * types * targets));
+        let mut starts = std::mem::take(&mut self.solver.starts);
+        let mut random = std::mem::take(&mut self.solver.random);
         for (index, mix) in mixes.chunks_exact(types).enumerate() {
             // The responses to a coverage in general position can always be had.
             random.resize(targets, 0.0);
-            teams.random_coverage(&mut warm.rng, random);
+            self.teams.random_coverage(&mut warm.rng, &mut random);
             random.iter_mut().for_each(|cover| *cover *= 1.0 - 1e-3 * warm.rng.uniform());
-            assign(starts, &warm.starts);
-            starts.extend(
-                (0..types).map(|kind| (kind * targets + attackers.of(kind).respond(random)) as u32),
-            );
-            dolls.improve(tree, mix, starts, &mut Meter::new(work / (mixes.len() / types), None));
+            assign(&mut starts, &warm.starts);
+            let response = |kind| self.attackers.of(kind).respond(&random);
+            starts.extend((0..types).map(|kind| (kind * targets + response(kind)) as u32));
+            let meter = &mut Meter::new(work / (mixes.len() / types), None);
+            let (mut tree, dolls) = self.tree();
+            dolls.improve(&mut tree, mix, &starts, meter);
             if index == 0 && !dolls.strategy.is_empty() {
                 warm.remember(dolls.profile.iter().copied());
             }
-            out.add(if dolls.strategy.is_empty() { random } else { &dolls.strategy });
+            out.add(if dolls.strategy.is_empty() { &random } else { &dolls.strategy });
         }
-        let Some(clock) = effort.clock() else { return Ok(Status::UNBOUNDED) };
-        let status = dolls.run(tree, mixes, &warm.starts, &mut Meter::new(ROUND_WORK, Some(clock)));
+        self.solver.starts = starts;
+        self.solver.random = random;
+        Ok(())
+    }
+
+    fn prove(&mut self, clock: &Clock, Task { query, warm, out, .. }: &mut Task) -> Status {
+        let (mut tree, dolls) = self.tree();
+        let meter = &mut Meter::new(ROUND_WORK, Some(clock));
+        let status = dolls.run(&mut tree, query.mixes, &warm.starts, meter);
         if !dolls.strategy.is_empty() {
             assign(&mut out.strategies, &dolls.strategy);
         }
-        Ok(match status {
+        match status {
             Status::Unproven { bound } => {
-                Status::Unproven { bound: bound.min(self.ceiling(mixes)) }
+                Status::Unproven { bound: bound.min(self.ceiling(query.mixes)) }
             }
             proven => proven,
-        })
+        }
     }
 }

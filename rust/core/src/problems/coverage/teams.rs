@@ -27,7 +27,9 @@ impl Teams {
     }
 
     pub fn check(&self, name: &str, coverage: &[f64]) -> Result<()> {
-        let (given, targets, count) = (coverage.len(), self.targets(), self.count);
+        let given = coverage.len();
+        let targets = self.targets();
+        let count = self.count;
         ensure!(
             given == targets,
             "{name} must have {targets} entries, one per target, but has {given}"

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use super::Stakes;
-use super::needs::Needs;
+use super::needs::CoverBounds;
 use crate::numeric::program::{Answer, Separate};
 use crate::numeric::{Meter, assign};
 use crate::regions::Ties;
 use crate::regions::branching::{Depth, Interior, Placement, Tree, step_inside};
 
 pub struct CoverageTree<'a> {
-    pub needs: Needs<'a>,
+    pub needs: CoverBounds<'a>,
     pub stakes: Stakes<'a>,
     pub ties: Ties,
     pub scratch: &'a mut Scratch,
@@ -27,7 +27,7 @@ pub struct Scratch {
 
 impl CoverageTree<'_> {
     /// Writes the coverage at a point. Teams that it leaves idle go where they can only help.
-    fn write_coverage(needs: &mut Needs, point: &[f64], out: &mut Vec<f64>) {
+    fn write_coverage(needs: &mut CoverBounds, point: &[f64], out: &mut Vec<f64>) {
         needs.move_to(point.iter().copied().enumerate());
         needs.write_coverage(out);
         let is_harmless =
@@ -50,14 +50,15 @@ impl Tree for CoverageTree<'_> {
     }
 
     fn payoffs(&self, kind: usize, option: usize, out: &mut Vec<f64>) {
-        let ([covered, open], start) =
-            (self.stakes.against(kind)[option % self.stakes.targets], out.len());
+        let [covered, open] = self.stakes.against(kind)[option % self.stakes.targets];
+        let start = out.len();
         out.resize(start + self.dimension(), open);
         out[start + 1 + kind] += self.needs.span() * (covered - open);
     }
 
     fn fix(&mut self, kind: usize, option: usize, meter: &mut Meter) -> bool {
-        let (attacker, own) = (self.needs.attackers.of(kind), option % self.stakes.targets);
+        let attacker = self.needs.attackers.of(kind);
+        let own = option % self.stakes.targets;
         let is_ahead = |&rival: &usize| {
             let is_first = rival < own
                 && self.ties != Ties::Leader
@@ -89,8 +90,8 @@ impl Tree for CoverageTree<'_> {
     }
 
     fn place(&mut self, vertex: &[f64], _: &mut Meter, strategy: &mut Vec<f64>) -> Placement {
-        let (needs, Scratch { interior, is_deep, vertex: corner, deep }) =
-            (&mut self.needs, &mut *self.scratch);
+        let needs = &mut self.needs;
+        let Scratch { interior, is_deep, vertex: corner, deep } = &mut *self.scratch;
         Self::write_coverage(needs, vertex, strategy);
         let Ties::Unknown { delta } = self.ties else {
             let is_best = |&(kind, own): &(usize, usize)| {

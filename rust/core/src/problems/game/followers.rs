@@ -2,14 +2,19 @@
 
 use super::{Game, logit_bound, rewards};
 use crate::numeric::{Table, assign};
-use crate::problem::{Aim, Followers, Layout, Spread};
-use crate::regions::{Rewards, Terrain};
+use crate::problems::Followers;
+use crate::regions::{Aim, Layout, Rewards, SmoothPayoff, Spread};
 use crate::round::{Choices, Outlook, Pick};
 
 impl Game {
-    fn terrain(&self) -> Option<Terrain<'_>> {
+    fn smooth(&self) -> Option<SmoothPayoff<'_>> {
         let rewards = rewards(&self.leader, self.leader_per_type)?;
-        Some(Terrain { layout: &self.layout, table: self.followers.values(), rewards, prior: &[] })
+        Some(SmoothPayoff {
+            layout: &self.layout,
+            table: self.followers.values(),
+            rewards,
+            prior: &[],
+        })
     }
 }
 
@@ -39,19 +44,23 @@ impl Followers for Game {
     }
 
     fn average(&self, strategy: &[f64], outlook: &mut Outlook) {
-        self.terrain().inspect(|terrain| terrain.average(strategy, outlook));
+        self.smooth().inspect(|smooth| smooth.average(strategy, outlook));
     }
 
     fn hedge(&mut self, aim: Aim, spread: &Spread, strategy: &mut [f64]) {
-        let values = if let Aim::Earn { payoffs, .. } = aim { payoffs } else { &[] };
-        let guess = Rewards { values, per_type: false };
-        let rewards = rewards(&self.leader, self.leader_per_type).unwrap_or(guess);
-        let terrain =
-            Terrain { layout: &self.layout, table: self.followers.values(), rewards, prior: &[] };
-        self.hedger.run(terrain, aim, spread, strategy);
+        // Holding the responses needs no payoffs.
+        let unknown = Rewards { values: &[], per_type: false };
+        let rewards = rewards(&self.leader, self.leader_per_type).unwrap_or(unknown);
+        let smooth = SmoothPayoff {
+            layout: &self.layout,
+            table: self.followers.values(),
+            rewards,
+            prior: &[],
+        };
+        self.hedger.run(smooth, aim, spread, strategy);
     }
 
     fn bound(&self, mix: &[f64], noise: f64, best: &mut [f64]) -> f64 {
-        self.terrain().map_or(f64::INFINITY, |terrain| logit_bound::run(terrain, mix, noise, best))
+        self.smooth().map_or(f64::INFINITY, |smooth| logit_bound::run(smooth, mix, noise, best))
     }
 }

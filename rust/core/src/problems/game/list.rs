@@ -1,7 +1,7 @@
 //! A game's exact menu: the extreme points of its best-response regions.
 
 use super::{Game, Undominated, rewards};
-use crate::problem::{Actions, Enumerate, ListOptions};
+use crate::problems::{Actions, Enumerate, ListOptions};
 use crate::regions::{ExtremePoints, Profiles};
 use crate::round::Menu;
 use crate::{Error, Result};

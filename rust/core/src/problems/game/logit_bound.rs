@@ -7,9 +7,8 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use crate::numeric::{dot, half_range, larger, smaller};
-use crate::problem::softmax;
-use crate::regions::Terrain;
+use crate::numeric::{dot, half_range, larger, smaller, softmax};
+use crate::regions::SmoothPayoff;
 
 /// The multiplications allowed, which take about a tenth of a second.
 const WORK: usize = 20_000_000;
@@ -42,25 +41,25 @@ impl PartialEq for Cell {
 impl Eq for Cell {}
 
 struct Logit<'a> {
-    terrain: Terrain<'a>,
+    smooth: SmoothPayoff<'a>,
     mix: &'a [f64],
     noise: f64,
 }
 
 /// Returns minus infinity if `best`, which it may replace, is proven best.
-pub fn run(terrain: Terrain, mix: &[f64], noise: f64, best: &mut [f64]) -> f64 {
-    let (game, n, width) = (Logit { terrain, mix, noise }, best.len(), terrain.layout.width);
+pub fn run(smooth: SmoothPayoff, mix: &[f64], noise: f64, best: &mut [f64]) -> f64 {
+    let game = Logit { smooth, mix, noise };
+    let n = best.len();
+    let width = smooth.layout.width;
     let cost = (mix.len() * n * width).saturating_mul(n + width) + n * n * n;
     if cost > WORK {
         let most = |kind| {
-            game.options(kind)
-                .flat_map(|b| terrain.payoffs(kind, b))
-                .copied()
-                .fold(f64::MIN, larger)
+            game.options(kind).flat_map(|b| smooth.payoffs(kind, b)).copied().fold(f64::MIN, larger)
         };
         return mix.iter().enumerate().map(|(kind, share)| share * most(kind)).sum();
     }
-    let (mut value, slack) = (game.value(best), TOLERANCE * half_range(terrain.rewards.values));
+    let mut value = game.value(best);
+    let slack = TOLERANCE * half_range(smooth.rewards.values);
     let corners = (0..n * n).map(|place| f64::from(u8::from(place % (n + 1) == 0))).collect();
     let mut open = BinaryHeap::from([game.cell(corners, f64::INFINITY)]);
     for _ in 0..WORK / larger(2.0 * cost as f64, 1000.0) as usize {
@@ -90,14 +89,13 @@ pub fn run(terrain: Terrain, mix: &[f64], noise: f64, best: &mut [f64]) -> f64 {
 
 impl Logit<'_> {
     fn options(&self, kind: usize) -> std::ops::Range<usize> {
-        let layout = self.terrain.layout;
-        0..layout.entries(self.terrain.table, kind).len() / layout.len
+        let layout = self.smooth.layout;
+        0..layout.entries(self.smooth.table, kind).len() / layout.len
     }
 
     /// Each action's logit, less the highest.
     fn logits(&self, kind: usize, point: &[f64]) -> Vec<f64> {
-        let columns =
-            self.terrain.layout.entries(self.terrain.table, kind).chunks_exact(point.len());
+        let columns = self.smooth.layout.entries(self.smooth.table, kind).chunks_exact(point.len());
         let mut scores: Vec<_> = columns.map(|column| dot(column, point)).collect();
         let top = scores.iter().copied().fold(f64::MIN, larger);
         scores.iter_mut().for_each(|score| *score = larger((*score - top) / self.noise, -1e300));
@@ -109,14 +107,14 @@ impl Logit<'_> {
             let mut chances = self.logits(kind, point);
             softmax(&mut chances);
             self.options(kind)
-                .map(|b| chances[b] * dot(self.terrain.payoffs(kind, b), point))
+                .map(|b| chances[b] * dot(self.smooth.payoffs(kind, b), point))
                 .sum::<f64>()
         };
         self.mix.iter().enumerate().map(|(kind, share)| share * against(kind)).sum()
     }
 
     fn cell(&self, corners: Vec<f64>, parent: f64) -> Cell {
-        let n = self.terrain.layout.len;
+        let n = self.smooth.layout.len;
         let mut bounds = vec![0.0; n];
         for (kind, share) in self.mix.iter().enumerate().filter(|(_, share)| **share > 0.0) {
             let logits: Vec<_> = corners.chunks_exact(n).map(|x| self.logits(kind, x)).collect();
@@ -136,7 +134,7 @@ impl Logit<'_> {
             for (bound, corner) in bounds.iter_mut().zip(corners.chunks_exact(n)) {
                 actions
                     .iter_mut()
-                    .for_each(|(b, _, u)| *u = dot(self.terrain.payoffs(kind, *b), corner));
+                    .for_each(|(b, _, u)| *u = dot(self.smooth.payoffs(kind, *b), corner));
                 actions.sort_by(|a, b| b.2.total_cmp(&a.2));
                 let mut spare = 1.0 - least.iter().sum::<f64>();
                 for &(b, most, payoff) in &actions {

@@ -5,6 +5,7 @@ mod list;
 mod logit_bound;
 mod solve;
 mod undominated;
+mod unknown_payoffs;
 
 use std::any::Any;
 use std::sync::Arc;
@@ -13,10 +14,12 @@ use undominated::Undominated;
 
 use crate::error::check_distribution;
 use crate::numeric::{Rng, Size, Table, assign, dot, per_scale};
-use crate::problem::{Enumerate, Followers, Layout, Play, Problem, Rules, Shape, Solve, Varies};
+use crate::problems::{
+    Enumerate, Followers, Play, Problem, Rules, Shape, Solve, UnknownPayoffs, Varies,
+};
 use crate::regions::branching::Branching;
-use crate::regions::{ExtremePoints, Hedger, Preferences, Profiles, Rewards, Ties, Walk};
-use crate::round::{Decision, Evidence, Outlook};
+use crate::regions::{ExtremePoints, Hedger, Layout, Preferences, Profiles, Rewards, Ties, Walk};
+use crate::round::{Decision, Event, Outlook};
 use crate::{Context, Result, ensure, with_size};
 
 /// Tables hold one column of `A` payoffs per follower action, type after type.
@@ -39,7 +42,7 @@ pub struct Game {
     walk: Walk,
     hedger: Hedger,
     /// Stands in for unknown payoffs in a search.
-    guess: Vec<f64>,
+    random_payoffs: Vec<f64>,
 }
 
 impl Game {
@@ -63,10 +66,8 @@ impl Game {
         };
         let unknown_columns = leader.is_none().then(|| preferences.most_actions());
         let sized = Shape { types: responses.len(), strategy_len: actions, ..Shape::default() };
-        let (shape, layout) = (
-            Shape { varies, unknown_columns, ..sized },
-            Layout::new(actions, responses.iter().copied()),
-        );
+        let shape = Shape { varies, unknown_columns, ..sized };
+        let layout = Layout::new(actions, responses.iter().copied());
         Self {
             shape,
             leader,
@@ -109,7 +110,8 @@ impl Problem for Game {
     }
 
     fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
-        let (given, actions) = (strategy.len(), self.shape.strategy_len);
+        let given = strategy.len();
+        let actions = self.shape.strategy_len;
         ensure!(
             given == actions,
             "{name} must have {actions} entries, one per leader action, but has {given}"
@@ -118,7 +120,8 @@ impl Problem for Game {
     }
 
     fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
-        let (preferences, types) = (&self.preferences, self.shape.types);
+        let preferences = &self.preferences;
+        let types = self.shape.types;
         let rewards = rewards(&self.leader, self.leader_per_type);
         let scale = self.leader.as_ref().map_or(0.0, Table::half_range);
         let unit = if scale > 0.0 { per_scale(scale) } else { 0.0 };
@@ -176,6 +179,14 @@ impl Problem for Game {
     fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {
         Some(self)
     }
+
+    fn expect_draws(&mut self) {
+        self.take_draws();
+    }
+
+    fn unknown_payoffs(&mut self) -> Option<&mut dyn UnknownPayoffs> {
+        self.shape.unknowns.is_some().then_some(self)
+    }
 }
 
 impl Rules for Game {
@@ -203,9 +214,9 @@ impl Rules for Game {
             [action]
     }
 
-    fn explain(&self, outlook: &Outlook, response: &[u32], evidence: &mut Evidence) -> Result<()> {
-        evidence.set_actions(&outlook.responses, response, self.preferences.most_actions())?;
-        evidence.is_complete = !outlook.chances.is_empty() && !self.leader_per_type;
+    fn explain(&self, outlook: &Outlook, response: &[u32], event: &mut Event) -> Result<()> {
+        event.set_actions(&outlook.responses, response, self.preferences.most_actions())?;
+        event.is_complete = !outlook.chances.is_empty() && !self.leader_per_type;
         Ok(())
     }
 }

@@ -4,8 +4,7 @@
 
 use crate::Result;
 use crate::numeric::Vectors;
-use crate::problem::Budget;
-use crate::regions::{ExtremePoints, Preferences, Profiles, Rewards, Ties};
+use crate::regions::{Budget, ExtremePoints, Preferences, Profiles, Rewards, Ties};
 
 #[derive(Clone)]
 pub struct Undominated {
@@ -19,8 +18,14 @@ pub struct Undominated {
 
 impl Undominated {
     pub fn new(preferences: &Preferences) -> Self {
-        let (kept, rewards, per_type, points, point) = Default::default();
-        Self { kept, preferences: preferences.clone(), rewards, per_type, points, point }
+        Self {
+            kept: Default::default(),
+            preferences: preferences.clone(),
+            rewards: Default::default(),
+            per_type: Default::default(),
+            points: Default::default(),
+            point: Default::default(),
+        }
     }
 
     /// Writes the utilities of the smaller game's extreme points.

@@ -4,14 +4,15 @@
 //! over its price is the best commitment in a game whose leader pays those prices, so the walk of
 //! [`crate::regions`] looks for it, and its branch and bound proves that none is left.
 
-use super::program::Program;
+use super::program::SplitProgram;
 use super::receivers::Receivers;
 use super::splits::Part;
 use crate::Result;
 use crate::numeric::{Clock, Meter, assign, dot, larger, magnitude, smaller};
-use crate::problem::{Pace, Query, ROUND_WORK, Status, WarmStart};
 use crate::regions::branching::Branching;
-use crate::regions::{Landscape, Rewards, TIE, Ties, Walk, Work};
+use crate::regions::{
+    GameTables, Patience, Query, ROUND_WORK, Rewards, Status, TIE, Ties, Walk, WarmStart, Work,
+};
 
 /// The programs of one walk. Many short walks beat a few long ones, as the prices move in between.
 const PROGRAMS: usize = 4;
@@ -28,7 +29,7 @@ pub struct ColumnGeneration {
     /// The sender's rewards less the prices.
     surplus: Vec<f64>,
     parts: Vec<Part>,
-    program: Program,
+    program: SplitProgram,
     walk: Walk,
     branching: Branching,
 }
@@ -39,12 +40,13 @@ impl ColumnGeneration {
         &mut self,
         receivers: &Receivers,
         Query { mixes, effort, .. }: Query,
-        pace: Pace,
+        patience: Patience,
         warm: &mut WarmStart,
         schemes: &mut [f64],
     ) -> Result<()> {
-        let (n, types) = (receivers.support.len(), receivers.weighted.types());
-        let (walks, work) = plan(receivers, effort.budget(), pace);
+        let n = receivers.support.len();
+        let types = receivers.weighted.types();
+        let (walks, work) = plan(receivers, effort.budget(), patience);
         let count = mixes.len() / types;
         let share = walks / 2 / (count - 1).max(1);
         self.start(receivers, warm);
@@ -101,7 +103,8 @@ impl ColumnGeneration {
         work: Work,
         warm: &mut WarmStart,
     ) -> Result<()> {
-        let (n, preferences) = (receivers.support.len(), &receivers.weighted);
+        let n = receivers.support.len();
+        let preferences = &receivers.weighted;
         self.set_surplus(receivers);
         self.program.split(&mut self.parts);
         warm.starts.clear();
@@ -111,7 +114,7 @@ impl ColumnGeneration {
         warm.starts.extend((0..mix.len()).map(column));
 
         let rewards = Rewards { values: &self.surplus, per_type: false };
-        let game = Landscape { preferences, rewards, ties: receivers.ties };
+        let game = GameTables { preferences, rewards, ties: receivers.ties };
         self.walk.run_within(work, game, mix, warm, &mut self.points)?;
         self.keep_if_gaining(receivers, mix);
         Ok(())
@@ -126,16 +129,17 @@ impl ColumnGeneration {
         warm: &mut WarmStart,
         scheme: &mut [f64],
     ) -> Status {
-        let (n, mut meter) = (receivers.support.len(), Meter::new(ROUND_WORK, Some(clock)));
+        let n = receivers.support.len();
+        let mut meter = Meter::new(ROUND_WORK, Some(clock));
         let mut bound = f64::INFINITY;
         let status = loop {
             self.set_surplus(receivers);
             let rewards = Rewards { values: &self.surplus, per_type: false };
             let game =
-                Landscape { preferences: &receivers.weighted, rewards, ties: receivers.ties };
+                GameTables { preferences: &receivers.weighted, rewards, ties: receivers.ties };
             let status = self.branching.run(game, mix, warm, &mut meter);
-            let (point, prices) =
-                (self.branching.strategy(), (0..n).map(|row| self.program.price(row)));
+            let point = self.branching.strategy();
+            let prices = (0..n).map(|row| self.program.price(row));
             let surplus = if let Status::Unproven { bound } = status {
                 bound
             } else {
@@ -182,10 +186,11 @@ impl ColumnGeneration {
 
     /// Adds the last of the points to the program if it earns more than its price, or else drops it.
     fn keep_if_gaining(&mut self, receivers: &Receivers, mix: &[f64]) -> bool {
-        let (n, place) = (receivers.support.len(), self.scores.len());
+        let n = receivers.support.len();
+        let place = self.scores.len();
         self.assess(receivers, place);
-        let (point, score) =
-            (&self.points[place * n..], dot(&self.utilities[place * mix.len()..], mix));
+        let point = &self.points[place * n..];
+        let score = dot(&self.utilities[place * mix.len()..], mix);
         let price: f64 = (0..n).map(|row| point[row] * self.program.price(row)).sum();
         let gains = score > price + 1e-9 * price.abs();
         if gains {
@@ -200,7 +205,7 @@ impl ColumnGeneration {
 }
 
 /// The number of walks, and the work of each.
-fn plan(receivers: &Receivers, budget: Option<usize>, pace: Pace) -> (usize, Work) {
+fn plan(receivers: &Receivers, budget: Option<usize>, patience: Patience) -> (usize, Work) {
     let n = receivers.support.len();
     if let Some(programs) = budget {
         return (
@@ -208,7 +213,8 @@ fn plan(receivers: &Receivers, budget: Option<usize>, pace: Pace) -> (usize, Wor
             Work { programs: programs.min(PROGRAMS), pivots: None },
         );
     }
-    let wanted = (WALKS * n).min(MAX_WORK / n.pow(2)) * if pace == Pace::Hurried { 1 } else { 5 };
+    let wanted =
+        (WALKS * n).min(MAX_WORK / n.pow(2)) * if patience == Patience::Hurried { 1 } else { 5 };
     let whole = Work::at_most(wanted * PROGRAMS, &receivers.weighted);
     let walks = whole.programs.div_ceil(PROGRAMS);
     (walks, Work { programs: PROGRAMS, pivots: whole.pivots.map(|pivots| pivots / walks) })

@@ -2,24 +2,25 @@
 
 use super::Persuasion;
 use crate::numeric::{Table, per_scale};
-use crate::problem::{Aim, Followers, Layout, Spread};
-use crate::regions::{Rewards, Terrain};
+use crate::problems::Followers;
+use crate::regions::{Aim, Layout, Rewards, SmoothPayoff, Spread};
 use crate::round::{Choices, Outlook, Pick};
 
 impl Persuasion {
     /// Signal after signal. One that is never sent has zeros.
     pub(super) fn write_posteriors(&self, strategy: &[f64], out: &mut Vec<f64>) {
-        Terrain::joint(self.prior.values(), self.states, strategy, out);
+        SmoothPayoff::joint(self.prior.values(), self.states, strategy, out);
         for posterior in out.chunks_exact_mut(self.states) {
             let per_mass = per_scale(posterior.iter().sum());
             posterior.iter_mut().for_each(|share| *share *= per_mass);
         }
     }
 
-    fn terrain(&self) -> Terrain<'_> {
+    fn smooth(&self) -> SmoothPayoff<'_> {
         let rewards = Rewards { values: self.sender.values(), per_type: false };
-        let (table, prior) = (self.payoffs.values(), self.prior.values());
-        Terrain { layout: &self.layout, table, rewards, prior }
+        let table = self.payoffs.values();
+        let prior = self.prior.values();
+        SmoothPayoff { layout: &self.layout, table, rewards, prior }
     }
 }
 
@@ -39,7 +40,8 @@ impl Followers for Persuasion {
     fn detach(&self) -> Box<dyn Followers> {
         let mut copy = self.clone();
         copy.receivers.ties = copy.receivers.ties.unknown();
-        (copy.listed, copy.posteriors.enumerated) = (false, None);
+        copy.listed = false;
+        copy.posteriors.enumerated = None;
         Box::new(copy)
     }
 
@@ -57,12 +59,12 @@ impl Followers for Persuasion {
     }
 
     fn average(&self, strategy: &[f64], outlook: &mut Outlook) {
-        self.terrain().average(strategy, outlook);
+        self.smooth().average(strategy, outlook);
     }
 
     fn hedge(&mut self, aim: Aim, spread: &Spread, strategy: &mut [f64]) {
         let mut hedger = std::mem::take(&mut self.hedger);
-        hedger.run(self.terrain(), aim, spread, strategy);
+        hedger.run(self.smooth(), aim, spread, strategy);
         self.hedger = hedger;
     }
 }

@@ -3,8 +3,11 @@
 use super::Persuasion;
 use super::splits::subsets;
 use crate::numeric::{Size, add_scaled, assign};
-use crate::problem::{Actions, Budget, Enumerate, ListOptions};
-use crate::problems::{MAX_STRATEGIES, MAX_UTILITIES, ONLY_GAMES_DROP, ROUND_STRATEGIES};
+use crate::problems::{
+    Actions, Enumerate, ListOptions, MAX_STRATEGIES, MAX_UTILITIES, ONLY_GAMES_DROP,
+    ROUND_STRATEGIES,
+};
+use crate::regions::Budget;
 use crate::round::Menu;
 use crate::{Error, Result, ensure, with_size};
 
@@ -17,7 +20,8 @@ impl Persuasion {
         if !self.posteriors.enumerate(&self.receivers, Budget::Full) {
             return true;
         }
-        let (count, n) = (self.posteriors.points.len(), self.receivers.support.len());
+        let count = self.posteriors.points.len();
+        let n = self.receivers.support.len();
         // The listing also passes through all smaller sets.
         subsets(count, n.min(count / 2)) > (TRIES * budget) as f64
     }
@@ -35,7 +39,8 @@ impl Enumerate for Persuasion {
         let is_slow =
             options.budget == Budget::Round && !self.is_constant() && self.is_slow_to_list();
         if !is_slow && !self.listed && !self.exceeds(budget) {
-            let (points, n) = (&self.posteriors.points, self.receivers.support.len());
+            let points = &self.posteriors.points;
+            let n = self.receivers.support.len();
             self.listed = self.splits.list(n, points.len(), |entry| points.vertex(entry), budget);
         }
         if is_slow || !self.listed {
@@ -46,7 +51,8 @@ impl Enumerate for Persuasion {
         self.posteriors.score(&self.receivers);
         self.rows.clear();
         self.rows.extend(self.posteriors.utilities.row_major());
-        let (entries, base) = (self.rows.len(), self.receivers.base);
+        let entries = self.rows.len();
+        let base = self.receivers.base;
         self.rows.resize(entries + self.splits.len() * self.types, 0.0);
         let (utilities, sums) = self.rows.split_at_mut(entries);
         with_size!(self.types, |types| {

@@ -6,7 +6,7 @@
 
 mod column_generation;
 mod followers;
-mod guess;
+mod unknown_payoffs;
 mod list;
 mod posteriors;
 mod program;
@@ -21,11 +21,11 @@ use splits::{Part, Splits};
 
 use crate::error::check_distribution;
 use crate::numeric::{Rng, Table, assign, per_scale};
-use crate::problem::{
-    Enumerate, Followers, Guess, Layout, Play, Problem, Rules, Shape, Solve, Unknowns, Varies,
+use crate::problems::{
+    Enumerate, Followers, Play, Problem, Rules, Shape, Solve, UnknownPayoffs, Unknowns, Varies,
 };
-use crate::regions::{Hedger, Ties};
-use crate::round::{Evidence, Outlook};
+use crate::regions::{Hedger, Layout, Ties};
+use crate::round::{Event, Outlook};
 use crate::{Context, Error, Result, ensure};
 
 /// Stands for the action after a signal that is never sent.
@@ -41,7 +41,7 @@ pub struct Persuasion {
     signals: usize,
     prior: Table,
     sender: Table,
-    guessed: Option<Unknowns>,
+    unknowns: Option<Unknowns>,
     payoffs: Table,
     layout: Layout,
     scale: f64,
@@ -80,10 +80,14 @@ impl Persuasion {
 
     /// The same where the sender's payoffs are to be learned, so that no tie can go its way.
     pub fn unvalued(sizes: [usize; 4], prior: Table, payoffs: Table, delta: f64) -> Result<Self> {
-        let ([len, columns, ..], mut sender) = (sizes, Table::default());
+        let [len, columns, ..] = sizes;
+        let mut sender = Table::default();
         sender.supply(&vec![0.0; len * columns]);
-        let guessed = Some(Unknowns { columns, len, are_priced: false });
-        Ok(Self { guessed, ..Self::new(sizes, [prior, sender, payoffs], Ties::Unknown { delta })? })
+        let unknowns = Some(Unknowns { columns, len, are_priced: false });
+        Ok(Self {
+            unknowns,
+            ..Self::new(sizes, [prior, sender, payoffs], Ties::Unknown { delta })?
+        })
     }
 
     fn has_constant_receivers(&self) -> bool {
@@ -104,12 +108,19 @@ impl Problem for Persuasion {
     fn shape(&self) -> Shape {
         let varies = if self.is_constant() { Varies::Nothing } else { Varies::Responses };
         let strategy_len = self.states * self.signals;
-        Shape { types: self.types, strategy_len, varies, guessed: self.guessed, ..Shape::default() }
+        Shape {
+            types: self.types,
+            strategy_len,
+            varies,
+            unknowns: self.unknowns,
+            ..Shape::default()
+        }
     }
 
     fn set_context(&mut self, context: Context) -> Result<()> {
         if !self.has_constant_receivers() {
-            (self.listed, self.posteriors.enumerated) = (false, None);
+            self.listed = false;
+            self.posteriors.enumerated = None;
             self.prior.set_context(context)?;
             check_distribution("state_prior", self.prior.values())?;
             self.payoffs.set_context(context)?;
@@ -135,8 +146,10 @@ impl Problem for Persuasion {
 
     fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
         let Outlook { utilities, variances, scale, responses, .. } = outlook;
-        let (receivers, signals) = (&self.receivers, strategy.len() / self.states);
-        let (support, unit) = (&receivers.support, per_scale(self.scale));
+        let receivers = &self.receivers;
+        let signals = strategy.len() / self.states;
+        let support = &receivers.support;
+        let unit = per_scale(self.scale);
         *scale = self.scale;
         utilities.clear();
         utilities.resize(self.types, 0.0);
@@ -189,8 +202,8 @@ impl Problem for Persuasion {
         Some(self)
     }
 
-    fn guess(&mut self) -> Option<&mut dyn Guess> {
-        self.guessed.is_some().then_some(self)
+    fn unknown_payoffs(&mut self) -> Option<&mut dyn UnknownPayoffs> {
+        self.unknowns.is_some().then_some(self)
     }
 }
 
@@ -215,7 +228,7 @@ impl Rules for Persuasion {
         self.sender.values()[action as usize * self.states + state]
     }
 
-    fn explain(&self, outlook: &Outlook, response: &[u32], evidence: &mut Evidence) -> Result<()> {
+    fn explain(&self, outlook: &Outlook, response: &[u32], event: &mut Event) -> Result<()> {
         let signals = outlook.responses.len() / self.types;
         let (signal, action) = match *response {
             [signal, action] if (signal as usize) < signals && (action as usize) < self.actions => {
@@ -228,10 +241,10 @@ impl Rules for Persuasion {
                 )));
             }
         };
-        evidence.set(self.types, |kind| outlook.responses[signal * self.types + kind], action);
+        event.set(self.types, |kind| outlook.responses[signal * self.types + kind], action);
         // The rest of the utility depends on the state alone. Using it after some signals and not
         // after others would bias the estimate.
-        evidence.is_complete = true;
+        event.is_complete = true;
         Ok(())
     }
 }

@@ -1,11 +1,10 @@
 //! The only posteriors that a sender needs: the extreme points of the receivers' regions.
 
-use super::program::Program;
+use super::program::SplitProgram;
 use super::receivers::Receivers;
 use super::splits::Part;
 use crate::numeric::Vectors;
-use crate::problem::Budget;
-use crate::regions::{ExtremePoints, Profiles, Ties};
+use crate::regions::{Budget, ExtremePoints, Profiles, Ties};
 
 #[derive(Clone, Default)]
 pub struct Posteriors {
@@ -16,7 +15,7 @@ pub struct Posteriors {
     corners: Vec<u32>,
     /// What each entry adds to the receivers' base against each type, for a unit of weight.
     pub utilities: Vectors,
-    program: Program,
+    program: SplitProgram,
     scores: Vec<f64>,
     entries: Vec<u32>,
     /// The points of the scheme being made.
@@ -76,7 +75,8 @@ impl Posteriors {
     /// found again, and where the prior lay on the edge of the points' hull the corners fill in.
     fn step_inside(&mut self, receivers: &Receivers, parts: &mut Vec<Part>, mix: Option<&[f64]>) {
         let Self { points, entries, played, scores, .. } = self;
-        let (n, rewards) = (receivers.support.len(), receivers.rewards());
+        let n = receivers.support.len();
+        let rewards = receivers.rewards();
         parts.retain(|&(_, weight)| weight > 0.0);
         entries.clear();
         for (place, part) in (0..).zip(parts.iter_mut()) {

@@ -11,12 +11,12 @@ const PENALTY: f64 = -1.0;
 
 /// The variables are the corners' weights, then the points'.
 #[derive(Clone, Default)]
-pub struct Program {
+pub struct SplitProgram {
     tableau: Tableau,
     unit: f64,
 }
 
-impl Program {
+impl SplitProgram {
     /// Solves for points of `n` coordinates. Scores are non-negative, and each corner of the
     /// simplex is at or near some point.
     pub fn solve<'a>(&mut self, n: usize, point: impl Fn(usize) -> &'a [f64], scores: &[f64]) {

@@ -48,7 +48,8 @@ impl Receivers {
 
     /// Takes the sender's payoffs, column after column.
     pub fn set_rewards(&mut self, sender: &[f64]) {
-        let (states, n) = (self.plain.dimension(), self.support.len());
+        let states = self.plain.dimension();
+        let n = self.support.len();
         self.rewards.resize(sender.len() / states * n, 0.0);
         self.base = 0.0;
         for (row, (&state, &chance)) in self.support.iter().zip(&self.chances).enumerate() {
@@ -69,7 +70,8 @@ impl Receivers {
     /// A type's action after a signal with these likelihoods.
     #[inline]
     pub fn respond(&self, kind: usize, likelihoods: &[f64]) -> usize {
-        let (n, rewards) = (self.support.len(), self.rewards());
+        let n = self.support.len();
+        let rewards = self.rewards();
         match self.ties {
             Ties::Leader => self.weighted.respond_kindly(n, kind, likelihoods, rewards),
             Ties::Unknown { .. } => self.weighted.respond(n, kind, likelihoods),
@@ -84,7 +86,8 @@ impl Receivers {
 
     /// Writes the scheme that sends a signal for each part of a split of `points`.
     pub fn write_scheme(&self, points: &[f64], parts: &[Part], scheme: &mut [f64]) {
-        let (n, signals) = (self.support.len(), scheme.len() / self.plain.dimension());
+        let n = self.support.len();
+        let signals = scheme.len() / self.plain.dimension();
         scheme.fill(0.0);
         // A state that cannot occur sends the first signal.
         scheme.iter_mut().step_by(signals).for_each(|share| *share = 1.0);

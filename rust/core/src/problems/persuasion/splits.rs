@@ -58,7 +58,9 @@ impl Splits {
         point: impl Fn(usize) -> &'a [f64],
         limit: usize,
     ) -> bool {
-        (self.n, self.count, self.limit) = (n, count, limit);
+        self.n = n;
+        self.count = count;
+        self.limit = limit;
         self.remaining.resize_with(n.max(self.remaining.len()), Vec::new);
         self.remaining[0].clear();
         for row in 0..n {
@@ -73,7 +75,8 @@ impl Splits {
     }
 
     fn find_sides(&mut self) {
-        let (count, equations) = (self.count, &self.remaining[0]);
+        let count = self.count;
+        let equations = &self.remaining[0];
         self.sides.clear();
         if self.n != 3 || count > 64 {
             return;
@@ -101,8 +104,11 @@ impl Splits {
     /// [`Splits::extend`] for the last two of three points. A triangle holds the prior only if its
     /// corners all turn one way about it, so the others are not tried.
     fn extend_to_triangles(&mut self, corner: usize) {
-        let (count, width, [left, right]) = (self.count, self.count + 1, self.sides[corner]);
-        let (rows, above) = (self.remaining[1].split_at(width), &self.pivots[..width]);
+        let count = self.count;
+        let width = self.count + 1;
+        let [left, right] = self.sides[corner];
+        let rows = self.remaining[1].split_at(width);
+        let above = &self.pivots[..width];
         for second in corner + 1..count {
             let on = |side: u64| (side >> second & 1).wrapping_neg();
             let [further, back] = self.sides[second];
@@ -115,7 +121,8 @@ impl Splits {
             if chosen[second].abs() <= DEPENDENT {
                 continue;
             }
-            let (inverse, factor) = (1.0 / chosen[second], other[second]);
+            let inverse = 1.0 / chosen[second];
+            let factor = other[second];
             let own = chosen[count] * inverse;
             let side = other[count] - factor * own;
             if side.abs() <= ZERO {
@@ -150,7 +157,9 @@ impl Splits {
 
     /// Tries each point from `first` on as the next of the set.
     fn extend(&mut self, depth: usize, first: usize) {
-        let (count, width, rows) = (self.count, self.count + 1, self.n - depth);
+        let count = self.count;
+        let width = self.count + 1;
+        let rows = self.n - depth;
         if rows == 1 {
             let side = self.remaining[depth][count];
             for index in first..count {
@@ -163,7 +172,8 @@ impl Splits {
         }
         for index in first..count {
             let (known, deeper) = self.remaining.split_at_mut(depth + 1);
-            let (equations, next) = (&known[depth], &mut deeper[0]);
+            let equations = &known[depth];
+            let next = &mut deeper[0];
             let size = |row: usize| equations[row * width + index].abs();
             let chosen =
                 (1..rows).fold(0, |best, row| if size(row) > size(best) { row } else { best });
@@ -171,8 +181,8 @@ impl Splits {
                 continue;
             }
             let tail = |row: usize| &equations[row * width..][index..width];
-            let (pivot, inverse) =
-                (&mut self.pivots[depth * width..][index..width], 1.0 / tail(chosen)[0]);
+            let pivot = &mut self.pivots[depth * width..][index..width];
+            let inverse = 1.0 / tail(chosen)[0];
             pivot
                 .iter_mut()
                 .zip(tail(chosen))

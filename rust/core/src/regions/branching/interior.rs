@@ -49,7 +49,8 @@ impl Interior {
         };
         let objective = Objective { costs: &self.costs, cutoff: 0.0, scale: 1e-3 };
         self.program.maximise(objective, source, meter, |answer| depth(answer) != Depth::Unknown);
-        let (depth, vertex) = (depth(&self.program.answer), &self.program.answer.vertex);
+        let depth = depth(&self.program.answer);
+        let vertex = &self.program.answer.vertex;
         if depth == Depth::Deep {
             let total: f64 = vertex[..n].iter().sum();
             self.point.clear();

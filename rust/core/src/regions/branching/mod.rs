@@ -1,10 +1,10 @@
 //! The best commitment, proven: a branch and bound over the types' responses.
 
-mod dolls;
+mod russian_doll;
 mod interior;
 mod simplex_tree;
 mod zero_sum;
 
-pub use dolls::{Dolls, Placement, Tree};
 pub use interior::{Depth, Interior, step_inside};
+pub use russian_doll::{Placement, RussianDollSearch, Tree};
 pub use simplex_tree::Branching;

@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use super::interior::STRICT;
 use super::zero_sum::ZeroSum;
-use super::{Depth, Dolls, Interior, Placement, Tree, step_inside};
+use super::{Depth, Interior, Placement, RussianDollSearch, Tree, step_inside};
 use crate::numeric::program::{Answer, Inequalities, Separate};
 use crate::numeric::{Meter, assign, dot, larger, magnitude};
-use crate::problem::{Status, WarmStart};
-use crate::regions::{Landscape, Preferences, TIE, Ties};
+use crate::regions::{GameTables, Preferences, Status, TIE, Ties, WarmStart};
 
 /// Every response keeps its inequalities, if all of them together have at most this many numbers.
 const KEPT: usize = 2_000_000;
@@ -16,7 +15,7 @@ const KEPT: usize = 2_000_000;
 /// Scratch only: what lasts from round to round is in [`WarmStart`].
 #[derive(Clone, Default)]
 pub struct Branching {
-    dolls: Dolls,
+    dolls: RussianDollSearch,
     state: State,
     zero_sum: ZeroSum,
 }
@@ -37,7 +36,7 @@ struct State {
 type Group = Option<Range<usize>>;
 
 struct SimplexTree<'a> {
-    game: Landscape<'a>,
+    game: GameTables<'a>,
     state: &'a mut State,
 }
 
@@ -45,12 +44,13 @@ impl Branching {
     /// Finds the best strategy for a mix, starting from past winners, and adds to those if it is proven.
     pub fn run(
         &mut self,
-        game: Landscape,
+        game: GameTables,
         mix: &[f64],
         warm: &mut WarmStart,
         meter: &mut Meter,
     ) -> Status {
-        let (n, columns) = (game.preferences.dimension(), game.preferences.column_count());
+        let n = game.preferences.dimension();
+        let columns = game.preferences.column_count();
         if self.zero_sum.solve(game, mix, meter, &mut self.dolls.strategy) {
             return Status::Optimal;
         }
@@ -93,7 +93,8 @@ pub fn is_strict(
     point: &[f64],
     row: &mut Vec<f64>,
 ) -> bool {
-    let (n, columns) = (point.len(), preferences.columns(kind));
+    let n = point.len();
+    let columns = preferences.columns(kind);
     let loss = |column| dot(preferences.losses(n, column), point);
     let bar = loss(column) * (1.0 + 16.0 * f64::EPSILON);
     columns.into_iter().all(|rival| {
@@ -112,8 +113,10 @@ fn are_strict(
 
 impl SimplexTree<'_> {
     fn write_group(&mut self, kind: usize, column: usize, meter: &mut Meter) -> Group {
-        let (State { rows, row, .. }, preferences) = (&mut *self.state, self.game.preferences);
-        let (first, mut is_possible) = (rows.bundle_count(), true);
+        let State { rows, row, .. } = &mut *self.state;
+        let preferences = self.game.preferences;
+        let first = rows.bundle_count();
+        let mut is_possible = true;
         for rival in preferences.columns(kind).filter(|&rival| rival != column) {
             let differs = write_gaps(preferences, column, rival, row);
             if differs {
@@ -134,16 +137,16 @@ impl SimplexTree<'_> {
     /// Looks for a point where the fixed responses are strictly best. Each gap must be as wide as the
     /// others, or with a `vertex`, as wide beside the rounding error that it has there.
     fn deepest(&mut self, vertex: Option<&[f64]>, meter: &mut Meter) -> Depth {
-        let (State { fixed, strict, interior, row, .. }, preferences) =
-            (&mut *self.state, self.game.preferences);
+        let State { fixed, strict, interior, row, .. } = &mut *self.state;
+        let preferences = self.game.preferences;
         let n = preferences.dimension();
         strict.reset(n + 1);
         for &(kind, column, _) in &*fixed {
             for rival in preferences.columns(kind) {
                 if write_gaps(preferences, column, rival, row) {
                     let width = vertex.map_or(magnitude(row), |vertex| {
-                        let (gap, loss) =
-                            (dot(row, vertex), dot(preferences.losses(n, rival), vertex));
+                        let gap = dot(row, vertex);
+                        let loss = dot(preferences.losses(n, rival), vertex);
                         larger(if gap <= TIE * loss { loss } else { 0.0 }, 1e-18 * magnitude(row))
                     });
                     row.push(-width);

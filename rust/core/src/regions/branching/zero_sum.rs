@@ -3,11 +3,11 @@
 //! Each type gets a coordinate `t`, which is at most its share of the leader's payoff against any of its
 //! actions. The strategy and these sum to 1 together, so the value is `T / (1 - T)`, for their total `T`.
 
-use super::dolls::is_tight;
+use super::russian_doll::is_tight;
 use super::simplex_tree::is_strict;
 use crate::numeric::program::{Inequalities, Objective, Program};
 use crate::numeric::{Meter, Rng, assign, half_range, per_scale, smaller};
-use crate::regions::{Landscape, TIE, Ties};
+use crate::regions::{GameTables, TIE, Ties};
 
 #[derive(Clone, Default)]
 pub struct ZeroSum {
@@ -18,14 +18,15 @@ pub struct ZeroSum {
 }
 
 /// Whether in each row the leader's payoffs rise with a type's losses, at one rate.
-fn opposes(game: Landscape, kind: usize) -> bool {
-    let (n, columns) = (game.preferences.dimension(), game.preferences.columns(kind));
-    let (first, base) =
-        (game.payoffs(kind, columns.start), game.preferences.losses(n, columns.start));
+fn opposes(game: GameTables, kind: usize) -> bool {
+    let n = game.preferences.dimension();
+    let columns = game.preferences.columns(kind);
+    let first = game.payoffs(kind, columns.start);
+    let base = game.preferences.losses(n, columns.start);
     let changes = || {
         columns.clone().flat_map(|column| {
-            let (payoffs, losses) =
-                (game.payoffs(kind, column), game.preferences.losses(n, column));
+            let payoffs = game.payoffs(kind, column);
+            let losses = game.preferences.losses(n, column);
             (0..n).map(move |row| (payoffs[row] - first[row], losses[row] - base[row], row))
         })
     };
@@ -43,18 +44,21 @@ impl ZeroSum {
     /// Returns whether the game is of this kind, and `strategy` is proven best.
     pub fn solve(
         &mut self,
-        game: Landscape,
+        game: GameTables,
         mix: &[f64],
         meter: &mut Meter,
         strategy: &mut Vec<f64>,
     ) -> bool {
-        let (Self { rows, program, costs, row }, preferences) = (self, game.preferences);
-        let (n, types, values) = (preferences.dimension(), mix.len(), game.rewards.values);
+        let Self { rows, program, costs, row } = self;
+        let preferences = game.preferences;
+        let n = preferences.dimension();
+        let types = mix.len();
+        let values = game.rewards.values;
         if !(0..types).all(|kind| mix[kind] == 0.0 || opposes(game, kind)) {
             return false;
         }
-        let (unit, least) =
-            (per_scale(half_range(values)), values.iter().copied().fold(f64::MAX, smaller));
+        let unit = per_scale(half_range(values));
+        let least = values.iter().copied().fold(f64::MAX, smaller);
         rows.reset(n + types);
         for (kind, share) in mix.iter().enumerate() {
             for column in preferences.columns(kind) {

@@ -63,10 +63,13 @@ pub fn reset(set: &mut Vec<u64>, words: usize) {
 /// How far it is from `start` to the first member that is no less. There must be one.
 #[inline(always)]
 pub fn distance_to_next(set: &[u64], start: usize) -> usize {
-    let (mut word, mut rest, mut distance) = (start / 64, set[start / 64] >> (start % 64), 0);
+    let mut word = start / 64;
+    let mut rest = set[start / 64] >> (start % 64);
+    let mut distance = 0;
     while rest == 0 {
         word += 1;
-        (rest, distance) = (set[word], 64 * word - start);
+        rest = set[word];
+        distance = 64 * word - start;
     }
     distance + rest.trailing_zeros() as usize
 }

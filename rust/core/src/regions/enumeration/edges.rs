@@ -75,7 +75,8 @@ impl Edges {
         slots: usize,
         out: &mut Vec<Neighbours>,
     ) -> usize {
-        let (Self { list, fates, changed, loose, .. }, words) = (self, own.len());
+        let Self { list, fates, changed, loose, .. } = self;
+        let words = own.len();
         let tight = |slot: u32| &tight[slot as usize * words..][..words];
         fates.clear();
         fates.resize(slots, 0);
@@ -89,12 +90,16 @@ impl Edges {
             },
         );
         grow(changed, list.len() + 1, [0; 2]);
-        let (mut stay, mut count, fates, changed, edges) =
-            (0, 0, &fates[..], &mut changed[..], &mut list[..]);
+        let mut stay = 0;
+        let mut count = 0;
+        let fates = &fates[..];
+        let changed = &mut changed[..];
+        let edges = &mut list[..];
         for place in 0..edges.len() {
             let edge = edges[place];
             let [from, to] = edge.map(|end| fates[end as usize]);
-            (edges[stay], changed[count]) = (edge, edge);
+            edges[stay] = edge;
+            changed[count] = edge;
             stay += usize::from((from == to) & (from != REMOVED));
             count += usize::from(from != to);
         }
@@ -132,9 +137,11 @@ impl Edges {
     ) {
         let Self { list, firsts, fields, loose, table, free, .. } = self;
         free.resize(words, 0);
-        let (free, firsts) = (&mut free[..words], &firsts[..words]);
+        let free = &mut free[..words];
+        let firsts = &firsts[..words];
         for slot in new {
-            let (tight, mut borrow) = (&tight[slot * words..][..words], false);
+            let tight = &tight[slot * words..][..words];
+            let mut borrow = false;
             // An edge leaves a zero coordinate, or one of a type's tied actions. Subtracting each
             // type's first bit clears its lowest one, and what is left marks the types with a tie.
             (0..words).for_each(|word| free[word] = bits::span(word, 0..n));
@@ -165,7 +172,8 @@ impl Edges {
                 },
             );
         }
-        let (mask, before) = ((2 * loose.len()).next_power_of_two() - 1, list.len());
+        let mask = (2 * loose.len()).next_power_of_two() - 1;
+        let before = list.len();
         table.clear();
         table.resize(mask + 1, (0, 0));
         for &(key, end) in &*loose {

@@ -8,9 +8,11 @@ use crate::with_size;
 
 /// `1 << (i % 64)`. Loading one into a vector register is quicker than computing it there.
 const BITS: [u64; 128] = {
-    let (mut bits, mut i) = ([0; 128], 0);
+    let mut bits = [0; 128];
+    let mut i = 0;
     while i < 128 {
-        (bits[i], i) = (1 << (i % 64), i + 1);
+        bits[i] = 1 << (i % 64);
+        i = i + 1;
     }
     bits
 };
@@ -64,7 +66,8 @@ impl Entries {
 
     /// One entry per vertex, which offers every tied action. The last vertices fill vacant slots.
     pub fn copy_vertices(&mut self, polyhedron: &Polyhedron) {
-        let (words, mut len) = (polyhedron.words, polyhedron.points.len());
+        let words = polyhedron.words;
+        let mut len = polyhedron.points.len();
         self.points.copy_from(&polyhedron.points);
         assign(&mut self.offers, &polyhedron.tight[..len * words]);
         self.slots.clear();
@@ -88,7 +91,8 @@ impl Entries {
 
     /// Fills the last block with copies of its first entry, so that its utilities come out sealed.
     pub fn seal(&mut self) {
-        let (len, words) = (self.slots.len(), self.words);
+        let len = self.slots.len();
+        let words = self.words;
         self.points.seal();
         self.offers.resize(len.next_multiple_of(LANES) * words, 0);
         for word in 0..words {
@@ -119,12 +123,15 @@ impl Entries {
     /// Each entry's utility against each type, with the leader's favourite among its responses.
     #[inline(always)]
     pub fn utilities(&mut self, preferences: &Preferences, rewards: Rewards, out: &mut Vectors) {
-        let (n, types, words) = (preferences.dimension(), preferences.types(), self.words);
+        let n = preferences.dimension();
+        let types = preferences.types();
+        let words = self.words;
         let columns =
             if rewards.per_type { preferences.column_count() } else { preferences.most_actions() };
         out.resize(self.slots.len(), types);
         // Earnings are kept for as many blocks at a time as fit in the cache.
-        let (blocks, batch) = (self.points.block_count(), if columns <= 32 { 8 } else { 1 });
+        let blocks = self.points.block_count();
+        let batch = if columns <= 32 { 8 } else { 1 };
         grow(&mut self.earnings, batch * columns, Lanes::ZERO);
         let mut start = 0;
         while start < blocks {
@@ -177,12 +184,15 @@ impl Batch<'_> {
     #[inline(always)]
     fn select<N: Size>(self, count: N, words: impl Size, mut out: &mut [Lanes]) {
         let Self { mut earnings, columns, offers, rewards, preferences } = self;
-        let (n, types, words) = (preferences.dimension(), preferences.types(), words.get());
+        let n = preferences.dimension();
+        let types = preferences.types();
+        let words = words.get();
         for offers in offers.chunks_exact(LANES * words) {
             let (block, utilities);
             (block, earnings) = earnings.split_at(columns);
             (utilities, out) = out.split_at_mut(types);
-            let (mut first, mut loaded) = (0, (usize::MAX, [0; LANES]));
+            let mut first = 0;
+            let mut loaded = (usize::MAX, [0; LANES]);
             for (kind, utility) in utilities.iter_mut().enumerate() {
                 one_at_a_time();
                 let count = if N::IS_FIXED { count.get() } else { preferences.columns(kind).len() };
@@ -202,7 +212,8 @@ impl Batch<'_> {
                     best = Lanes::from_fn(|i| f64::from_bits(earning.0[i].to_bits() | withheld(i)))
                         .max(best);
                 }
-                (*utility, first) = (best, first + count);
+                *utility = best;
+                first += count;
             }
         }
     }

@@ -9,8 +9,7 @@ use super::entries::Entries;
 use super::polyhedron::{MAX_NUMBERS, Polyhedron, too_large};
 use super::profiles::Regions;
 use crate::numeric::{Fixed, Size, Vectors, add_scaled, dot, smaller, vectorised};
-use crate::problem::Budget;
-use crate::regions::{Preferences, Rewards, Ties};
+use crate::regions::{Budget, Preferences, Rewards, Ties};
 use crate::round::Factors;
 use crate::{Result, with_size};
 
@@ -65,7 +64,8 @@ impl ExtremePoints {
         profiles: Profiles,
     ) -> Result<()> {
         let Self { polyhedron, regions, entries, .. } = self;
-        let (n, words) = (preferences.dimension(), polyhedron.words);
+        let n = preferences.dimension();
+        let words = polyhedron.words;
         let limit = MAX_NUMBERS / (n + words + preferences.types());
         // In general position, the types' ties can be broken independently of each other.
         if ties == Ties::Leader || (polyhedron.simple && profiles == Profiles::Favourite) {
@@ -94,7 +94,9 @@ impl ExtremePoints {
 
     /// Writes each entry's vertex and responses. The listing must be [`Profiles::All`].
     pub fn write_factors(&self, preferences: &Preferences, out: &mut Factors) {
-        let (types, words, len) = (preferences.types(), self.polyhedron.words, self.len());
+        let types = preferences.types();
+        let words = self.polyhedron.words;
+        let len = self.len();
         out.profiles.resize(len * types, 0);
         with_size!(preferences.dimension(), |n| {
             out.strategies.resize(len * n.get(), 0.0);
@@ -159,8 +161,10 @@ impl ExtremePoints {
         index: usize,
         out: &mut [f64],
     ) {
-        let (polyhedron, slot) = (&self.polyhedron, self.entries.slots[index] as usize);
-        let (vertex, out) = (polyhedron.point(n, slot), &mut out[..n.get()]);
+        let polyhedron = &self.polyhedron;
+        let slot = self.entries.slots[index] as usize;
+        let vertex = polyhedron.point(n, slot);
+        let out = &mut out[..n.get()];
         self.profile.resize(words.get(), 0);
         let profile = &mut self.profile[..words.get()];
         let offer = self.entries.offer(words, index);
@@ -207,7 +211,9 @@ fn keep_favourites(
     point: &[f64],
     profile: &mut [u64],
 ) {
-    let (mut types, mut columns, mut favourite) = (preferences.all_columns(), 0..0, 0);
+    let mut types = preferences.all_columns();
+    let mut columns = 0..0;
+    let mut favourite = 0;
     for word in 0..profile.len() {
         bits::for_each(
             &[profile[word]],
@@ -216,7 +222,8 @@ fn keep_favourites(
                 let column = 64 * word + member - n.get();
                 // Every type has an action on offer, so a later column starts the next type.
                 if column >= columns.end {
-                    (columns, favourite) = (types.next().unwrap_or(column..column), column);
+                    columns = types.next().unwrap_or(column..column);
+                    favourite = column;
                     return;
                 }
                 let reward = |column: usize| {

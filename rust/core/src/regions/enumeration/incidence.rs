@@ -39,7 +39,8 @@ impl Incidence {
     /// Empties every set.
     #[inline(always)]
     pub fn reset(&mut self, constraints: usize) {
-        (self.constraints, self.blocks) = (constraints, 0);
+        self.constraints = constraints;
+        self.blocks = 0;
     }
 
     #[inline(always)]
@@ -73,7 +74,8 @@ impl Incidence {
     #[inline(always)]
     pub fn insert(&mut self, slot: usize, tight: &[u64]) {
         let block = &mut self.sets[slot / BLOCK * 64 * tight.len()..][..64 * tight.len()];
-        let (word, member) = (slot / 64 % WIDTH, 1 << (slot % 64));
+        let word = slot / 64 % WIDTH;
+        let member = 1 << (slot % 64);
         bits::for_each(tight, |constraint| block[constraint].0[word] |= member);
     }
 
@@ -125,8 +127,10 @@ impl Incidence {
         out: &mut Vec<Neighbours>,
     ) -> usize {
         grow(out, 64 * N * N + 1, Neighbours::default());
-        let (block, start, out, mut count) =
-            (self.block(words, 0), Misses::<N>::new(among), &mut out[..], 0);
+        let block = self.block(words, 0);
+        let start = Misses::<N>::new(among);
+        let out = &mut out[..];
+        let mut count = 0;
         bits::for_each(
             &vertices[..N],
             #[inline(always)]
@@ -211,7 +215,8 @@ impl<const N: usize> Misses<N> {
     /// Writes the words that are not empty, and returns their number.
     #[inline(always)]
     fn emit(self, first_word: usize, vertex: usize, out: &mut [Neighbours]) -> usize {
-        let (out, mut count) = (&mut out[..N], 0);
+        let out = &mut out[..N];
+        let mut count = 0;
         for (i, members) in self.at_most_one.into_iter().enumerate() {
             out[count] =
                 Neighbours { members, word: (first_word + i) as u32, vertex: vertex as u32 };

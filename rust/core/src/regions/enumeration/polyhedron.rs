@@ -19,8 +19,7 @@ use super::incidence::{BLOCK, Incidence, Neighbours};
 use crate::numeric::{
     Fixed, LANES, Lanes, Size, Vectors, assign, dot, grow, one_at_a_time, smaller,
 };
-use crate::problem::Budget;
-use crate::regions::{Preferences, TIE};
+use crate::regions::{Budget, Preferences, TIE};
 use crate::{Error, Result, with_size};
 
 /// The enumeration's budget: vertices made, numbers stored, and steps (about half a second's worth).
@@ -43,10 +42,12 @@ pub fn too_large() -> Error {
 /// About how many vertices random payoffs of these sizes have. A vertex that mixes `s` coordinates lies
 /// on `s - 1` borders, and a type has about `0.6 ln B` of them along an edge.
 pub fn expected_vertices(preferences: &Preferences) -> f64 {
-    let (n, types) = (preferences.dimension() as f64, preferences.types() as f64);
+    let n = preferences.dimension() as f64;
+    let types = preferences.types() as f64;
     let borders = 0.6 * libm::log(preferences.column_count() as f64 / types);
     let most = preferences.dimension().min(preferences.column_count() - preferences.types() + 1);
-    let (mut count, mut total) = (n, n);
+    let mut count = n;
+    let mut total = n;
     for ties in (1..most).map(|ties| ties as f64) {
         count *= (n - ties) / (ties + 1.0) * (types + ties - 1.0) / ties * borders;
         total += count;
@@ -113,10 +114,12 @@ impl Polyhedron {
 
     /// Becomes a finished copy of a simple polyhedron that fits one block, or returns `false`.
     pub fn copy_if_small(&mut self, other: &Self) -> bool {
-        let (slots, words) = (other.points.len(), other.words);
+        let slots = other.points.len();
+        let words = other.words;
         let is_small = other.simple && slots <= BLOCK && other.steps <= MAX_STEPS / ROUNDS_SHARE;
         if is_small {
-            (self.words, self.simple) = (words, true);
+            self.words = words;
+            self.simple = true;
             self.points.copy_from(&other.points);
             self.incidence.copy_first_block(&other.incidence, words);
             assign(&mut self.rows, &other.rows[..slots * other.points.dimension()]);
@@ -160,7 +163,8 @@ impl Polyhedron {
             }
             for rank in 0..columns.len() {
                 let column = columns.start + self.next_action();
-                let (losses, constraint) = (preferences.losses(n, column), n.get() + column);
+                let losses = preferences.losses(n, column);
+                let constraint = n.get() + column;
                 self.spend(self.points.len() * n.get() / 4 + columns.len())?;
                 if rank == 0 {
                     self.lift(n, words, losses, constraint);
@@ -215,10 +219,11 @@ impl Polyhedron {
     /// The action with the least total loss. Taking those first halves the vertices made in vain.
     #[inline(always)]
     fn next_action(&mut self) -> usize {
-        let (mut next, mut least) = (0, f64::INFINITY);
+        let mut next = 0;
+        let mut least = f64::INFINITY;
         for (action, &total) in self.waiting.iter().enumerate() {
-            (next, least) =
-                (select_unpredictable(total < least, action, next), smaller(total, least));
+            next = select_unpredictable(total < least, action, next);
+            least = smaller(total, least);
         }
         self.waiting[next] = f64::INFINITY;
         next
@@ -226,7 +231,8 @@ impl Polyhedron {
 
     #[inline(always)]
     fn start_from_simplex(&mut self, n: usize, words: usize, constraints: usize) -> Result<()> {
-        (self.simple, self.steps) = (true, 0);
+        self.simple = true;
+        self.steps = 0;
         self.incidence.reset(constraints);
         self.alive.fill(0);
         self.levels.truncate(0);
@@ -275,7 +281,9 @@ impl Polyhedron {
     /// Starts a type: its first action is best everywhere until another cuts in.
     #[inline(always)]
     fn lift(&mut self, n: impl Size, words: impl Size, losses: &[f64], constraint: usize) {
-        let (n, words, slots) = (n.get(), words.get(), self.points.len());
+        let n = n.get();
+        let words = words.get();
+        let slots = self.points.len();
         bits::reset(&mut self.own, words);
         bits::insert(&mut self.own, constraint);
         for (points, level) in self.points.blocks(n).zip(&mut self.levels) {
@@ -294,21 +302,27 @@ impl Polyhedron {
     /// Finds the vertices at which the new action is strictly better, and whether there are any.
     #[inline(always)]
     fn classify(&mut self, n: impl Size, losses: &[f64]) -> bool {
-        let (n, blocks, mut closest, mut any) = (n.get(), self.levels.len(), Lanes::splat(1.0), 0);
-        let (points, losses) = (&self.points.columns()[..blocks * n], &losses[..n]);
-        let (levels, slacks) = (&mut self.levels[..blocks], &mut self.slacks[..blocks]);
+        let n = n.get();
+        let blocks = self.levels.len();
+        let mut closest = Lanes::splat(1.0);
+        let mut any = 0;
+        let points = &self.points.columns()[..blocks * n];
+        let losses = &losses[..n];
+        let levels = &mut self.levels[..blocks];
+        let slacks = &mut self.slacks[..blocks];
         for word in 0..blocks.div_ceil(8) {
             let (mut found, mut members) =
                 ([0; LANES], std::array::from_fn::<u64, LANES, _>(|i| 1 << i));
             for block in 8 * word..blocks.min(8 * word + 8) {
-                let (loss, level) =
-                    (Lanes::combine(&points[block * n..][..n], losses), Lanes(levels[block]));
+                let loss = Lanes::combine(&points[block * n..][..n], losses);
+                let level = Lanes(levels[block]);
                 let excess = loss - level;
                 let clearance = excess.abs() - level * TIE;
                 let slack =
                     Lanes::from_fn(|i| if clearance.0[i] > 0.0 { excess.0[i] } else { 0.0 });
-                (slacks[block], levels[block], closest) =
-                    (slack.0, loss.min(level).0, clearance.min(closest));
+                slacks[block] = slack.0;
+                levels[block] = loss.min(level).0;
+                closest = clearance.min(closest);
                 for i in 0..LANES {
                     found[i] |= if slack.0[i] < 0.0 { members[i] } else { 0 };
                     members[i] <<= LANES;
@@ -354,10 +368,13 @@ impl Polyhedron {
             one_at_a_time();
             count += entry.members.count_ones() as usize;
         }
-        let (n, words, end) = (n.get(), words.get(), first + count);
+        let n = n.get();
+        let words = words.get();
+        let end = first + count;
         self.set_slots(n, words, end)?;
         grow(&mut self.crossed, count + 1, Neighbours::default());
-        let (crossed, slacks) = (&mut self.crossed[..=count], &self.slacks.as_flattened()[..first]);
+        let crossed = &mut self.crossed[..=count];
+        let slacks = &self.slacks.as_flattened()[..first];
         let (old_rows, new_rows) = self.rows[..end * n].split_at_mut(first * n);
         let (old_tight, new_tight) = self.tight[..end * words].split_at_mut(first * words);
         // Two loops, so that the divisions of many edges overlap.
@@ -369,7 +386,8 @@ impl Polyhedron {
             let kept = 64 * entry.word as usize + entry.members.trailing_zeros() as usize;
             let cut = entry.vertex as usize;
 
-            let (inside, outside) = (slacks[kept], -slacks[cut]);
+            let inside = slacks[kept];
+            let outside = -slacks[cut];
             // Each share has its own division, since 1 - share would lose a small one's digits.
             let shares = [outside / (inside + outside), inside / (inside + outside)];
             let ends = (&old_rows[kept * n..][..n], &old_rows[cut * n..][..n]);
@@ -379,9 +397,11 @@ impl Polyhedron {
                     old_tight[kept * words + word] & old_tight[cut * words + word];
             }
         }
-        let (points, levels) = (self.points.columns_mut(), self.levels.as_flattened_mut());
+        let points = self.points.columns_mut();
+        let levels = self.levels.as_flattened_mut();
         for edge in 0..count {
-            let (slot, row) = (first + edge, &new_rows[edge * n..][..n]);
+            let slot = first + edge;
+            let row = &new_rows[edge * n..][..n];
             let block = &mut points[slot / LANES * n..][..n];
             for a in 0..n {
                 block[a].0[slot % LANES] = row[a];
@@ -404,9 +424,11 @@ impl Polyhedron {
     #[inline(always)]
     fn lower_or_remove(&mut self, words: impl Size, constraint: usize, slots: usize) {
         let (words, own) = (words.get(), &mut self.own[..words.get()]);
-        let (tight, levels) = (&mut self.tight[..], self.levels.as_flattened_mut());
+        let tight = &mut self.tight[..];
+        let levels = self.levels.as_flattened_mut();
         for (word, &cut) in self.cut[..slots.div_ceil(64)].iter().enumerate() {
-            let (mut once, mut twice) = (0, 0);
+            let mut once = 0;
+            let mut twice = 0;
             bits::for_each(own, |beaten| {
                 let set = self.incidence.word(words, beaten, word);
                 (once, twice, *set) = (once | *set, twice | once & *set, *set & !cut);
@@ -431,15 +453,15 @@ impl Polyhedron {
 
     /// Undoes the perturbation: completes each tight set, and keeps one vertex per set.
     fn merge_copies(&mut self, preferences: &Preferences) -> Result<()> {
-        let (n, words, slots) = (preferences.dimension(), self.words, self.points.len());
+        let n = preferences.dimension();
+        let words = self.words;
+        let slots = self.points.len();
         self.spend(2 * slots * n * preferences.column_count())?;
         self.order.clear();
         bits::for_each(&self.alive, |slot| self.order.push(slot as u32));
         for &slot in &self.order {
-            let (point, tight) = (
-                &self.rows[slot as usize * n..][..n],
-                &mut self.tight[slot as usize * words..][..words],
-            );
+            let point = &self.rows[slot as usize * n..][..n];
+            let tight = &mut self.tight[slot as usize * words..][..words];
             (0..n).filter(|&a| point[a] == 0.0).for_each(|a| bits::insert(tight, a));
             for kind in 0..preferences.types() {
                 preferences

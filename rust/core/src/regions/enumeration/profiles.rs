@@ -51,7 +51,8 @@ impl Regions {
         visit: &mut impl FnMut(&[u64], &[u32]) -> Result<()>,
     ) -> Result<()> {
         let part = |constraint| polyhedron.incidence.having(polyhedron.words, constraint, region);
-        let (n, columns) = (preferences.dimension(), preferences.columns(kind));
+        let n = preferences.dimension();
+        let columns = preferences.columns(kind);
         for first in (n + columns.start..n + columns.end).step_by(64) {
             // Finding the parts first takes no branch that is hard to predict.
             let mut found =
@@ -88,7 +89,8 @@ impl Regions {
         if kind == preferences.types() {
             return visit(&self.profile, &self.stack[start..]);
         }
-        let (n, end) = (preferences.dimension(), self.stack.len());
+        let n = preferences.dimension();
+        let end = self.stack.len();
         let is_best = |column: usize, slot: u32| {
             bits::contains(polyhedron.tight(polyhedron.words, slot as usize), n + column)
         };

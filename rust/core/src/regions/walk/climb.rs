@@ -5,8 +5,7 @@ use super::frontier::Frontier;
 use super::starts::Starts;
 use crate::Result;
 use crate::numeric::{Rng, add_scaled, assign, dot, half_range, per_scale};
-use crate::problem::{Query, WarmStart};
-use crate::regions::{Landscape, Preferences, TIE, Ties};
+use crate::regions::{GameTables, Preferences, Query, TIE, Ties, WarmStart};
 
 /// A walk starts again after this many programs without a gain.
 const PATIENCE: usize = 6;
@@ -17,7 +16,7 @@ const MAX_WORK: usize = 1_000_000_000;
 
 /// The best strategy found for one mix.
 #[derive(Clone, Default)]
-struct Record {
+struct Incumbent {
     value: Option<f64>,
     profile: Vec<usize>,
     strategy: Vec<f64>,
@@ -29,7 +28,9 @@ pub struct Walk {
     regions: Faces,
     frontier: Frontier,
     starts: Starts,
-    records: Vec<Record>,
+    incumbents: Vec<Incumbent>,
+    /// Those of earlier calls with more mixes, kept for their storage.
+    spare: Vec<Incumbent>,
     /// Utilities are compared as `(utility - origin) * unit`.
     origin: f64,
     unit: f64,
@@ -60,7 +61,7 @@ impl Walk {
     /// Appends the best strategy found for each mix, within a round's budget.
     pub fn run(
         &mut self,
-        game: Landscape,
+        game: GameTables,
         query: Query,
         warm: &mut WarmStart,
         strategies: &mut Vec<f64>,
@@ -79,24 +80,27 @@ impl Walk {
     pub fn run_within(
         &mut self,
         work: Work,
-        game: Landscape,
+        game: GameTables,
         mixes: &[f64],
         warm: &mut WarmStart,
         strategies: &mut Vec<f64>,
     ) -> Result<()> {
-        let (actions, types) = (game.preferences.dimension(), game.preferences.types());
+        let actions = game.preferences.dimension();
+        let types = game.preferences.types();
         self.regions.set(game.preferences, game.ties != Ties::Leader)?;
-        (self.origin, self.unit) =
-            (game.rewards.values[0], per_scale(half_range(game.rewards.values)));
+        self.origin = game.rewards.values[0];
+        self.unit = per_scale(half_range(game.rewards.values));
         self.target.resize(types, 0);
         self.utilities.resize(types, 0.0);
         self.vertex.resize(actions, 0.0);
         self.point.resize(actions, 0.0);
-        self.records.resize_with(mixes.len() / types, Record::default);
-        self.records.iter_mut().for_each(|record| record.value = None);
+        let count = mixes.len() / types;
+        self.spare.extend(self.incumbents.drain(count.min(self.incumbents.len())..));
+        self.incumbents.resize_with(count, || self.spare.pop().unwrap_or_default());
+        self.incumbents.iter_mut().for_each(|incumbent| incumbent.value = None);
 
         self.regions.allow(work.pivots);
-        let others = self.records.len() - 1;
+        let others = self.incumbents.len() - 1;
         let share = work.programs / 2 / others.max(1);
         let corner = self.starts.rank(game, &mixes[..types]);
         for index in 0..=others {
@@ -104,32 +108,34 @@ impl Walk {
             self.frontier.reset();
             if index == 0 {
                 self.queue_starts(game, warm, programs.div_ceil(4));
-            } else if self.records[index].value.is_some() {
-                self.frontier.push(f64::INFINITY, &self.records[index].profile);
+            } else if self.incumbents[index].value.is_some() {
+                self.frontier.push(f64::INFINITY, &self.incumbents[index].profile);
             }
             self.climb(game, mixes, index, corner, programs, &mut warm.rng);
         }
 
-        if let (None, Ties::Unknown { delta }) = (self.records[0].value, game.ties) {
+        if let (None, Ties::Unknown { delta }) = (self.incumbents[0].value, game.ties) {
             // No region visited had an interior. A point in general position is strict anyway.
             warm.rng.simplex(&mut self.point);
             let step = 0.499 * delta.min(1.0);
             self.point.iter_mut().for_each(|share| *share *= step);
             self.point[corner] += 1.0 - step;
             strategies.extend_from_slice(&self.point);
-        } else if self.records[0].value.is_none() {
+        } else if self.incumbents[0].value.is_none() {
             strategies.extend((0..actions).map(|action| f64::from(action == corner)));
         } else {
-            self.records.iter().for_each(|record| strategies.extend_from_slice(&record.strategy));
+            self.incumbents
+                .iter()
+                .for_each(|incumbent| strategies.extend_from_slice(&incumbent.strategy));
             warm.remember(
-                self.records[0].profile.iter().map(|&slack| self.regions.column(slack) as u32),
+                self.incumbents[0].profile.iter().map(|&slack| self.regions.column(slack) as u32),
             );
         }
         Ok(())
     }
 
     /// Queues up to `most` starts: past winners, the latest first, then the best pure strategy.
-    fn queue_starts(&mut self, game: Landscape, warm: &mut WarmStart, most: usize) {
+    fn queue_starts(&mut self, game: GameTables, warm: &mut WarmStart, most: usize) {
         let winners = warm.starts.chunks_exact(self.target.len());
         if winners.len() < most {
             self.starts.pure(game, &self.regions, &mut warm.rng, &mut self.target);
@@ -147,7 +153,7 @@ impl Walk {
     /// Walks for one of the mixes. Every vertex reached is offered to all of them.
     fn climb(
         &mut self,
-        game: Landscape,
+        game: GameTables,
         mixes: &[f64],
         index: usize,
         corner: usize,
@@ -155,19 +161,23 @@ impl Walk {
         rng: &mut Rng,
     ) {
         let mix = &mixes[index * self.target.len()..][..self.target.len()];
-        let (mut peak, mut idle) = (f64::NEG_INFINITY, 0);
+        let mut peak = f64::NEG_INFINITY;
+        let mut idle = 0;
         // Even a short walk must get to start again, or every round would retrace the last.
-        let (starts, patience) = (self.frontier.len(), PATIENCE.min(programs.div_ceil(4)));
+        let starts = self.frontier.len();
+        let patience = PATIENCE.min(programs.div_ceil(4));
         for program in 0..programs {
             if program % REFRESH == 0 && (index == 0 || programs > REFRESH) {
                 self.regions.start_at(game.preferences, corner);
             }
             if idle >= patience || !self.frontier.pop(&mut self.target) {
-                let record = &self.records[index];
-                let best = record.value.map(|_| (&record.profile[..], &record.strategy[..]));
+                let incumbent = &self.incumbents[index];
+                let best =
+                    incumbent.value.map(|_| (&incumbent.profile[..], &incumbent.strategy[..]));
                 self.starts.again(game, &self.regions, mix, best, rng, &mut self.target);
                 self.frontier.abandon();
-                (peak, idle) = (f64::NEG_INFINITY, 0);
+                peak = f64::NEG_INFINITY;
+                idle = 0;
             }
             idle += usize::from(program >= starts);
             self.regions.enter(&self.target);
@@ -179,7 +189,8 @@ impl Walk {
                 if self.offer(game, mixes) {
                     self.queue_neighbours(game, mix, value);
                     if value > peak + 1e-9 {
-                        (peak, idle) = (value, 0);
+                        peak = value;
+                        idle = 0;
                     }
                 }
             }
@@ -187,7 +198,7 @@ impl Walk {
     }
 
     /// Finds the current region's best vertex for a mix, and returns its value.
-    fn solve(&mut self, game: Landscape, mix: &[f64]) -> f64 {
+    fn solve(&mut self, game: GameTables, mix: &[f64]) -> f64 {
         self.point.fill(0.0);
         for (kind, &variable) in self.regions.profile.iter().enumerate() {
             add_scaled(
@@ -204,13 +215,13 @@ impl Walk {
         dot(mix, &self.utilities)
     }
 
-    fn utility(&self, game: Landscape, kind: usize, variable: usize) -> f64 {
+    fn utility(&self, game: GameTables, kind: usize, variable: usize) -> f64 {
         (dot(game.payoffs(kind, self.regions.column(variable)), &self.vertex) - self.origin)
             * self.unit
     }
 
     /// Queues the regions that meet at the vertex, each with what the vertex is worth there.
-    fn queue_neighbours(&mut self, game: Landscape, mix: &[f64], value: f64) {
+    fn queue_neighbours(&mut self, game: GameTables, mix: &[f64], value: f64) {
         self.regions.rivals(&mut self.rivals);
         let degenerate = self.rivals.len()
             + self.vertex.iter().filter(|&&share| share == 0.0).count()
@@ -229,26 +240,27 @@ impl Walk {
         }
     }
 
-    /// Keeps the vertex for each mix whose record it beats. Returns false if it cannot be played.
-    fn offer(&mut self, game: Landscape, mixes: &[f64]) -> bool {
+    /// Keeps the vertex for each mix whose incumbent it beats. Returns false if it cannot be played.
+    fn offer(&mut self, game: GameTables, mixes: &[f64]) -> bool {
         let mut placed = false;
         for (index, mix) in mixes.chunks_exact(self.target.len()).enumerate() {
             let value = dot(mix, &self.utilities);
-            if self.records[index].value.is_none_or(|record| value > record + 1e-12) {
+            if self.incumbents[index].value.is_none_or(|incumbent| value > incumbent + 1e-12) {
                 if !(placed || self.place(game)) {
                     return false;
                 }
-                let record = &mut self.records[index];
-                (record.value, placed) = (Some(value), true);
-                assign(&mut record.profile, &self.regions.profile);
-                assign(&mut record.strategy, &self.point);
+                let incumbent = &mut self.incumbents[index];
+                incumbent.value = Some(value);
+                placed = true;
+                assign(&mut incumbent.profile, &self.regions.profile);
+                assign(&mut incumbent.strategy, &self.point);
             }
         }
         true
     }
 
     /// Writes the point to play for the vertex, and checks its responses against the payoffs.
-    fn place(&mut self, game: Landscape) -> bool {
+    fn place(&mut self, game: GameTables) -> bool {
         if let Ties::Unknown { delta } = game.ties {
             return self.regions.step_inside(
                 game.preferences,

@@ -48,7 +48,8 @@ impl Faces {
 
     /// Takes the payoffs. With `distinct`, an action that repeats an earlier one is left out.
     pub fn set(&mut self, preferences: &Preferences, distinct: bool) -> Result<()> {
-        let (n, types) = (preferences.dimension(), preferences.types());
+        let n = preferences.dimension();
+        let types = preferences.types();
         let cells = Self::cells(preferences);
         ensure!(
             cells <= MAX_CELLS,
@@ -85,7 +86,8 @@ impl Faces {
 
     /// Writes the tableau afresh, free of rounding error, at the pure strategy `corner`.
     pub fn start_at(&mut self, preferences: &Preferences, corner: usize) {
-        let (n, margin) = (self.actions, self.margin());
+        let n = self.actions;
+        let margin = self.margin();
         let Self { slacks, starts, profile, tableau, .. } = self;
         let losses = |variable: usize| preferences.losses(n, slacks[variable - n].column);
         profile.clear();
@@ -107,8 +109,9 @@ impl Faces {
         let mut row = 1;
         for (kind, &response) in profile.iter().enumerate() {
             for variable in (starts[kind]..starts[kind + 1]).filter(|&v| v != response) {
-                let (own, best, per_unit) =
-                    (losses(variable), losses(response), 1.0 / slacks[variable - n].unit);
+                let own = losses(variable);
+                let best = losses(response);
+                let per_unit = 1.0 / slacks[variable - n].unit;
                 for (column, action) in others() {
                     tableau.column_mut(column)[row] =
                         (own[action] - best[action] - own[corner]) * per_unit;

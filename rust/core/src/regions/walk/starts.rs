@@ -2,7 +2,7 @@
 
 use super::faces::Faces;
 use crate::numeric::{Rng, dot};
-use crate::regions::Landscape;
+use crate::regions::GameTables;
 
 /// The shares of restarts that shake the best profile so far, and that go to a pure strategy. The
 /// rest wish for a good response from every type. Each of the three alone does worse.
@@ -22,7 +22,7 @@ pub struct Starts {
 
 impl Starts {
     /// Ranks the pure strategies for a mix, and returns the best.
-    pub fn rank(&mut self, game: Landscape, mix: &[f64]) -> usize {
+    pub fn rank(&mut self, game: GameTables, mix: &[f64]) -> usize {
         let actions = game.preferences.dimension();
         let earned = |kind: usize, action: usize| {
             let mut columns = game.preferences.columns(kind);
@@ -43,7 +43,7 @@ impl Starts {
 
     /// Writes the responses near the best pure strategy not yet tried, or else at a random mix.
     /// The point is in general position, so their region has an interior.
-    pub fn pure(&mut self, game: Landscape, regions: &Faces, rng: &mut Rng, target: &mut [usize]) {
+    pub fn pure(&mut self, game: GameTables, regions: &Faces, rng: &mut Rng, target: &mut [usize]) {
         rng.simplex(&mut self.point);
         if let Some((_, corner)) = self.corners.pop() {
             self.point[corner] += 1e3;
@@ -57,7 +57,7 @@ impl Starts {
     /// Writes a profile to aim for, given the best profile and strategy so far. Its region may be empty.
     pub fn again(
         &mut self,
-        game: Landscape,
+        game: GameTables,
         regions: &Faces,
         mix: &[f64],
         best: Option<(&[usize], &[f64])>,

@@ -1,0 +1,71 @@
+//! Optimism: play what has the highest upper confidence bound.
+//!
+//! An optimist that hears nothing would make the same choice again and again. So once `batch`
+//! decisions in a row have had no feedback, it samples instead.
+
+use super::scoring::{Bonus, Fit, Scorer};
+use super::{Explorer, Objective, Occasion, Sampling, confidence};
+use crate::Result;
+use crate::models::{MixModel, Regression};
+use crate::numeric::{Rows, larger};
+use crate::settings::SETTINGS;
+
+pub struct Optimism;
+
+fn is_in_batch(occasion: &Occasion) -> bool {
+    occasion.calendar.unanswered as f64 >= SETTINGS.batch
+}
+
+impl Explorer for Optimism {
+    fn is_random(&self) -> bool {
+        false
+    }
+
+    /// While every direction of the mix is being learned at the pace `1 / t`, the best guess explores
+    /// by itself. Otherwise the squared radius is spread exponentially over the rounds, so a strategy
+    /// that looks `z` standard errors worse gets a share `exp(-z² / mix_radius)` of them.
+    fn objective(
+        &self,
+        model: &mut dyn MixModel,
+        occasion: Occasion,
+        mix: &mut [f64],
+    ) -> Objective {
+        if is_in_batch(&occasion) {
+            return Sampling.objective(model, occasion, mix);
+        }
+        if occasion.exploration == 0.0 || model.variance() * model.count() <= SETTINGS.neglect {
+            mix.copy_from_slice(model.mean());
+            return Objective::Mix;
+        }
+        let radius =
+            occasion.exploration * (SETTINGS.mix_radius * -libm::log(occasion.sweep())).sqrt();
+        Objective::UpperBound { radius }
+    }
+
+    fn pick(
+        &self,
+        model: &Regression,
+        occasion: Occasion,
+        scorer: &mut Scorer,
+        rows: Rows,
+    ) -> Result<usize> {
+        if is_in_batch(&occasion) {
+            return Sampling.pick(model, occasion, scorer, rows);
+        }
+        let confidence = confidence(model);
+        let is_settled = confidence >= SETTINGS.settled;
+        let bonus = Bonus {
+            radius: occasion.exploration * SETTINGS.width * confidence.sqrt() * model.deviation(),
+            range: occasion.exploration * SETTINGS.range_width,
+            // Residuals may all come from quiet vectors. This brings back a noisy one that was unlucky.
+            neglect: occasion.exploration
+                * 0.5
+                * larger(confidence - SETTINGS.settled, 0.0).powi(2),
+            // At first, usual vectors teach the slopes at far less risk than an outlier.
+            caution: if is_settled { 0.0 } else { 1.0 / SETTINGS.outlier_factor },
+        };
+        let index = scorer.best(Fit::of(model), bonus, rows, |_| Ok(()))?;
+        // Before any observation the widest vector is the most outlying, and teaches no more.
+        Ok(if model.count() == 0.0 { 0 } else { index })
+    }
+}

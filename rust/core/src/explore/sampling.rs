@@ -1,0 +1,73 @@
+//! Posterior sampling (Thompson, 1933): play what is best under one draw from the model.
+
+use super::scoring::{Fit, Scorer};
+use super::{Explorer, Objective, Occasion, confidence};
+use crate::Result;
+use crate::models::regression::or_constant;
+use crate::models::{MixModel, PayoffModel, Regression};
+use crate::numeric::{Rows, root_log, smaller};
+use crate::problems::UnknownPayoffs;
+use crate::settings::SETTINGS;
+
+pub struct Sampling;
+
+impl Explorer for Sampling {
+    fn is_random(&self) -> bool {
+        true
+    }
+
+    fn objective(
+        &self,
+        model: &mut dyn MixModel,
+        occasion: Occasion,
+        mix: &mut [f64],
+    ) -> Objective {
+        model.sample(occasion.exploration * SETTINGS.mix_spread, occasion.rng, mix);
+        Objective::Mix
+    }
+
+    /// With many features, the posterior's whole deviation explores far more than pays.
+    fn pick(
+        &self,
+        model: &Regression,
+        occasion: Occasion,
+        scorer: &mut Scorer,
+        rows: Rows,
+    ) -> Result<usize> {
+        let spread =
+            occasion.exploration * smaller(SETTINGS.spread * confidence(model).sqrt(), 1.0);
+        scorer.best_for_draw(Fit::of(model), spread * model.deviation(), occasion.rng, rows)
+    }
+}
+
+/// Gives a problem this round's draw of the leader's payoffs, given a mix. Every explorer does so.
+///
+/// One round in `x²` draws `x` times as widely, so that a payoff which was unlucky at first is tried
+/// again. A falling share of rounds take random payoffs, which find one far from those seen so far.
+pub fn sample_payoffs(
+    model: &mut PayoffModel,
+    (context, mix): (&[f64], &[f64]),
+    occasion: Occasion,
+    problem: &mut dyn UnknownPayoffs,
+    scratch: &mut Vec<f64>,
+) {
+    let sweep = occasion.sweep();
+    let Occasion { calendar, exploration, rng } = occasion;
+    let unknowns = model.unknowns();
+    let rounds = model.rounds() as f64;
+    // A lost auction teaches nothing, so one early win that looks bad must not end all bidding.
+    let coefficients = unknowns.len * (or_constant(context).len() + 1);
+    let is_early = unknowns.are_priced && rounds < 2.0 * coefficients as f64;
+    let due =
+        |decided: u64| (2.0 * exploration * SETTINGS.random_share * (decided as f64).sqrt()) as u64;
+    let is_random = is_early || due(calendar.decided.saturating_add(1)) > due(calendar.decided);
+    let spread = exploration * SETTINGS.payoff_spread * root_log(rounds) / sweep.sqrt();
+    match if is_random { None } else { model.sample(context, mix, spread, rng) } {
+        Some(payoffs) => problem.set_payoffs(payoffs),
+        None => {
+            scratch.resize(unknowns.len * unknowns.columns, 0.0);
+            problem.random_payoffs(rng, scratch);
+            problem.set_payoffs(scratch);
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! The paper's protocol, from the leader's side: see a context, commit, and learn from the outcome.
+//!
+//! The learner owns the [`Models`], and its [`Player`] chooses by them. `commit.rs` and `observe.rs`
+//! are the two halves of a round.
+
+mod commit;
+mod explore_then_commit;
+mod observe;
+mod planner;
+mod player;
+mod reduction;
+mod trust;
+
+pub use explore_then_commit::ExploreThenCommit;
+pub use planner::Planner;
+pub use player::{Baseline, Player};
+pub use reduction::{BanditArgument, Chooser, MenuSource, Reduction};
+pub use trust::{Stance, Trust};
+
+use crate::candidates::Candidates;
+use crate::error::check_numbers;
+use crate::models::{MixModel, MixPrior, PayoffModel, TableModel};
+use crate::numeric::{Rng, scramble};
+use crate::problems::Problem;
+use crate::regions::WarmStart;
+use crate::round::{Calendar, Decision, Event, UtilityTerms};
+use crate::{Context, Result};
+
+/// A menu of more vectors than this takes long enough that other threads should run meanwhile.
+const LONG_MENU: usize = 2000;
+
+/// All that a learner has learned.
+#[derive(Clone)]
+pub struct Models {
+    pub(crate) mix: Box<dyn MixModel>,
+    /// Present where the leader's payoffs are unknown, and are drawn each round.
+    pub(crate) payoffs: Option<Box<PayoffModel>>,
+    /// Present while the followers' tables are doubted.
+    pub(crate) tables: Option<Box<TableModel>>,
+}
+
+impl Models {
+    /// Refuses a context that a model could not learn from.
+    #[inline]
+    fn check_context(&self, context: &[f64]) -> Result<()> {
+        self.mix.check_context(context)?;
+        self.payoffs.as_ref().map_or(Ok(()), |payoffs| payoffs.check_context(context))
+    }
+}
+
+/// The learner's draws: its own, and those of its solver.
+#[derive(Clone)]
+pub struct Streams {
+    pub rng: Rng,
+    pub warm: WarmStart,
+}
+
+/// A learner's arguments, besides its problem and its bandit.
+pub struct Options {
+    /// `None` leaves them to the problem's size and to the bandit.
+    pub candidates: Option<Box<dyn Candidates>>,
+    pub prior: MixPrior,
+    pub stance: Stance,
+}
+
+#[derive(Clone)]
+pub struct Learner {
+    pub(crate) problem: Box<dyn Problem>,
+    pub(crate) models: Models,
+    pub(crate) player: Player,
+    pub(crate) trust: Trust,
+    pub(crate) calendar: Calendar,
+    discount: f64,
+    pub(crate) streams: Streams,
+    /// Counts the decisions, from a start that differs from seed to seed.
+    pub(crate) serial: u64,
+    /// The responses seen that no type would have given.
+    pub(crate) unexplained: u64,
+    /// The warm start as this round found it, to go back to if the round fails.
+    backup: WarmStart,
+    event: Event,
+    terms: UtilityTerms,
+}
+
+/// A learner's draws, apart from those of a simulation that has the same seed.
+fn stream(seed: u64) -> Rng {
+    Rng::new(seed ^ u64::from_le_bytes(*b"learner "))
+}
+
+impl Learner {
+    pub fn new(
+        mut problem: Box<dyn Problem>,
+        bandit: BanditArgument,
+        Options { candidates, prior, stance }: Options,
+        seed: u64,
+    ) -> Result<Self> {
+        let mut rng = stream(seed);
+        let mut mix = prior.model(problem.shape().types);
+        let chooser = Chooser::new(bandit, &mut *problem, (&prior, &mut *mix), rng.split())?;
+        let shape = problem.shape();
+        let payoffs =
+            shape.unknowns.map(|unknowns| Box::new(PayoffModel::new(unknowns, shape.types)));
+        let tables = match stance {
+            Stance::Rough(error) => Some(Box::new(TableModel::new(&*problem, Some(error))?)),
+            Stance::Certain | Stance::Wary => None,
+        };
+        let player = Player::Reduction(Reduction::new(shape, candidates, chooser));
+        let learner = Self::assemble(problem, Models { mix, payoffs, tables }, player, rng);
+        Ok(Self { trust: Trust::new(stance), discount: prior.discount, ..learner })
+    }
+
+    /// It takes the tables at their word, and keeps a model of the mix only to report it.
+    pub fn baseline(problem: Box<dyn Problem>, baseline: Baseline, seed: u64) -> Result<Self> {
+        let shape = problem.shape();
+        let models = Models { mix: MixPrior::NONE.model(shape.types), payoffs: None, tables: None };
+        Ok(Self::assemble(problem, models, Player::baseline(baseline, shape)?, stream(seed)))
+    }
+
+    fn assemble(problem: Box<dyn Problem>, models: Models, player: Player, mut rng: Rng) -> Self {
+        let warm = WarmStart::new(rng.bits());
+        Self {
+            problem,
+            models,
+            player,
+            trust: Trust::new(Stance::Certain),
+            calendar: Calendar::default(),
+            discount: 1.0,
+            serial: rng.bits(),
+            unexplained: 0,
+            backup: warm.clone(),
+            streams: Streams { rng, warm },
+            event: Event::default(),
+            terms: UtilityTerms::default(),
+        }
+    }
+
+    /// Takes the streams that a new learner would make of `seed`, where it was made with `before`.
+    /// The count of decisions runs on, so that no serial number comes twice. A bandit with a seed of
+    /// its own may keep its stream.
+    pub fn reseed(&mut self, before: u64, seed: u64, with_bandit: bool) {
+        let has_bandit = matches!(self.player, Player::Reduction(_));
+        let start = |seed| {
+            let mut rng = stream(seed);
+            let bandit = has_bandit.then(|| rng.split());
+            let warm = WarmStart::new(rng.bits()).rng;
+            (bandit, warm, rng.bits(), rng)
+        };
+        let count = self.serial.wrapping_sub(start(before).2);
+        let (bandit, warm, serial, rng) = start(seed);
+        self.streams.rng = rng;
+        self.streams.warm.rng = warm;
+        self.serial = serial.wrapping_add(count);
+        if let Some((own, new)) = self.player.stream().zip(bandit).filter(|_| with_bandit) {
+            *own = new;
+        }
+    }
+
+    /// The current estimate of the type mix, over all contexts.
+    pub fn mix(&self) -> &[f64] {
+        self.player.own_mix().unwrap_or_else(|| self.models.mix.overall())
+    }
+
+    /// The same in one context.
+    pub fn mix_at(&mut self, context: Context) -> Result<&[f64]> {
+        let context = context.unwrap_or_default();
+        check_numbers("context", context)?;
+        self.models.mix.check_context(context)?;
+        self.models.mix.set_context(context);
+        Ok(self.player.own_mix().unwrap_or_else(|| self.models.mix.mean()))
+    }
+
+    pub fn unexplained_responses(&self) -> u64 {
+        self.unexplained
+    }
+
+    /// The number of the response that refuted trusted tables, if one has.
+    pub fn refuted_at(&self) -> Option<u64> {
+        self.trust.refuted_at()
+    }
+
+    #[inline]
+    pub fn doubts_tables(&self) -> bool {
+        self.models.tables.is_some()
+    }
+
+    /// Whether a loss has been so far out that what the learner plays by has cut it short.
+    pub fn has_capped_loss(&self) -> bool {
+        let Player::Reduction(reduction) = &self.player else { return false };
+        match &reduction.chooser {
+            Chooser::Bandit(bandit) => bandit.has_capped_loss(),
+            Chooser::Explorer(_) => {
+                self.models.mix.noise().residuals.has_capped_loss
+                    || self.models.payoffs.iter().any(|model| model.regression.has_capped_loss())
+            }
+        }
+    }
+
+    /// A number that tells the last decision from the learner's others.
+    pub fn serial(&self) -> u64 {
+        scramble(self.serial)
+    }
+
+    /// Whether a listing was too large, so that a search has taken its place.
+    pub fn fell_back(&self) -> bool {
+        self.streams.warm.fell_back()
+    }
+
+    /// Whether the next commit is likely to take more than a fraction of a millisecond.
+    pub fn is_slow(&self) -> bool {
+        let shape = self.problem.shape();
+        self.doubts_tables() || shape.is_blurred() || self.player.is_slow(shape, &self.streams.warm)
+    }
+}
+
+/// An empty context stands for none.
+fn context_of(decision: &Decision) -> Context<'_> {
+    decision.context.as_deref().filter(|context| !context.is_empty())
+}

@@ -1,0 +1,166 @@
+//! The second half of a round: from an outcome to an [`Observation`], and on to each model.
+//!
+//! All that can fail comes first, so an outcome that is refused changes nothing.
+
+use super::{Learner, context_of};
+use crate::Result;
+use crate::error::check_numbers;
+use crate::models::TableModel;
+use crate::problems::Rounding;
+use crate::round::{Decision, Observation};
+
+impl Learner {
+    /// Learns from a decision's outcome, however long ago it was made.
+    #[inline]
+    pub fn observe(
+        &mut self,
+        decision: &Decision,
+        utility: f64,
+        response: Option<&[u32]>,
+    ) -> Result<()> {
+        check_numbers("utility", &[utility])?;
+        self.models.check_context(decision.features())?;
+        let Some(response) = response else { return self.learn(decision, None, utility, None) };
+        self.read_event(decision, response)?;
+        let is_explained = self.event.seen.is_some();
+        if self.doubts_tables() || (!is_explained && self.trust.is_at_stake()) {
+            return self.observe_in_doubt(decision, utility, response);
+        }
+        self.learn(decision, None, utility, Some(response))?;
+        self.note_response(is_explained);
+        Ok(())
+    }
+
+    /// Finds which types would give a response.
+    #[inline]
+    fn read_event(&mut self, decision: &Decision, response: &[u32]) -> Result<()> {
+        let Self { problem, event, .. } = self;
+        problem.rules().explain(&decision.outlook, response, event)?;
+        event.chances.clear();
+        if !decision.outlook.chances.is_empty() {
+            event.picks.clear();
+            problem.followers().picks(response, &mut event.picks);
+            event.set_chances(&decision.outlook.chances, problem.followers().layout().width);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn note_response(&mut self, is_explained: bool) {
+        self.unexplained += u64::from(!is_explained);
+        self.trust.note_response(is_explained);
+    }
+
+    /// The same for tables that are doubted, or that this response refutes. Those that are too large
+    /// to doubt go on being played by.
+    #[inline(never)]
+    fn observe_in_doubt(
+        &mut self,
+        decision: &Decision,
+        utility: f64,
+        response: &[u32],
+    ) -> Result<()> {
+        let was_doubting = self.doubts_tables();
+        let new = || TableModel::new(&*self.problem, None).ok().map(Box::new);
+        let mut tables = self.models.tables.take().or_else(new);
+        let result = match tables.as_deref_mut().filter(|_| decision.context.is_some()) {
+            Some(tables) => self.learn_with(tables, !was_doubting, decision, utility, response),
+            None => {
+                let is_explained = self.event.seen.is_some();
+                self.learn(decision, None, utility, Some(response)).map(|()| is_explained)
+            }
+        };
+        self.models.tables = tables.filter(|_| was_doubting || result.is_ok());
+        // The response that starts the doubt refutes the tables, however near a tie it lay.
+        result.map(|is_explained| self.note_response(is_explained && was_doubting))
+    }
+
+    /// Returns whether some type would give the response under the tables as they were given.
+    fn learn_with(
+        &mut self,
+        tables: &mut TableModel,
+        is_refutation: bool,
+        decision: &Decision,
+        utility: f64,
+        response: &[u32],
+    ) -> Result<bool> {
+        // A decision from before the doubt took each type's answer for certain.
+        let mut reassessed = None;
+        if decision.outlook.chances.is_empty() {
+            let copy = reassessed.insert(decision.clone());
+            tables.situation(context_of(decision))?.describe(copy);
+            self.read_event(copy, response)?;
+        }
+        let is_explained =
+            tables.read(decision.features(), &decision.strategy, &self.event.picks)?;
+        // The responses so far were laid to the wrong types. They stay worth one for each type.
+        let trusting = is_refutation.then(|| self.models.mix.clone());
+        if is_refutation {
+            self.models.mix.forget_down_to(self.problem.shape().types as f64);
+        }
+        if let Err(error) = self.learn(decision, reassessed.as_ref(), utility, Some(response)) {
+            trusting.into_iter().for_each(|mix| self.models.mix = mix);
+            return Err(error);
+        }
+        tables.update(self.models.mix.mean());
+        Ok(is_explained)
+    }
+
+    /// Hands the outcome to the player, and then to the models of the mix and of the payoffs.
+    /// `self.event` holds any response.
+    #[inline(always)]
+    fn learn(
+        &mut self,
+        decision: &Decision,
+        reassessed: Option<&Decision>,
+        utility: f64,
+        response: Option<&[u32]>,
+    ) -> Result<()> {
+        let response = response.filter(|_| self.player.reads_responses());
+        let believed = reassessed.unwrap_or(decision);
+        let mut terms = None;
+        if let Some(model) = &self.models.payoffs
+            && let Some(problem) = self.problem.unknown_payoffs()
+        {
+            problem.read(believed, response, &mut self.terms)?;
+            if response.is_none() {
+                model.check_unseen_column(decision.features())?;
+            }
+            terms = Some(&self.terms);
+        }
+        let events = if response.is_some() { std::slice::from_ref(&self.event) } else { &[] };
+        let age = self.calendar.age(decision.number, self.discount);
+        let observation = Observation { decision, utility, events, terms, age };
+        self.player.observe(&observation)?;
+
+        let observation = Observation { decision: believed, ..observation };
+        if self.player.own_mix().is_none() {
+            self.models.mix.update(&observation);
+        }
+        if let Some(payoffs) = &mut self.models.payoffs {
+            payoffs.update(&observation, self.discount, &mut *self.models.mix);
+        }
+        self.calendar.note_feedback(decision.number);
+        Ok(())
+    }
+
+    /// Reads the round just recalled as it was before its numbers were rounded. Chances move too
+    /// little to matter, so a blurred problem needs none of this.
+    pub fn allow_for(
+        &mut self,
+        rounding: &Rounding,
+        decision: &mut Decision,
+        response: Option<&[u32]>,
+    ) -> Result<()> {
+        if !decision.outlook.chances.is_empty() {
+            return Ok(());
+        }
+        let mut picks = Vec::new();
+        if let Some(response) = response {
+            self.problem.rules().explain(&decision.outlook, response, &mut self.event)?;
+            self.problem.followers().picks(response, &mut picks);
+        }
+        rounding.restore_responses(self.problem.followers(), &picks, decision);
+        Ok(())
+    }
+}

@@ -1,0 +1,41 @@
+//! What is learned: the type mix, the leader's payoffs and the followers' tables.
+//!
+//! A model turns observations into an estimate, its spread and draws from it. It chooses nothing.
+//! The three share a [`Gaussian`], a [`scaler`] and one rule for [`outliers`].
+
+pub mod gaussian;
+pub mod importance;
+pub mod mix;
+pub mod outliers;
+pub mod payoffs;
+pub mod regression;
+pub mod scaler;
+pub mod tables;
+
+pub use gaussian::{Forgetting, Gaussian};
+pub use mix::{MixModel, MixPrior};
+pub use payoffs::PayoffModel;
+pub use regression::Regression;
+pub use tables::TableModel;
+
+/// The longest vector. A model keeps a square matrix of this side.
+pub const MAX_DIMENSION: usize = 4096;
+
+/// Expected utilities, and their standard errors.
+#[derive(Default)]
+pub struct Prediction {
+    pub means: Vec<f64>,
+    pub errors: Vec<f64>,
+}
+
+impl Prediction {
+    pub fn push(&mut self, mean: f64, error: f64) {
+        self.means.push(mean);
+        self.errors.push(error);
+    }
+
+    /// What stands for `count` vectors before any utility has given a scale.
+    pub fn push_ignorance(&mut self, count: usize) {
+        (0..count).for_each(|_| self.push(0.0, 1.0));
+    }
+}

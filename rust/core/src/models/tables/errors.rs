@@ -1,0 +1,162 @@
+//! A Gaussian belief about a table's errors.
+
+use crate::models::Gaussian;
+use crate::numeric::{add_scaled, cholesky::long_dot, dot};
+
+/// A linear function of the errors: places, which lie in one block, and their weights.
+pub type Direction<'a> = &'a [(usize, f64)];
+
+#[derive(Clone)]
+pub struct Errors {
+    pub(crate) mean: Vec<f64>,
+    /// A belief about each block of errors that a response links, or none if all are independent.
+    pub(crate) blocks: Vec<Gaussian>,
+    /// In that case, the variance of each.
+    pub(crate) variances: Vec<f64>,
+    block: usize,
+}
+
+impl Errors {
+    /// With a `block` of 1 the errors are taken to stay independent.
+    pub fn new(errors: usize, block: usize, deviation: f64) -> Self {
+        let is_linked = block > 1;
+        let prior = Gaussian::new(vec![0.0; block], 1.0);
+        let mut belief = Self {
+            mean: vec![0.0; errors],
+            blocks: vec![prior; if is_linked { errors / block } else { 0 }],
+            variances: vec![0.0; if is_linked { 0 } else { errors }],
+            block,
+        };
+        belief.reset(deviation);
+        belief
+    }
+
+    pub fn block(&self) -> usize {
+        self.block
+    }
+
+    /// Goes back to the prior.
+    pub fn reset(&mut self, deviation: f64) {
+        self.mean.fill(0.0);
+        self.variances.fill(deviation * deviation);
+        self.blocks.iter_mut().for_each(|block| block.reset(deviation.powi(-2)));
+    }
+
+    #[inline(always)]
+    pub fn mean_of(&self, direction: Direction) -> f64 {
+        direction.iter().map(|&(i, weight)| weight * self.mean[i]).sum()
+    }
+
+    /// Writes a direction as a row of its block. Returns the block, and where the row starts.
+    #[inline(always)]
+    fn write_row(&self, direction: Direction, row: &mut Vec<f64>) -> (usize, usize) {
+        let block = direction.first().map_or(0, |&(i, _)| i / self.block);
+        let mut start = self.block;
+        row.clear();
+        row.resize(self.block, 0.0);
+        for &(i, weight) in direction {
+            row[i - block * self.block] = weight;
+            start = start.min(i - block * self.block);
+        }
+        (block, start)
+    }
+
+    /// Also leaves in `whitened` what [`Errors::update`] needs.
+    #[inline(always)]
+    pub fn variance_of(&self, direction: Direction, whitened: &mut Vec<f64>) -> f64 {
+        if self.blocks.is_empty() {
+            return direction.iter().map(|&(i, weight)| weight * weight * self.variances[i]).sum();
+        }
+        let (block, start) = self.write_row(direction, whitened);
+        self.blocks[block].whiten(start, whitened);
+        long_dot(&whitened[start..], &whitened[start..])
+    }
+
+    /// Takes in an observation whose log likelihood, as a function of the direction's mean, has this
+    /// slope and minus this curvature (assumed-density filtering; Opper, 1998):
+    ///
+    /// ```text
+    /// mean += slope Σ v        Σ -= curvature Σ v vᵀ Σ
+    /// ```
+    ///
+    /// `curvature * variance` must be below 1. A negative curvature leaves `Σ` as it is.
+    #[inline(always)]
+    pub fn update(&mut self, direction: Direction, step: Step, whitened: &mut Vec<f64>) {
+        let Step { slope, curvature, variance } = step;
+        let curvature = curvature.max(0.0);
+        if self.blocks.is_empty() {
+            for &(i, weight) in direction {
+                let gain = weight * self.variances[i];
+                self.mean[i] += slope * gain;
+                self.variances[i] -= curvature * gain * gain;
+            }
+            return;
+        }
+        let target = self.mean_of(direction) + slope * variance;
+        let block = direction.first().map_or(0, |&(i, _)| i / self.block);
+        self.blocks[block].shift(whitened, slope);
+        if curvature > 0.0 {
+            self.write_row(direction, whitened);
+            let weight = curvature / (1.0 - curvature * variance);
+            self.blocks[block].add_sized(self.block, whitened, target, weight);
+        }
+        self.blocks[block].solve_quickly(&mut self.mean[block * self.block..][..self.block]);
+    }
+
+    /// Writes the covariance of payoffs that each sum `terms` errors, times their loadings. Returns
+    /// the side of its blocks.
+    #[inline(always)]
+    pub fn project(
+        &self,
+        loadings: &[f64],
+        terms: usize,
+        rows: &mut Vec<f64>,
+        out: &mut Vec<f64>,
+    ) -> usize {
+        out.clear();
+        if self.blocks.is_empty() {
+            let payoffs = loadings.chunks_exact(terms).zip(self.variances.chunks_exact(terms));
+            out.extend(payoffs.map(|(own, variances)| -> f64 {
+                own.iter()
+                    .zip(variances)
+                    .map(|(loading, variance)| loading * loading * variance)
+                    .sum()
+            }));
+            return 1;
+        }
+        let n = self.block;
+        let payoffs = n / terms;
+        for (belief, loadings) in self.blocks.iter().zip(loadings.chunks_exact(n)) {
+            let first = out.len();
+            out.resize(first + payoffs * payoffs, 0.0);
+            rows.clear();
+            rows.resize(payoffs * n, 0.0);
+            for (i, own) in loadings.chunks_exact(terms).enumerate() {
+                let (earlier, row) = rows[..(i + 1) * n].split_at_mut(i * n);
+                let start = i * terms;
+                add_scaled(&mut row[start..], 1.0, own);
+                belief.whiten(start, row);
+                for (j, other) in earlier.chunks_exact(n).chain([&*row]).enumerate() {
+                    let covariance = long_dot(&other[start..], &row[start..]);
+                    out[first + i * payoffs + j] = covariance;
+                    out[first + j * payoffs + i] = covariance;
+                }
+            }
+        }
+        payoffs
+    }
+
+    /// A payoff's error, in the loadings' unit.
+    #[inline(always)]
+    pub fn shift_of(&self, first: usize, loadings: &[f64]) -> f64 {
+        dot(loadings, &self.mean[first..])
+    }
+}
+
+/// What one response says along one direction, whose variance is `variance`.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub slope: f64,
+    pub curvature: f64,
+    pub variance: f64,
+}

@@ -1,0 +1,135 @@
+//! The belief about the errors under one account of their size and of the followers' mistakes.
+//!
+//! A type takes an option with a logit chance. The scale of each gap is
+//! `√(noise² + variance / 1.702²)`, so a gap that is still in doubt is forgiven.
+
+use super::errors::{Errors, Step};
+use super::gaps::{Gaps, PairwiseGap};
+use crate::models::mix::cautious;
+use crate::numeric::{larger, softmax, vectorised};
+use crate::regions::PER_DEVIATION;
+use crate::settings::SETTINGS;
+
+/// An option this many scales behind has no chance worth computing.
+const FAR: f64 = 12.0;
+/// A step of less than this share of a full one is not worth its cost.
+const NEGLIGIBLE: f64 = 1e-4;
+/// A gap is not learned more exactly than to this share of its prior variance, so that no
+/// precision overflows.
+const LEAST_VARIANCE: f64 = 1e-10;
+
+#[derive(Clone)]
+pub struct TableFit {
+    /// The errors' prior deviation, and one over the followers' rationality, each as a share of a
+    /// typical payoff.
+    pub(crate) error: f64,
+    pub(crate) noise: f64,
+    pub(crate) errors: Errors,
+}
+
+#[derive(Clone, Default)]
+pub struct Scratch {
+    /// For each gap, the chance of the option that was not taken.
+    chances: Vec<f64>,
+    /// For each type and pick, the chance that it was no lapse.
+    not_lapse: Vec<f64>,
+    logits: Vec<f64>,
+    /// For each type, the chance that it was the one that came.
+    pub posterior: Vec<f64>,
+    pub whitened: Vec<f64>,
+}
+
+impl TableFit {
+    /// Learns from a response, and returns the logarithm of the chance that it gave it.
+    pub fn update(&mut self, gaps: &Gaps, mix: &[f64], scratch: &mut Scratch) -> f64 {
+        vectorised(
+            #[inline(always)]
+            || {
+                let log_chance = self.attribute(gaps, mix, scratch);
+                self.step(gaps, scratch);
+                log_chance
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn scale(&self, gaps: &Gaps, variance: f64) -> f64 {
+        let noise = self.noise * self.noise + gaps.noise * gaps.noise;
+        larger((PER_DEVIATION.powi(2) * variance + noise).sqrt(), 1e-100)
+    }
+
+    #[inline(always)]
+    fn prior_variance(&self, gap: &PairwiseGap) -> f64 {
+        (self.error * gap.length).powi(2)
+    }
+
+    /// Finds how likely each type is to have given the response.
+    #[inline(always)]
+    fn attribute(&self, gaps: &Gaps, mix: &[f64], scratch: &mut Scratch) -> f64 {
+        let Scratch { chances, not_lapse, logits, posterior, whitened } = scratch;
+        let picks = gaps.comparisons.len() / mix.len();
+        chances.resize(gaps.gaps.len(), 0.0);
+        not_lapse.clear();
+        posterior.clear();
+        for (kind, comparisons) in gaps.comparisons.chunks_exact(picks).enumerate() {
+            let mut log_chance = libm::log(cautious(mix, kind));
+            for comparison in comparisons {
+                let range = comparison.clone().unwrap_or_default();
+                let own = &gaps.gaps[range.clone()];
+                // The prior's variance stands in where the comparison is decided anyway.
+                let prior_scale = |gap| self.scale(gaps, self.prior_variance(gap));
+                logits.clear();
+                logits.extend(own.iter().map(|gap| {
+                    -(gap.margin + self.errors.mean_of(gaps.direction(gap))) / prior_scale(gap)
+                }));
+                if logits.iter().all(|&logit| logit < FAR) {
+                    for (gap, logit) in own.iter().zip(&mut *logits).filter(|(_, l)| **l > -FAR) {
+                        let variance = self.errors.variance_of(gaps.direction(gap), whitened);
+                        *logit *= prior_scale(gap) / self.scale(gaps, variance);
+                    }
+                }
+                logits.push(0.0);
+                softmax(logits);
+                chances[range].copy_from_slice(&logits[..own.len()]);
+                let taken = if comparison.is_some() { logits[own.len()] } else { 0.0 };
+                let meant = (1.0 - SETTINGS.lapse) * taken;
+                let chance = meant + SETTINGS.lapse / logits.len() as f64;
+                not_lapse.push(meant / chance);
+                log_chance += libm::log(chance);
+            }
+            posterior.push(log_chance);
+        }
+        let top = posterior.iter().copied().fold(f64::MIN, larger);
+        softmax(posterior);
+        top - libm::log(posterior.iter().copied().fold(0.0, larger))
+    }
+
+    /// Moves each type's errors toward those under which it would have given the response.
+    #[inline(always)]
+    fn step(&mut self, gaps: &Gaps, scratch: &mut Scratch) {
+        let Scratch { chances, not_lapse, posterior, whitened, .. } = scratch;
+        let picks = gaps.comparisons.len() / posterior.len();
+        for (place, comparison) in gaps.comparisons.iter().enumerate() {
+            // The chance that this type made this pick, and meant it.
+            let blame = posterior[place / picks] * not_lapse[place];
+            let range = comparison.clone().unwrap_or_default();
+            for (gap, &chance) in gaps.gaps[range.clone()].iter().zip(&chances[range]) {
+                if blame * chance <= NEGLIGIBLE {
+                    continue;
+                }
+                let variance = self.errors.variance_of(gaps.direction(gap), whitened);
+                if variance <= LEAST_VARIANCE * self.prior_variance(gap) {
+                    continue;
+                }
+                let per_scale = 1.0 / self.scale(gaps, variance);
+                let curvature = blame * chance * (1.0 - chance - (1.0 - blame) * chance);
+                let step = Step {
+                    slope: blame * chance * per_scale,
+                    curvature: curvature * per_scale * per_scale,
+                    variance,
+                };
+                self.errors.update(gaps.direction(gap), step, whitened);
+            }
+        }
+    }
+}

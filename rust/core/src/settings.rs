@@ -1,0 +1,104 @@
+//! Every number in the models and the explorers that was chosen by experiment.
+//!
+//! Constants elsewhere are limits on memory or work, tolerances for rounding, or come from a proof.
+//! `benches/sensitivity.py` halves and doubles each setting, in a build with the feature `tuning`.
+
+macro_rules! settings {
+    ($($(#[doc = $line:literal])+ $name:ident = $value:expr,)+) => {
+        #[cfg_attr(feature = "tuning", derive(serde::Deserialize))]
+        #[cfg_attr(feature = "tuning", serde(default, deny_unknown_fields))]
+        pub struct Settings {
+            $($(#[doc = $line])+ pub $name: f64,)+
+        }
+
+        impl Default for Settings {
+            fn default() -> Self {
+                DEFAULTS
+            }
+        }
+
+        const DEFAULTS: Settings = Settings { $($name: $value,)+ };
+    };
+}
+
+settings! {
+    /// A value is an outlier if it lies this many times further out than the usual ones.
+    outlier_factor = 8.0,
+    /// A column that is zero in more than this share of the rows may belong to one arm's block.
+    sparse_share = 0.1,
+    /// The standard errors beyond which a difference is taken to be real.
+    significance = 3.0,
+
+    /// The strongest ridge, for features and utilities whose usual range is 1.
+    ridge = 0.3,
+    /// The squared residual that is assumed before any is seen, in the same units.
+    prior_noise = 0.5,
+    /// The ratio between the neighbouring sizes that are tried for a ridge or for an error.
+    ladder = 3.0,
+    /// The weight that rounds keep at each new fit, if they were linearised at an older estimate.
+    staleness = 0.9,
+    /// The noise of a utility whose action is known, beside the variance of one whose action is not.
+    payoff_noise = 0.04,
+
+    /// The precision of the prior on a steady mix.
+    mix_precision = 4.0,
+    /// The share of the uniform mix in the one under which a round is weighed.
+    caution = 0.3,
+    /// The least variance of a utility, over the squared half-range of the known payoffs.
+    variance_floor = 1e-4,
+    /// The prior variance of a type's logit in the usual context.
+    logit_variance = 1.5,
+
+    /// The deviation of the errors in the followers' tables, as a share, where none is stated.
+    table_error = 0.025,
+    /// The chance that a response has nothing to do with the tables.
+    lapse = 0.002,
+    /// The latest responses from which the tables are fitted again.
+    kept_responses = 256.0,
+
+    /// The mean square of an optimist's radius on the mix, in standard errors.
+    mix_radius = 2.0,
+    /// An optimist explores while the mix's variance is above this over the number of rounds.
+    neglect = 1.0,
+    /// The share of the posterior's deviation with which a mix is drawn.
+    mix_spread = 0.85,
+    /// The least share of it with which unknown payoffs are drawn, over `√log t`.
+    payoff_spread = 0.06,
+    /// After `t` rounds, this over `√t` of them are played for random payoffs.
+    random_share = 0.02,
+    /// `OFUL()` alone adds this many standard errors, times `√L`, where `L = log(2 + t / d)`.
+    width = 0.9,
+    /// It also adds this times the variance, as Bernstein's bound does, for rewards that are rare.
+    range_width = 0.15,
+    /// The `L` from which it goes back to vectors that it has neglected.
+    settled = 2.5,
+    /// `Thompson()` alone draws with this share of the deviation, times `√L`.
+    spread = 0.35,
+    /// After this many decisions in a row without feedback, an optimist draws as `Thompson` does.
+    batch = 8.0,
+
+    /// The standard errors by which the mixes of a search lie from the estimate.
+    search_spread = 1.5,
+    /// The mixes that a search takes from the whole simplex, where it may not use the estimate.
+    blind_mixes = 24.0,
+
+    /// FTRL's learning rate, times the root of the summed squared residuals.
+    ftrl_rate = 5.0,
+    /// The same on the long vectors `h`, where exploring costs more.
+    ftrl_rate_unknown = 12.0,
+    /// The ridge on the moments of those vectors, times `t`, for each of their cells.
+    ftrl_ridge_unknown = 0.03,
+    /// FTRL's least squared residual a round, over the menu's squared half-range.
+    ftrl_least_surprise = 0.05,
+}
+
+#[cfg(not(feature = "tuning"))]
+pub const SETTINGS: Settings = DEFAULTS;
+
+/// The defaults, with any changes that `STACKEL_SETTINGS` holds as a JSON object.
+#[cfg(feature = "tuning")]
+pub static SETTINGS: std::sync::LazyLock<Settings> = std::sync::LazyLock::new(|| {
+    std::env::var("STACKEL_SETTINGS").map_or(DEFAULTS, |text| {
+        serde_json::from_str(&text).expect("STACKEL_SETTINGS maps settings to numbers")
+    })
+});

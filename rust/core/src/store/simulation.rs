@@ -1,0 +1,109 @@
+//! A run between two rounds. Only the learner in it differs from format to format.
+
+use serde::{Deserialize, Serialize};
+
+use super::Restored;
+use super::parts::{Memory, Rng};
+use crate::Result;
+use crate::learner::Learner;
+use crate::simulation::{self, Pooling};
+use crate::store::record::{Record, Restore, Take, check_state, record};
+
+#[derive(Serialize, Deserialize)]
+pub struct Run<L> {
+    progress: Progress,
+    oracle: Memory,
+    understudy: Option<L>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Progress {
+    phase: Phase,
+    draws: Draws,
+    tally: Tally,
+    utility: f64,
+    regret: f64,
+    record: Curves,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+enum Phase {
+    Survey,
+    Play,
+    Review,
+    Done,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Tally {
+    per_context: bool,
+    counts: Vec<(Vec<u64>, Vec<f64>)>,
+}
+
+record!(Draws for simulation::Draws {
+    round: u64, contexts: Rng, types: Rng, nature: Rng, past: Vec<f64>,
+});
+
+record!(Curves for simulation::Curves {
+    stride: u64, rounds: Vec<u64>, utility: Vec<f64>, regret: Vec<f64>, mixes: Vec<f64>;
+    scratch: width
+});
+
+impl<L: Take<Live = Learner>> Take for Run<L> {
+    fn take(live: &simulation::Simulation) -> Self {
+        let progress = Progress {
+            phase: match live.phase {
+                simulation::Phase::Survey => Phase::Survey,
+                simulation::Phase::Play => Phase::Play,
+                simulation::Phase::Review => Phase::Review,
+                simulation::Phase::Done => Phase::Done,
+            },
+            draws: Draws::of(&live.world.draws),
+            tally: Tally {
+                per_context: live.tally.pooling == Pooling::PerContext,
+                counts: live.tally.counts.clone().into_iter().collect(),
+            },
+            utility: live.utility,
+            regret: live.regret,
+            record: Curves::of(&live.record),
+        };
+        let understudy = live.surveyor.as_deref().map(L::take);
+        Self { progress, oracle: Memory::of(&live.benchmark.warm), understudy }
+    }
+}
+
+impl<L: Restore<Live = Learner>> Restore for Run<L> {
+    type Live = simulation::Simulation;
+
+    /// `live` is a new simulation of the same plan.
+    fn restore(self, live: &mut simulation::Simulation) -> Result<Restored> {
+        let Progress { phase, draws, tally, utility, regret, record } = self.progress;
+        let types = live.world.draws.past.len();
+        let points = record.rounds.len();
+        check_state(
+            record.stride > 0 && [record.utility.len(), record.regret.len()] == [points; 2],
+        )?;
+        check_state(record.mixes.len() == points * live.record.width && draws.past.len() == types)?;
+        check_state(tally.per_context == (live.tally.pooling == Pooling::PerContext))?;
+        check_state(tally.counts.iter().all(|(_, counts)| counts.len() == types))?;
+        let surveying = phase == Phase::Survey && live.surveyor.is_some();
+        check_state(live.journal.is_none() && self.understudy.is_some() == surveying)?;
+        match self.understudy.zip(live.surveyor.as_mut()) {
+            Some((saved, surveyor)) => _ = saved.restore(surveyor)?,
+            None => live.surveyor = None,
+        }
+        live.phase = match phase {
+            Phase::Survey => simulation::Phase::Survey,
+            Phase::Play => simulation::Phase::Play,
+            Phase::Review => simulation::Phase::Review,
+            Phase::Done => simulation::Phase::Done,
+        };
+        live.world.draws = draws.live();
+        live.tally.counts = tally.counts.into_iter().collect();
+        live.record = simulation::Curves { width: live.record.width, ..record.live() };
+        live.utility = utility;
+        live.regret = regret;
+        live.benchmark.warm = self.oracle.live();
+        Ok(Restored::Whole)
+    }
+}

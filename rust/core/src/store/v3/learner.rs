@@ -1,0 +1,141 @@
+//! Learners and baselines.
+
+use serde::{Deserialize, Serialize};
+
+use super::Calendar;
+use super::bandits::Bandit;
+use super::models::{Mix, Payoffs, Tables};
+use crate::Result;
+use crate::learner::{self, Chooser, Models, Stance, Streams, Trust};
+use crate::models::TableModel;
+use crate::store::Restored;
+use crate::store::parts::{ExploreThenCommit, Memory, Rng};
+use crate::store::record::{Record, Restore, Take, check_state, damaged};
+
+#[derive(Serialize, Deserialize)]
+pub struct Learner {
+    pub mix: Mix,
+    pub payoffs: Option<Payoffs>,
+    pub tables: Option<Tables>,
+    pub player: Player,
+    pub calendar: Calendar,
+    /// The responses seen until the tables were refuted, and whether they were.
+    pub responses: u64,
+    pub is_refuted: bool,
+    pub unexplained: u64,
+    pub serial: u64,
+    pub rng: Rng,
+    pub memory: Memory,
+}
+
+#[derive(Serialize, Deserialize)]
+#[allow(clippy::large_enum_variant, reason = "one exists at a time, briefly")]
+pub enum Player {
+    Explorer { rng: Option<Rng> },
+    Bandit(Bandit),
+    Random,
+    Optimal(Vec<f64>),
+    ExploreThenCommit(ExploreThenCommit),
+}
+
+impl Player {
+    fn of(live: &learner::Player) -> Self {
+        match live {
+            learner::Player::Reduction(reduction) => match &reduction.chooser {
+                Chooser::Explorer(own) => Self::Explorer { rng: Record::of(&own.rng) },
+                Chooser::Bandit(bandit) => Self::Bandit(Bandit::of(bandit)),
+            },
+            learner::Player::Random => Self::Random,
+            learner::Player::Optimal { mix, .. } => Self::Optimal(mix.clone()),
+            learner::Player::ExploreThenCommit(live) => Self::ExploreThenCommit(Record::of(live)),
+        }
+    }
+
+    /// The player that takes the place of the learner's.
+    fn replacing(self, live: &learner::Learner) -> Result<learner::Player> {
+        let mut player = live.player.clone();
+        match (self, &mut player) {
+            (saved, learner::Player::Reduction(reduction)) => {
+                reduction.discard_menu();
+                match (saved, &mut reduction.chooser) {
+                    (Self::Explorer { rng }, Chooser::Explorer(own)) => {
+                        check_state(rng.is_some() == own.rng.is_some())?;
+                        own.rng = rng.live();
+                    }
+                    (Self::Bandit(saved), Chooser::Bandit(bandit)) => {
+                        *bandit = saved.replacing(bandit, &live.problem.shape().into())?;
+                    }
+                    _ => return Err(damaged()),
+                }
+            }
+            (Self::Random, learner::Player::Random) => {}
+            (Self::Optimal(saved), learner::Player::Optimal { mix, planner }) if saved == *mix => {
+                *planner = learner::Planner::default();
+            }
+            (Self::ExploreThenCommit(saved), learner::Player::ExploreThenCommit(baseline)) => {
+                saved.check(&*live.problem)?;
+                *baseline = saved.live();
+            }
+            _ => return Err(damaged()),
+        }
+        Ok(player)
+    }
+}
+
+/// The model of the tables that a learner starts with, once it doubts them.
+pub fn new_tables(live: &learner::Learner) -> Result<Box<TableModel>> {
+    let stated = match live.trust.stance {
+        Stance::Certain => return Err(damaged()),
+        Stance::Wary => None,
+        Stance::Rough(error) => Some(error),
+    };
+    TableModel::new(&*live.problem, stated).map(Box::new)
+}
+
+impl Take for Learner {
+    fn take(live: &learner::Learner) -> Self {
+        Self {
+            mix: Mix::of(&*live.models.mix),
+            payoffs: live.models.payoffs.as_deref().map(Payoffs::of),
+            tables: live.models.tables.as_deref().map(Tables::of),
+            player: Player::of(&live.player),
+            calendar: Calendar::of(&live.calendar),
+            responses: live.trust.responses,
+            is_refuted: live.trust.is_refuted,
+            unexplained: live.unexplained,
+            serial: live.serial,
+            rng: Rng::of(&live.streams.rng),
+            memory: Memory::of(&live.streams.warm),
+        }
+    }
+
+    fn rehearse(self, live: &learner::Learner) -> Result<()> {
+        self.restore(&mut live.clone()).map(drop)
+    }
+}
+
+impl Restore for Learner {
+    type Live = learner::Learner;
+
+    fn restore(self, live: &mut learner::Learner) -> Result<Restored> {
+        let stance = live.trust.stance;
+        check_state(self.payoffs.is_some() == live.models.payoffs.is_some())?;
+        check_state(self.tables.is_some() || !matches!(stance, Stance::Rough(_)))?;
+        check_state((!self.is_refuted || stance == Stance::Wary) && self.unexplained < 1 << 63)?;
+        let mix = self.mix.replacing(&*live.models.mix)?;
+        let payoffs = self.payoffs.zip(live.models.payoffs.as_deref());
+        let payoffs = payoffs.map(|(saved, current)| saved.replacing(current)).transpose()?;
+        let mut tables: Option<Box<TableModel>> = None;
+        if let Some(saved) = self.tables {
+            saved.restore(tables.insert(new_tables(live)?))?;
+        }
+        live.player = self.player.replacing(live)?;
+        live.models = Models { mix, payoffs, tables };
+        live.trust = Trust { stance, responses: self.responses, is_refuted: self.is_refuted };
+        live.calendar = self.calendar.live();
+        live.streams = Streams { rng: self.rng.live(), warm: self.memory.live() };
+        live.serial = self.serial;
+        live.unexplained = self.unexplained;
+        Ok(Restored::Whole)
+    }
+}

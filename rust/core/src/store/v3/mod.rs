@@ -1,0 +1,17 @@
+//! The records of format version 3, and the checks that loaded ones must pass.
+//!
+//! A record holds what was learned, and nothing that the object's arguments already say.
+
+pub mod bandits;
+mod decision;
+pub mod learner;
+pub mod models;
+
+pub use bandits::Alone;
+pub use decision::Decision;
+pub use learner::Learner;
+
+use super::record::record;
+use crate::round;
+
+record!(Calendar for round::Calendar { decided: u64, observed: u64, unanswered: u64 });
