@@ -7,7 +7,7 @@ export PIP_QUIET := 1
 # Cargo would look there for a job server that make does not share with it.
 unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo test test-rust test-python lint bench headline peers figures build
+.PHONY: demo test test-rust test-python lint bench headline peers figures sensitivity build
 
 demo: build
 	$(BIN)/stackel simulate patrol --learner oful
@@ -50,6 +50,11 @@ figures: build $(VENV)/.dev
 	$(BIN)/python benches/exactness.py
 	$(BIN)/python benches/long_runs.py
 	$(BIN)/python benches/reading.py
+
+# It leaves a build that reads its settings from the environment, until the next `make build`.
+sensitivity: $(VENV)/.dev
+	VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked --quiet --features tuning
+	$(BIN)/python benches/sensitivity.py
 
 build: $(VENV)/.base
 	VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked --quiet
