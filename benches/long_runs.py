@@ -42,6 +42,10 @@ def peak_of_run(rounds, name):
     elif name == "kept menus":
         table = sk.Resample(np.random.default_rng(0).uniform(-1, 1, (1500, 4)))
         case, options = standard(0)._replace(contexts=table), {"threads": 2}
+    elif name == "doubted tables":
+        learner = sk.Learner(case.game, follower_error=0.1, rng=0)
+        sk.simulate(learner, None, case.types, rounds, rng=0)
+        return peak_megabytes()
     play(case, rounds, **options)
     return peak_megabytes()
 
@@ -51,6 +55,9 @@ def memory():
         short, long = (in_new_process(peak_of_run, rounds, name) for rounds in (10**7, 10**8))
         figure = f"Peak memory at 100 million rounds and at 10 million, with {name}"
         yield figure, f"{long:.1f} MB and {short:.1f} MB", "within 30 MB", long - short <= 30
+    short, long = (in_new_process(peak_of_run, n, "doubted tables") for n in (10**5, 10**6))
+    figure = "Peak memory at a million rounds and at 100,000, with doubted tables"
+    yield figure, f"{long:.1f} MB and {short:.1f} MB", "within 2 MB", long - short <= 2
 
 
 def cores():

@@ -90,6 +90,7 @@ PROBES = {
     "default_no_context": partial(without_context, bandit=sk.ResponseUCB),
     "thompson_no_context": partial(without_context, bandit=sk.Thompson),
     "oful_no_context": partial(without_context, bandit=sk.OFUL),
+    "greedy_no_context": partial(without_context, bandit=partial(sk.ResponseUCB, exploration=0)),
     "unknown": partial(standard, bandit=sk.ResponseUCB, known=False),
     "unknown_no_context": partial(
         without_context, bandit=sk.ResponseUCB, known=False, count=60, rounds=5000

@@ -57,9 +57,12 @@ def auction(seed, features=2):
     return Case(sk.Auction(thresholds), world, _contexts(features), sk.Categorical(mix))
 
 
-def persuasion(seed, features=2):
-    """3 types, states and actions."""
+def persuasion(seed, features=2, *, constant=False):
+    """3 types, states and actions. The sender's payoffs may have a constant term in [-1, 1]."""
     prior, *tables, mix = persuasions.standard_tables(seed, 3, 3, 3, features or 2)
+    if constant:
+        bias = np.random.default_rng([seed, 24]).uniform(-1, 1, (3, 3))
+        tables[0] = sk.Linear(tables[0].weights, bias)
     sender, receivers = _tables(features, *tables)
     told, world = (sk.Persuasion(prior, table, receivers) for table in (None, sender))
     return Case(told, world, _contexts(features), sk.Categorical(mix))

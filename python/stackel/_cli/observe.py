@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.round is None and not state.open_rounds:
             raise ValueError(f"no round is open: round {len(state.history):,} was already observed")
         number = arguments.round or state.open_rounds[-1]
-        decision, before = state.decision(number), state.learner.unexplained_responses
+        decision, before = state.decision(number), _impossible(state)
         response, outcome = _read_outcome(state, number, decision, arguments)
         state.learner.observe(decision, outcome["utility"], response)
         state.close(number, outcome)
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
     report = {
         "round": number,
         **outcome,
-        "explained": state.learner.unexplained_responses == before
+        "explained": _impossible(state) == before
         and (response is None) == (arguments.response is None),
         "types": state.names.type_names,
         "type_probabilities": state.learner.type_probabilities,
@@ -66,6 +66,14 @@ def run(arguments: argparse.Namespace) -> None:
             print_json(report)
         else:
             print_lines(_as_lines(state, report))
+
+
+def _impossible(state: State) -> int:
+    """The responses so far that no type gives, even with any error that was stated."""
+    learner = state.learner
+    if learner._follower_error:
+        return learner._resolve(None).misfits
+    return learner.unexplained_responses
 
 
 def _read_outcome(

@@ -44,6 +44,7 @@ def as_object(result: Result) -> dict[str, object]:
         "seed": result.seed,
         "types": result.scenario.type_names,
         "type_probabilities": _estimate(result),
+        "type_intervals": result.run.type_intervals,
         **({"type_probabilities_by_feature": moves} if (moves := _moves(result)) else {}),
         **({"refuted_at": number} if (number := _refuted_at(result)) else {}),
     }
@@ -88,14 +89,16 @@ def _refuted_at(result: Result) -> int | None:
 
 
 def _tables(result: Result) -> list[str]:
-    doubts = result.learner.doubts_tables and not result.scenario.follower_error
-    after = ["  The learner went on with an error of unknown size; --follower-error sets one."]
-    if number := _refuted_at(result):
-        seen = f"The followers' tables were refuted: the response in round {number:,} fits no type"
-        return [seen, *after * doubts]
-    if doubts:
-        return ["The followers' tables are in doubt: the responses fit no steady mix", *after]
-    return []
+    native = result.learner._resolve(None)
+    if not (number := _refuted_at(result)):
+        return []
+    if result.learner._resolve(None).misfits:
+        return [
+            f"The model stopped fitting by round {number:,}: responses lie past the stated error"
+        ]
+    seen = f"The followers' tables were refuted: the response in round {number:,} fits no type"
+    after = "  The learner went on with an error of unknown size; --follower-error sets one."
+    return [seen, after] if native.doubts_tables else [seen]
 
 
 def _types(result: Result) -> list[str]:
@@ -103,17 +106,24 @@ def _types(result: Result) -> list[str]:
     if estimate is None:
         return []
     truth = scenario.type_probabilities if isinstance(scenario.types, Categorical) else None
-    return mix_table(scenario.type_names, estimate, truth)
+    return mix_table(scenario.type_names, estimate, truth, result.run.type_intervals)
 
 
-def mix_table(names: Sequence[str], estimate: Floats, truth: Floats | None = None) -> list[str]:
+def mix_table(
+    names: Sequence[str],
+    estimate: Floats,
+    truth: Floats | None = None,
+    intervals: Floats | None = None,
+) -> list[str]:
     """The likeliest types, with their learned shares and any true ones."""
     table = {"type": list(names), "learned": [f"{p:.1%}" for p in estimate]}
     if truth is not None:
         table["true"] = [f"{p:.1%}" for p in truth]
+    if intervals is not None:
+        table["95% interval"] = [f"{low:.1%} to {high:.1%}" for low, high in intervals]
     likeliest = sorted(np.argsort(-estimate, kind="stable")[:_SHOWN_TYPES])
     rows = [list(table), *([column[k] for column in table.values()] for k in likeliest)]
-    lines = ["Follower types", *columns(rows, "<>>"[: len(table)])]
+    lines = ["Follower types", *columns(rows, "<>>>"[: len(table)])]
     if hidden := len(estimate) - len(likeliest):
         lines.append(f"  and {hidden} less likely")
     return lines

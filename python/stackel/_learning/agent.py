@@ -19,7 +19,7 @@ from .._problems.definition import Built
 from .._problems.problem import Problem, as_problem
 from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
-from . import draws
+from . import draws, forks
 from .bandits import CAPPED_WARNING
 from .log import allow_for_rounding, as_rounds, replay, unexplained
 from .sweep import plot_sweep
@@ -31,7 +31,12 @@ _HELD = "this learner is in use by simulate or warm_start; give each thread its 
 REFUTED_WARNING = "the followers' tables look wrong"
 _ADAPTS = (
     ", so the learner now allows for an error of unknown size. Pass follower_error=0.1 if they may "
-    "be off by about 10%, or follower_error=0 to trust them"
+    "be off by about 10%, or follower_error=0 to trust them. If a type is missing, add it"
+)
+_PAST_ERROR = (
+    "the model has stopped fitting: three of the first {number:,} responses fit none of the "
+    "types, even with the stated follower_error. Add a type if one is missing, raise follower_error "
+    "if the tables are further off, or give a rationality if followers make mistakes"
 )
 _TOO_LARGE = (
     ". They are too large for follower_error, so give the problem a larger delta, or pass "
@@ -57,6 +62,7 @@ class Agent(Saveable, ABC):
         self._native: _core.Learner | None = None
         # Re-entrant, so that a callback which calls back in gets the core's error, not a deadlock.
         self._turn, self._is_held = threading.RLock(), False
+        forks.watch(self)
         self._said_search = self._said_refuted = self._said_capped = False
         if problem._built is not None:
             self._resolve(None)
@@ -78,7 +84,10 @@ class Agent(Saveable, ABC):
     def _resolve(self, context: Floats | None) -> _core.Learner:
         with self._turn:
             if self._native is None:
-                self._native = self._build(self._problem._resolve(context))
+                native = self._build(self._problem._resolve(context))
+                if self._is_repeatable and not self._problem._has_callables:
+                    native.allow_threads()
+                self._native = native
             return self._native
 
     def reseed(self, rng: RngLike = None) -> None:
@@ -135,7 +144,10 @@ class Agent(Saveable, ABC):
         if not self._said_refuted and (number := native.refuted_at):
             self._said_refuted = True
             seen = f"{REFUTED_WARNING}: response number {number:,} fits none of the types"
-            warn_user(seen + (_ADAPTS if native.doubts_tables else _TOO_LARGE))
+            if native.misfits:
+                warn_user(_PAST_ERROR.format(number=number))
+            else:
+                warn_user(seen + (_ADAPTS if native.doubts_tables else _TOO_LARGE))
         if not self._said_capped and native.has_capped_loss:
             self._said_capped = True
             warn_user(CAPPED_WARNING)

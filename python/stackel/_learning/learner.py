@@ -12,11 +12,19 @@ from .. import _core
 from .._input.arrays import Floats, RngLike, as_number, as_probabilities
 from .._input.limits import MAX_FOLLOWER_ERROR
 from .._problems.candidates import CandidatesLike, as_candidates
+from .._problems.decision import Decision
 from .._problems.definition import Built
 from .._problems.problem import Problem, as_setting
 from .agent import Agent
 from .bandits import NativeBandit, RandomBandit, ResponseUCB, as_discount
 from .own_bandit import Bandit, Checked, is_native
+
+
+def _as_confidence(value: Any) -> float:
+    confidence = as_number("confidence", value)
+    if not 0 < confidence < 1:
+        raise ValueError(f"confidence must lie between 0 and 1, such as 0.95, not {value}")
+    return confidence
 
 
 class Learner(Agent):
@@ -41,7 +49,8 @@ class Learner(Agent):
         follower_error: the share by which the followers' tables may be off, such as `0.1`. The
             learner then keeps away from their ties, and learns where those truly lie. With `None`
             it trusts the tables until the responses refute them, warns once, and then allows for
-            an error of unknown size. With `0` it always trusts them.
+            an error of unknown size. With `0` it always trusts them. It also warns, once, if
+            responses keep coming that no error within the stated one explains.
         contextual_types: learn a type mix that follows the context, as a softmax of a linear
             function of it. Features need no scaling. It takes `ResponseUCB()`, `Thompson()` or
             `OFUL()`. See `type_probabilities_at`.
@@ -120,6 +129,35 @@ class Learner(Agent):
             if self._native is None:
                 return bool(self._follower_error)
             return self._native.doubts_tables
+
+    def type_intervals(self, confidence: float = 0.95) -> Floats:
+        """The least and the greatest share of each type: `(K, 2)`. The learner does not change.
+
+        With trusted tables and a steady mix this is proven: with probability `confidence`, the
+        intervals hold the true mix in all rounds at once. Under doubt, a `discount` or
+        `contextual_types`, or once the outcomes have ruled a steady mix out, they are the model's
+        own estimate, and no proof.
+        """
+        confidence = _as_confidence(confidence)
+        with self._turn:
+            if self._problem._built is None:
+                return np.tile([0.0, 1.0], (len(self.type_probabilities), 1))
+            return np.array(self._resolve(None).type_intervals(confidence))
+
+    def gap(self, decision: Decision, confidence: float = 0.95) -> float:
+        """The most that a decision loses a round to the best strategy for the true mix.
+
+        It goes by all that has been observed so far, and the learner does not change. It is proven
+        where `type_intervals` are, if the problem can be solved exactly. Otherwise it is the
+        model's own estimate, and no proof. It needs the leader's payoffs.
+        """
+        if not isinstance(decision, Decision):
+            raise TypeError(f"decision must be what commit returned, not {type(decision).__name__}")
+        confidence = _as_confidence(confidence)
+        if self._native is None:
+            raise ValueError("decision was not made by this learner")
+        with self._turn:
+            return self._native.gap(decision._native, confidence)
 
     @property
     def _is_theory(self) -> bool:

@@ -68,17 +68,31 @@ def draw_totals(
     return _finish(axes, f"Cumulative {quantity}")
 
 
-def draw_mix(ax: Any, rounds: Ints, mixes: Floats, labels: Any, log: Log = None) -> Axes:
-    """Draw each type's estimated probability. Of many types, the likeliest are named."""
+def draw_mix(
+    ax: Any,
+    rounds: Ints,
+    mixes: Floats,
+    labels: Any,
+    log: Log = None,
+    intervals: Floats | None = None,
+) -> Axes:
+    """Draw each type's estimated probability. Of many types, the likeliest are named.
+
+    Each of those gets a bar at the last round, for its interval.
+    """
     names, axes = as_labels(labels, mixes.shape[1], "type"), _with_scales(ax, log)
     named = set((-mixes[-1]).argsort(kind="stable")[:LEGEND_ENTRIES].tolist())
     for kind, name in enumerate(names):
         if kind in named:
-            draw_line(axes, rounds, mixes[:, kind], name)
+            colour = draw_line(axes, rounds, mixes[:, kind], name)
+            if intervals is not None:
+                bar = {"color": colour, "linewidth": 6, "alpha": 0.4, "clip_on": False}
+                axes.vlines(rounds[-1], *intervals[kind], **bar)
         else:
             axes.plot(rounds, mixes[:, kind], color="0.8", linewidth=0.6, zorder=1)
     if axes.get_yscale() != "log":
-        axes.set_ylim(0, min(1.02, 1.3 * float(mixes.max())), auto=None)
+        top = max(1.3 * float(mixes.max()), 0 if intervals is None else float(intervals.max()))
+        axes.set_ylim(0, min(1.02, top), auto=None)
     return _finish(axes, "Estimated probability")
 
 

@@ -29,6 +29,7 @@ class Run(Result):
         exact: whether regret is against the true optimum. If not, the problem was too large to
             enumerate, the benchmark is the best that a search found, and true regret may be higher.
         seconds: the time that the call spent playing. A run from format version 1 has `None`.
+        type_intervals: a `Learner`'s at 95% after the last round, `(K, 2)`. Otherwise `None`.
     """
 
     rounds: Ints
@@ -37,6 +38,7 @@ class Run(Result):
     type_probabilities: Floats
     exact: bool
     seconds: float | None = None
+    type_intervals: Floats | None = None
 
     def __repr__(self) -> str:
         totals = f"utility={self.utility[-1]:.6g}, regret={self.regret[-1]:.6g}"
@@ -57,7 +59,8 @@ class Run(Result):
         """
         check_choice("quantity", quantity, ("regret", "utility", "type_probabilities"))
         if quantity == "type_probabilities":
-            return plots.draw_mix(ax, self.rounds, self.type_probabilities, labels, log)
+            mixes, intervals = self.type_probabilities, self.type_intervals
+            return plots.draw_mix(ax, self.rounds, mixes, labels, log, intervals)
         name = labels
         if labels is not None and not isinstance(labels, str):
             (name,) = plots.as_labels(labels, 1, "curve")

@@ -13,6 +13,7 @@ import numpy as np
 from .. import _core
 from .._input.arrays import RngLike, as_integer, as_seed, check_choice, check_instance
 from .._learning.agent import Agent
+from .._learning.learner import Learner
 from .._problems.definition import Built
 from .._problems.problem import Problem, as_problem
 from .cancel import check_cancelled
@@ -117,7 +118,8 @@ def simulate(
         raise interruption
     recorded, utility, regret, mixes = simulation.record()
     mixes = mixes.reshape(len(recorded), -1)
-    return Run(recorded, utility, regret, mixes, simulation.is_exact, seconds)
+    intervals = learner.type_intervals() if isinstance(learner, Learner) else None
+    return Run(recorded, utility, regret, mixes, simulation.is_exact, seconds, intervals)
 
 
 def _slices(

@@ -21,7 +21,7 @@ pub fn run<T: Send + 'static>(
     let (sender, mut receiver) = mpsc::channel();
     let clock = Arc::new(clock);
     let shared = clock.clone();
-    std::thread::Builder::new().spawn(move || sender.send(work(&shared)).is_ok())?;
+    std::thread::Builder::new().spawn(move || sender.send(shared.govern(work)).is_ok())?;
     loop {
         let waiting = &mut receiver;
         match py.detach(move || waiting.recv_timeout(PAUSE)) {

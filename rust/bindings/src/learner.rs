@@ -1,12 +1,16 @@
 //! Learners and baselines.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use numpy::PyArray1;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use stackel_core::error::lock;
 use stackel_core::learner::{self, BanditArgument, Baseline, Options, Stance};
 use stackel_core::models::MixPrior;
+use stackel_core::numeric::Clock;
 use stackel_core::problems::Rounding;
 use stackel_core::round::{self, Ledger};
 use stackel_core::store::{self, Issued, Restored};
@@ -15,6 +19,7 @@ use crate::bandit::{Bandit, Spec};
 use crate::callbacks::Callback;
 use crate::convert::{self, Array, OrRaise, exclusive};
 use crate::decision::Decision;
+use crate::interruptible;
 use crate::problem::Problem;
 use crate::source::Source;
 
@@ -22,11 +27,42 @@ use crate::source::Source;
 pub struct Learner {
     pub inner: Mutex<Box<learner::Learner>>,
     ledger: Arc<Mutex<Ledger>>,
+    /// Whether it calls none of the user's code, which expects the caller's thread.
+    allows_threads: AtomicBool,
+    /// Whether the next commit may take so long that Ctrl-C must be able to leave it.
+    is_long: AtomicBool,
 }
+
+/// A first commit on more numbers than this may be long, as may one after a commit of `LONG`.
+const LARGE_TABLE: usize = 2000;
+const LONG: Duration = Duration::from_millis(100);
 
 impl Learner {
     fn hold(inner: stackel_core::Result<learner::Learner>) -> PyResult<Self> {
-        Ok(Self { inner: Mutex::new(Box::new(inner.or_raise()?)), ledger: Arc::default() })
+        let inner = Box::new(inner.or_raise()?);
+        Ok(Self {
+            is_long: AtomicBool::new(inner.table_size() > LARGE_TABLE),
+            inner: Mutex::new(inner),
+            ledger: Arc::default(),
+            allows_threads: AtomicBool::new(false),
+        })
+    }
+
+    /// Runs a long `commit` on a copy of the learner, which Ctrl-C can leave behind.
+    fn commit_apart(
+        py: Python,
+        learner: &mut Box<learner::Learner>,
+        context: Option<Vec<f64>>,
+    ) -> PyResult<round::Decision> {
+        let mut copy = learner.clone();
+        let work = move |_: &Clock| {
+            let mut decision = round::Decision::default();
+            copy.commit(context.as_deref(), &mut decision).map(|()| (copy, decision))
+        };
+        let decision;
+        (*learner, decision) =
+            interruptible::run(py, Clock::new(f64::INFINITY), work)?.or_raise()?;
+        Ok(decision)
     }
 
     fn baseline(problem: &Problem, baseline: Baseline, seed: u64) -> PyResult<Self> {
@@ -83,11 +119,20 @@ impl Learner {
         let context = convert::context(context)?;
         let mut decision = round::Decision::default();
         let mut learner = exclusive("learner", &self.inner)?;
-        let is_slow = learner.is_slow();
-        let inner = &mut **learner;
-        let mut commit = || inner.commit(context.as_deref(), &mut decision);
-        // Taking the GIL back can cost milliseconds, so a quick round keeps it.
-        if is_slow { py.detach(commit) } else { commit() }.or_raise()?;
+        let is_long = self.is_long.load(Relaxed) && self.allows_threads.load(Relaxed);
+        if is_long || learner.is_slow() {
+            let start = Instant::now();
+            if is_long {
+                decision = Self::commit_apart(py, &mut learner, context)?;
+            } else {
+                let inner = &mut **learner;
+                py.detach(|| inner.commit(context.as_deref(), &mut decision)).or_raise()?;
+            }
+            self.is_long.store(start.elapsed() > LONG, Relaxed);
+        } else {
+            // Taking the GIL back can cost milliseconds, so a quick round keeps it.
+            learner.commit(context.as_deref(), &mut decision).or_raise()?;
+        }
         Ok(Decision::issue(Issued::new(learner.serial(), decision), &self.ledger))
     }
 
@@ -104,6 +149,10 @@ impl Learner {
         learner.observe(&decision.issued.decision, utility, response.as_deref()).or_raise()?;
         lock(&self.ledger).close(decision.ticket);
         Ok(learner.refuted_at().is_some() || learner.has_capped_loss())
+    }
+
+    fn allow_threads(&self) {
+        self.allows_threads.store(true, Relaxed);
     }
 
     fn check_open(&self, decision: &Decision) -> PyResult<()> {
@@ -145,6 +194,32 @@ impl Learner {
         let context = convert::context(context)?;
         let mut learner = exclusive("learner", &self.inner)?;
         Ok(PyArray1::from_slice(py, learner.mix_at(context.as_deref()).or_raise()?))
+    }
+
+    fn type_intervals(&self, py: Python, confidence: f64) -> PyResult<Vec<[f64; 2]>> {
+        let copy = exclusive("learner", &self.inner)?.clone();
+        Ok(py.detach(|| copy.type_intervals(confidence)))
+    }
+
+    fn gap(&self, py: Python, decision: &Decision, confidence: f64) -> PyResult<f64> {
+        let copy = exclusive("learner", &self.inner)?.clone();
+        let Issued { serial, decision: made, .. } = &decision.issued;
+        if self.check_open(decision).is_err() && !copy.has_made(*serial, made) {
+            return Err(PyValueError::new_err("decision was not made by this learner"));
+        }
+        let made = made.clone();
+        let is_long = copy.table_size() > LARGE_TABLE && self.allows_threads.load(Relaxed);
+        let work = move || copy.gap(&made, confidence);
+        if is_long {
+            interruptible::run(py, Clock::new(f64::INFINITY), |_| work())?.or_raise()
+        } else {
+            py.detach(work).or_raise()
+        }
+    }
+
+    #[getter]
+    fn misfits(&self) -> PyResult<u64> {
+        Ok(exclusive("learner", &self.inner)?.misfits())
     }
 
     #[getter]

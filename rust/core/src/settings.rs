@@ -38,7 +38,7 @@ settings! {
     /// The weight that rounds keep at each new fit, if they were linearised at an older estimate.
     staleness = 0.9,
     /// The noise of a utility whose action is known, beside the variance of one whose action is not.
-    payoff_noise = 0.04,
+    payoff_noise = 0.02,
 
     /// The precision of the prior on a steady mix.
     mix_precision = 4.0,
@@ -52,18 +52,26 @@ settings! {
     /// The deviation of the errors in the followers' tables, as a share, where none is stated.
     table_error = 0.025,
     /// The chance that a response has nothing to do with the tables.
-    lapse = 0.002,
-    /// The latest responses from which the tables are fitted again.
-    kept_responses = 256.0,
+    lapse = 0.001,
+    /// The share of the uniform mix in the one by which a response is laid to the types.
+    table_caution = 0.1,
+    /// After `t` responses, this over `√t` of the rounds are played for a draw of the tables.
+    table_draws = 2.0,
+    /// The share of the posterior's deviation with which they are drawn.
+    table_spread = 1.5,
 
     /// The mean square of an optimist's radius on the mix, in standard errors.
     mix_radius = 2.0,
     /// An optimist explores while the mix's variance is above this over the number of rounds.
     neglect = 1.0,
+    /// The guard allows a choice this times `β r / √t` below the highest bound, if it never explores.
+    guard_slack = 2.0,
+    /// The same at full exploration.
+    guard_slack_exploring = 24.0,
     /// The share of the posterior's deviation with which a mix is drawn.
     mix_spread = 0.85,
     /// The least share of it with which unknown payoffs are drawn, over `√log t`.
-    payoff_spread = 0.06,
+    payoff_spread = 0.09,
     /// After `t` rounds, this over `√t` of them are played for random payoffs.
     random_share = 0.02,
     /// `OFUL()` alone adds this many standard errors, times `√L`, where `L = log(2 + t / d)`.

@@ -72,16 +72,16 @@ fn usual() -> Options {
     Options { candidates: None, prior: MixPrior::NONE, stance: Stance::Wary }
 }
 
-/// Counts the allocations in the first rounds of a run, and in as many after them.
+/// Counts the allocations in the first rounds of a run, and in its last.
 fn check_run(mut learner: Learner, truth: Option<Box<dyn Problem>>, types: Types) {
     // Scratch follows the largest menu so far, so the contexts repeat.
     let rows = Arc::new(numbers(10 * FEATURES, 2));
     let contexts = Contexts::Resample { rows, features: FEATURES };
-    let script = Script { contexts, types, rounds: Some(3 * ROUNDS), seed: 3 };
+    let script = Script { contexts, types, rounds: Some(5 * ROUNDS), seed: 3 };
     let plan =
         Plan { script, truth, pooling: Pooling::WholeRun, journal: None, tables: Tables::InOrder };
     let mut simulation = Simulation::new(plan, &learner).unwrap();
-    let [first, later] = [ROUNDS, 2 * ROUNDS].map(|until| {
+    let [first, later] = [3 * ROUNDS, 4 * ROUNDS].map(|until| {
         let before = ALLOCATIONS.get();
         while simulation.record().rounds.last() < Some(&until) {
             simulation.advance(&mut learner, Duration::ZERO).unwrap();

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::explore::scoring::{Fit, Scorer};
 use crate::explore::{Explorer, Occasion};
 use crate::models::regression::{Form, Row};
-use crate::models::{MixModel, Prediction, Regression};
+use crate::models::{MixModel, Prediction, Regression, RegressionChange};
 use crate::numeric::{Rng, Rows, Vectors, per_scale};
 use crate::round::Calendar;
 
@@ -15,6 +15,7 @@ pub struct Modelled {
     exploration: f64,
     discount: f64,
     pub(crate) regression: Regression,
+    pub(crate) change: RegressionChange,
     pub(crate) calendar: Calendar,
     /// Present if the explorer draws at random.
     pub(crate) rng: Option<Rng>,
@@ -30,6 +31,7 @@ impl Modelled {
             exploration: spec.exploration,
             discount: spec.discount,
             regression: Regression::new(Form::PLAIN),
+            change: RegressionChange::default(),
             calendar: Calendar::default(),
             rng: explorer.is_random().then(|| spec.stream(rng)),
             scorer: Scorer::default(),
@@ -66,7 +68,14 @@ impl Modelled {
             self.regression.fade(self.discount);
         }
         self.regression.note_features(vector);
-        self.regression.add(Row::plain(vector, utility));
+        let deviation = self.regression.deviation() * self.regression.unit();
+        let residual = self.regression.add(Row::plain(vector, utility));
+        if self.discount < 1.0 || !self.calendar.takes_turns() {
+            self.change = RegressionChange::default();
+        } else if self.change.bet(residual, deviation) {
+            self.change = RegressionChange::default();
+            self.regression.restart();
+        }
         self.scorer.note_observation();
         self.calendar.note_feedback(None);
     }

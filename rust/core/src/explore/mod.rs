@@ -1,16 +1,18 @@
 //! How to choose while a model is still unsure. An explorer holds no belief of its own.
 //!
-//! An [`Explorer`] works on any model of the mix, and on the regression of a bandit alone. Log-det
+//! An [`Explorer`] works on any model of the mix, and on the regression of a bandit alone. The
+//! [`guard`] reviews an optimist's choice by a confidence set. Log-det
 //! [`ftrl`] assumes no model: it draws from a [`design`] on the menu itself.
 
 pub mod design;
 pub mod ftrl;
+pub mod guard;
 mod optimism;
 mod sampling;
 pub mod scoring;
 
 pub use optimism::Optimism;
-pub use sampling::{Sampling, sample_payoffs};
+pub use sampling::{Sampling, sample_payoffs, table_spread};
 
 use crate::Result;
 use crate::models::{MixModel, Regression};

@@ -1,7 +1,7 @@
 //! Optimism: play what has the highest upper confidence bound.
 //!
-//! An optimist that hears nothing would make the same choice again and again. So once `batch`
-//! decisions in a row have had no feedback, it samples instead.
+//! An optimist that hears nothing would make the same choice again and again. So while feedback is
+//! far behind, it samples instead.
 
 use super::scoring::{Bonus, Fit, Scorer};
 use super::{Explorer, Objective, Occasion, Sampling, confidence};
@@ -13,7 +13,7 @@ use crate::settings::SETTINGS;
 pub struct Optimism;
 
 fn is_in_batch(occasion: &Occasion) -> bool {
-    occasion.calendar.unanswered as f64 >= SETTINGS.batch
+    occasion.calendar.is_behind(SETTINGS.batch)
 }
 
 impl Explorer for Optimism {

@@ -4,10 +4,13 @@ use super::scoring::{Fit, Scorer};
 use super::{Explorer, Objective, Occasion, confidence};
 use crate::Result;
 use crate::models::regression::or_constant;
-use crate::models::{MixModel, PayoffModel, Regression};
+use crate::models::{MixModel, PayoffModel, Regression, TableModel};
 use crate::numeric::{Rows, root_log, smaller};
 use crate::problems::UnknownPayoffs;
 use crate::settings::SETTINGS;
+
+/// The largest share of rounds that is spent on draws of the tables.
+const MOST_DRAWS: f64 = 0.25;
 
 pub struct Sampling;
 
@@ -70,4 +73,15 @@ pub fn sample_payoffs(
             problem.set_payoffs(scratch);
         }
     }
+}
+
+/// How widely this round is to draw the followers' tables, if it is to.
+///
+/// The best strategy under doubt keeps clear of ties, so it says little of where they lie, and nothing
+/// of a region that it never enters. A falling share of rounds play for a draw instead. The first
+/// responses need none, since any of them teaches.
+pub fn table_spread(model: &TableModel, occasion: &Occasion) -> Option<f64> {
+    let share = SETTINGS.table_draws / (model.count() as f64).sqrt();
+    let is_due = share <= MOST_DRAWS && occasion.sweep() <= occasion.exploration * share;
+    is_due.then_some(SETTINGS.table_spread)
 }

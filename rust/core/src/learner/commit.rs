@@ -3,6 +3,8 @@
 use super::reduction::Round;
 use super::{Learner, MenuSource, Models, Player};
 use crate::candidates::Scope;
+use crate::explore::{Occasion, table_spread};
+use crate::numeric::Rng;
 use crate::problems::{ListOptions, Problem, Situation, Varies};
 use crate::round::{Decision, Menu};
 use crate::{Context, Result, ensure};
@@ -53,10 +55,20 @@ impl Learner {
         listing: Option<&mut dyn MenuSource>,
         decision: &mut Decision,
     ) -> Result<()> {
-        let Models { mix, payoffs, tables } = &mut self.models;
+        let Models { mix, payoffs, tables, confidence, .. } = &mut self.models;
+        let mut spread = None;
         let mut situation = match tables {
             _ if listing.is_some() => Situation { problem: &mut *self.problem, context },
-            Some(tables) => tables.situation(context)?,
+            Some(tables) => {
+                let rng = &mut Rng::new(self.serial);
+                let exploration = self.player.exploration();
+                spread =
+                    table_spread(tables, &Occasion { calendar: &self.calendar, exploration, rng });
+                match spread {
+                    Some(spread) => tables.sample(context, spread, rng)?,
+                    None => tables.situation(context)?,
+                }
+            }
             None => Situation::new(&mut *self.problem, context)?,
         };
         let features = context.unwrap_or_default();
@@ -70,6 +82,7 @@ impl Learner {
             mix: &mut **mix,
             payoffs: payoffs.as_deref_mut(),
             calendar: &self.calendar,
+            confidence: confidence.as_deref_mut(),
             streams: &mut self.streams,
         };
         if let Err(error) = self.player.decide(round, listing, decision) {
@@ -78,6 +91,10 @@ impl Learner {
         }
         situation.problem.rules().draw_action(decision, &mut self.streams.rng);
         situation.describe(decision);
+        // What rests on a draw must not pass for knowledge.
+        if let Some(tables) = tables.as_deref_mut().filter(|_| spread.is_some()) {
+            tables.situation(context)?.describe(decision);
+        }
         self.serial = self.serial.wrapping_add(1);
         decision.number = Some(self.calendar.note_decision());
         Ok(())

@@ -3,6 +3,7 @@
 //! The learner owns the [`Models`], and its [`Player`] chooses by them. `commit.rs` and `observe.rs`
 //! are the two halves of a round.
 
+mod assurance;
 mod commit;
 mod explore_then_commit;
 mod observe;
@@ -19,7 +20,7 @@ pub use trust::{Stance, Trust};
 
 use crate::candidates::Candidates;
 use crate::error::check_numbers;
-use crate::models::{MixModel, MixPrior, PayoffModel, TableModel};
+use crate::models::{ConfidenceSet, MixChange, MixModel, MixPrior, PayoffModel, TableModel};
 use crate::numeric::{Rng, scramble};
 use crate::problems::Problem;
 use crate::regions::WarmStart;
@@ -37,6 +38,10 @@ pub struct Models {
     pub(crate) payoffs: Option<Box<PayoffModel>>,
     /// Present while the followers' tables are doubted.
     pub(crate) tables: Option<Box<TableModel>>,
+    /// Present where the mix is steady and the tables are trusted.
+    pub(crate) confidence: Option<Box<ConfidenceSet>>,
+    /// Present unless a discount does the forgetting.
+    pub(crate) change: Option<MixChange>,
 }
 
 impl Models {
@@ -71,6 +76,8 @@ pub struct Learner {
     pub(crate) trust: Trust,
     pub(crate) calendar: Calendar,
     discount: f64,
+    /// The rounds of revealed types that the prior is worth.
+    prior_weight: f64,
     pub(crate) streams: Streams,
     /// Counts the decisions, from a start that differs from seed to seed.
     pub(crate) serial: u64,
@@ -105,14 +112,23 @@ impl Learner {
             Stance::Certain | Stance::Wary => None,
         };
         let player = Player::Reduction(Reduction::new(shape, candidates, chooser));
-        let learner = Self::assemble(problem, Models { mix, payoffs, tables }, player, rng);
-        Ok(Self { trust: Trust::new(stance), discount: prior.discount, ..learner })
+        let is_provable = mix.is_steady() && tables.is_none();
+        let confidence = is_provable.then(|| Box::new(ConfidenceSet::new(shape.types)));
+        let change = (prior.discount == 1.0).then(|| MixChange::new(shape.types));
+        let models = Models { mix, payoffs, tables, confidence, change };
+        Ok(Self {
+            trust: Trust::new(stance),
+            discount: prior.discount,
+            prior_weight: prior.expected(shape.types).1,
+            ..Self::assemble(problem, models, player, rng)
+        })
     }
 
     /// It takes the tables at their word, and keeps a model of the mix only to report it.
     pub fn baseline(problem: Box<dyn Problem>, baseline: Baseline, seed: u64) -> Result<Self> {
         let shape = problem.shape();
-        let models = Models { mix: MixPrior::NONE.model(shape.types), payoffs: None, tables: None };
+        let mix = MixPrior::NONE.model(shape.types);
+        let models = Models { mix, payoffs: None, tables: None, confidence: None, change: None };
         Ok(Self::assemble(problem, models, Player::baseline(baseline, shape)?, stream(seed)))
     }
 
@@ -125,6 +141,7 @@ impl Learner {
             trust: Trust::new(Stance::Certain),
             calendar: Calendar::default(),
             discount: 1.0,
+            prior_weight: 0.0,
             serial: rng.bits(),
             unexplained: 0,
             backup: warm.clone(),
@@ -173,7 +190,12 @@ impl Learner {
         self.unexplained
     }
 
-    /// The number of the response that refuted trusted tables, if one has.
+    /// The responses that no type would have given under any error within the stated one.
+    pub fn misfits(&self) -> u64 {
+        self.trust.misfits
+    }
+
+    /// The number of the response that refuted the tables, or their stated error, if one has.
     pub fn refuted_at(&self) -> Option<u64> {
         self.trust.refuted_at()
     }
@@ -203,6 +225,11 @@ impl Learner {
     /// Whether a listing was too large, so that a search has taken its place.
     pub fn fell_back(&self) -> bool {
         self.streams.warm.fell_back()
+    }
+
+    /// The numbers in the followers' tables.
+    pub fn table_size(&self) -> usize {
+        self.problem.followers().layout().starts.last().copied().unwrap_or(0)
     }
 
     /// Whether the next commit is likely to take more than a fraction of a millisecond.

@@ -2,12 +2,29 @@
 //!
 //! All that can fail comes first, so an outcome that is refused changes nothing.
 
-use super::{Learner, context_of};
+use super::{Learner, Models, Stance, context_of};
 use crate::Result;
 use crate::error::check_numbers;
 use crate::models::TableModel;
 use crate::problems::Rounding;
-use crate::round::{Decision, Observation};
+use crate::round::{Calendar, Decision, Observation};
+
+/// A wrong prior looks like a change, until the rounds outweigh it this many times.
+const PRIOR_OUTWEIGHED: f64 = 100.0;
+
+impl Models {
+    /// Tests the mix on a round that it has just learned from.
+    #[inline(always)]
+    fn has_changed(&mut self, observation: &Observation, calendar: &Calendar, prior: f64) -> bool {
+        let Some(change) = &mut self.change else { return false };
+        let is_fair = calendar.takes_turns() && self.mix.count() >= PRIOR_OUTWEIGHED * prior;
+        let has_changed = is_fair && change.bet(observation, &*self.mix);
+        if has_changed || !is_fair {
+            change.reset();
+        }
+        has_changed
+    }
+}
 
 impl Learner {
     /// Learns from a decision's outcome, however long ago it was made.
@@ -103,6 +120,10 @@ impl Learner {
             return Err(error);
         }
         tables.update(self.models.mix.mean());
+        self.models.confidence = None;
+        if let Stance::Rough(error) = self.trust.stance {
+            self.trust.note_rough_response(tables.fits_within(error));
+        }
         Ok(is_explained)
     }
 
@@ -139,6 +160,13 @@ impl Learner {
         }
         if let Some(payoffs) = &mut self.models.payoffs {
             payoffs.update(&observation, self.discount, &mut *self.models.mix);
+        }
+        if let Some(set) = &mut self.models.confidence {
+            set.update(&observation);
+        }
+        if self.models.has_changed(&observation, &self.calendar, self.prior_weight) {
+            self.models.mix.forget_down_to(self.problem.shape().types as f64);
+            self.models.confidence.iter_mut().for_each(|set| set.note_change());
         }
         self.calendar.note_feedback(decision.number);
         Ok(())

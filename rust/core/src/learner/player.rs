@@ -89,6 +89,15 @@ impl Player {
         }
     }
 
+    /// The user's factor on how widely the learner's models are explored, or zero if they are not.
+    #[inline]
+    pub(super) fn exploration(&self) -> f64 {
+        match self {
+            Self::Reduction(Reduction { chooser: Chooser::Explorer(own), .. }) => own.exploration,
+            _ => 0.0,
+        }
+    }
+
     /// The mix of a baseline that does not go by the learner's model.
     #[inline(always)]
     pub(super) fn own_mix(&self) -> Option<&[f64]> {

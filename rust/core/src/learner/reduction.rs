@@ -8,8 +8,8 @@ use crate::bandit::{
     Algorithm, Alone, External, Kind, LinearBandit, Setting, Spec, UserBandit, teach_mix,
 };
 use crate::candidates::{Automatic, Candidates, Exact, Method, Mixes, Request, Scope, Solved};
-use crate::explore::{Explorer, Objective, Occasion, sample_payoffs};
-use crate::models::{MixModel, MixPrior, PayoffModel};
+use crate::explore::{Explorer, Objective, Occasion, guard, sample_payoffs};
+use crate::models::{ConfidenceSet, MixModel, MixPrior, PayoffModel};
 use crate::numeric::Rng;
 use crate::problems::{ListOptions, Problem, Shape, Situation, Varies};
 use crate::regions::{Budget, WarmStart};
@@ -37,7 +37,7 @@ pub enum Chooser {
 #[derive(Clone)]
 pub struct OnModels {
     pub(crate) explorer: &'static dyn Explorer,
-    exploration: f64,
+    pub(super) exploration: f64,
     pub(crate) reads_responses: bool,
     /// Present if the explorer draws at random.
     pub(crate) rng: Option<Rng>,
@@ -80,6 +80,7 @@ pub struct Round<'a> {
     pub situation: Situation<'a>,
     pub mix: &'a mut dyn MixModel,
     pub payoffs: Option<&'a mut PayoffModel>,
+    pub confidence: Option<&'a mut ConfidenceSet>,
     pub calendar: &'a Calendar,
     pub streams: &'a mut Streams,
 }
@@ -215,12 +216,14 @@ impl Reduction {
         if listing.is_none() {
             self.fill(&mut round, objective)?;
         }
+        // A menu that was made for the estimate says nothing of what other mixes would call for.
+        let is_fixed = listing.is_some() || self.scope != Scope::Round;
         let source = match listing {
             Some(listing) => listing,
             None => &mut self.menu,
         };
         let menu = source.menu();
-        let selection = match (&mut self.chooser, objective) {
+        let mut selection = match (&mut self.chooser, objective) {
             (Chooser::Bandit(bandit), _) => bandit.recommend(menu, &mut decision.memo)?,
             (Chooser::Explorer(_), Objective::UpperBound { radius }) => {
                 Selection::certain(round.mix.highest_bound(menu, radius)?)
@@ -230,6 +233,11 @@ impl Reduction {
                 Selection { index: menu.best_undominated_for(&own.mix)?, probability }
             }
         };
+        if let Chooser::Explorer(OnModels { rng: None, exploration, .. }) = self.chooser
+            && let Some(set) = round.confidence.filter(|_| is_fixed && round.payoffs.is_none())
+        {
+            selection.index = guard::review(set, menu, selection.index, exploration)?;
+        }
         source.strategy(&mut round.situation, selection.index, &mut decision.strategy)?;
         if let Chooser::Explorer(OnModels { rng: own @ Some(_), .. }) = &mut self.chooser {
             *own = rng;

@@ -5,8 +5,8 @@
 //! ```
 //!
 //! The precision is kept as `V = Uᵀ D U`, with `U` unit upper triangular and `D` diagonal, and
-//! updated by Gentleman's square-root-free rotations. `D` only ever gains non-negative terms, so
-//! no variance can turn negative.
+//! updated by Gentleman's square-root-free rotations. An observation adds non-negative terms to `D`, so
+//! no variance can turn negative. One may have a negative weight `w` if `w xᵀ V⁻¹ x` is well above -1.
 
 use crate::numeric::cholesky::{self, long_dot};
 use crate::numeric::{Lanes, Size, add_scaled, assign, dot, one_at_a_time, vectorised};
@@ -66,14 +66,6 @@ impl Gaussian {
             gaussian.rotated[i] = mean[i] + dot(&line[i + 1..], &mean[i + 1..]);
         }
         gaussian
-    }
-
-    /// Goes back to `V = precision * I` and `θ = 0`.
-    pub fn reset(&mut self, precision: f64) {
-        self.upper.fill(0.0);
-        self.rotated.fill(0.0);
-        self.pivots.fill(1.0);
-        self.scale_pivots(precision);
     }
 
     /// Observations that together say all that this belief does, as `(x, y, w)`.
@@ -181,6 +173,17 @@ impl Gaussian {
         self.eliminate(start..self.dimension(), vector)
     }
 
+    /// [`Gaussian::whiten`] for eight vectors.
+    #[inline(always)]
+    pub fn whiten_lanes(&self, start: usize, vectors: &mut [Lanes]) {
+        let n = self.dimension();
+        self.substitute_long(start, vectors);
+        for (i, solved) in vectors.iter_mut().enumerate().skip(start) {
+            one_at_a_time();
+            *solved = *solved * self.upper[i * (n + 1)].sqrt();
+        }
+    }
+
     /// [`Gaussian::whiten`] on some leading coordinates. Given the later ones, `<v, θ>` is then the
     /// result plus their product with what is left of `v` in their places.
     #[inline(always)]
@@ -215,8 +218,7 @@ impl Gaussian {
 
     /// `<v, θ>` and `vᵀ V⁻¹ v` for eight vectors, which are used as scratch.
     ///
-    /// With `y = U⁻ᵀ v`, these are `<y, U θ>` and `Σ y² / D`. A long `y` is found four entries at a
-    /// time, which stay in registers while they are subtracted from the later ones.
+    /// With `y = U⁻ᵀ v`, these are `<y, U θ>` and `Σ y² / D`.
     #[inline(always)]
     pub fn predict<N: Size>(&self, size: N, vectors: &mut [Lanes]) -> (Lanes, Lanes) {
         let n = size.get();
@@ -225,24 +227,39 @@ impl Gaussian {
             self.substitute(size, vectors, &mut sums);
             return sums;
         }
-        let tiled = n - n % 4;
-        for start in (0..tiled).step_by(4) {
+        self.substitute_long(0, vectors);
+        let inverses = self.upper.iter().step_by(n + 1);
+        for ((&solved, &rotated), &inverse) in vectors.iter().zip(&self.rotated).zip(inverses) {
+            one_at_a_time();
+            sums = (sums.0 + solved * rotated, sums.1 + solved * inverse * solved);
+        }
+        // Passing the sums through memory keeps their loop at full width.
+        std::hint::black_box(sums)
+    }
+
+    /// Finds a long `y` that is zero before `first`. It takes four entries at a time, which stay in
+    /// registers while they are subtracted from the later ones.
+    #[inline(always)]
+    fn substitute_long(&self, first: usize, vectors: &mut [Lanes]) {
+        let n = self.dimension();
+        let tiled = n - (n - first) % 4;
+        for start in (first..tiled).step_by(4) {
             let (tile, later) = vectors[start..n].split_at_mut(4);
             let upper = &self.upper[start * n + start..];
             let len = later.len();
             let line = |i: usize| &upper[i * n..][..4 + len];
             let (a, b, c, d) = (line(0), line(1), line(2), line(3));
-            let first = tile[0];
-            let second = tile[1] - first * a[1];
-            let third = tile[2] - first * a[2] - second * b[2];
-            let fourth = tile[3] - first * a[3] - second * b[3] - third * c[3];
+            let lead = tile[0];
+            let second = tile[1] - lead * a[1];
+            let third = tile[2] - lead * a[2] - second * b[2];
+            let fourth = tile[3] - lead * a[3] - second * b[3] - third * c[3];
             tile[1] = second;
             tile[2] = third;
             tile[3] = fourth;
             let (a, b, c, d) = (&a[4..][..len], &b[4..][..len], &c[4..][..len], &d[4..][..len]);
             for (j, value) in later.iter_mut().enumerate() {
                 one_at_a_time();
-                *value = *value - first * a[j] - second * b[j] - third * c[j] - fourth * d[j];
+                *value = *value - lead * a[j] - second * b[j] - third * c[j] - fourth * d[j];
             }
         }
         for i in tiled..n {
@@ -251,13 +268,6 @@ impl Gaussian {
                 vectors[j] = vectors[j] - vectors[i] * self.upper[i * n + j];
             }
         }
-        let inverses = self.upper.iter().step_by(n + 1);
-        for ((&solved, &rotated), &inverse) in vectors.iter().zip(&self.rotated).zip(inverses) {
-            one_at_a_time();
-            sums = (sums.0 + solved * rotated, sums.1 + solved * inverse * solved);
-        }
-        // Passing the sums through memory keeps their loop at full width.
-        std::hint::black_box(sums)
     }
 
     /// Finds a short `y`, and adds its terms to the two sums.

@@ -1,8 +1,9 @@
 //! What is learned: the type mix, the leader's payoffs and the followers' tables.
 //!
 //! A model turns observations into an estimate, its spread and draws from it. It chooses nothing.
-//! The three share a [`Gaussian`], a [`scaler`] and one rule for [`outliers`].
+//! The three share a [`Gaussian`], a [`scaler`], one rule for [`outliers`] and one test for [`change`].
 
+pub mod change;
 pub mod gaussian;
 pub mod importance;
 pub mod mix;
@@ -12,8 +13,9 @@ pub mod regression;
 pub mod scaler;
 pub mod tables;
 
+pub use change::{ChangeTest, MixChange, RegressionChange};
 pub use gaussian::{Forgetting, Gaussian};
-pub use mix::{MixModel, MixPrior};
+pub use mix::{ConfidenceSet, Ellipsoid, MixModel, MixPrior};
 pub use payoffs::PayoffModel;
 pub use regression::Regression;
 pub use tables::TableModel;

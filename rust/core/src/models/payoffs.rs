@@ -269,7 +269,8 @@ impl PayoffModel {
             teach_mix(regression, row, placed, mix);
         }
         if mix.is_steady() {
-            return regression.add(row);
+            regression.add(row);
+            return;
         }
         slopes.fill(0.0);
         regression.add(Row { features, block, shares, slopes, target, weight });

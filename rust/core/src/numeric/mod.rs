@@ -14,7 +14,7 @@ mod table;
 mod vectors;
 
 pub use lanes::{LANES, Lanes};
-pub use meter::{Clock, Meter};
+pub use meter::{Clock, Meter, is_overdue};
 pub use random::{Rng, scramble, stir};
 pub use rows::{Pass, Rows};
 pub use size::{Fixed, OneLess, Size, one_at_a_time, vectorised};

@@ -3,7 +3,7 @@
 //! A search solves hundreds of programs a round that differ in a few constraints. Pivoting on from
 //! the last is far quicker than a general solver: `benches/lp_crate` makes the comparison.
 
-use super::{LANES, Lanes, add_scaled, assign, larger, vectorised};
+use super::{LANES, Lanes, add_scaled, assign, is_overdue, larger, vectorised};
 
 /// Values, and gains per unit, below this count as zero. Callers scale their numbers to about 1.
 pub const ZERO: f64 = 1e-11;
@@ -11,6 +11,8 @@ pub const ZERO: f64 = 1e-11;
 const PIVOT: f64 = 1e-8;
 /// After this many pivots without progress Bland's rule takes over, which cannot cycle.
 const STALL: usize = 30;
+/// A program with this many rows may take seconds, so it minds a time limit.
+pub const LARGE: usize = 200;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Place {
@@ -149,7 +151,8 @@ impl Tableau {
         // Far more than a program takes. The limit holds where rounding defeats Bland's rule.
         for _ in 0..20 * self.places.len() {
             let before = self.objective();
-            if before > enough || self.allowance == Some(0) {
+            let is_late = self.basic.len() >= LARGE && is_overdue();
+            if before > enough || self.allowance == Some(0) || is_late {
                 break;
             }
             let Some(column) = self.entering_column(stalled > STALL) else { break };

@@ -3,11 +3,11 @@
 //! The functions here are nearly linear, with cliffs as steep as the followers are sure. A gradient
 //! step would have to be as short as a cliff is wide, while these steps follow its edge.
 
-use crate::numeric::{assign, cholesky, dot, larger, smaller};
+use crate::numeric::{assign, cholesky, dot, is_overdue, larger, smaller};
 
 /// The most coordinates that move in one step.
 const MOVING: usize = 48;
-const MAX_TRIALS: usize = 400;
+pub const MAX_TRIALS: usize = 400;
 
 pub trait Surface {
     fn height(&mut self, point: &[f64]) -> f64;
@@ -20,7 +20,10 @@ pub trait Surface {
 pub struct Slope {
     pub gradient: Vec<f64>,
     /// Vectors `r`, one after another. The curvature is taken to be `-(bend I + Σ r rᵀ)`.
+    /// Each is zero but for every `stride`-th coordinate from one of `offsets`, and holds only those.
     pub rows: Vec<f64>,
+    pub offsets: Vec<usize>,
+    pub stride: usize,
     pub bend: f64,
 }
 
@@ -38,6 +41,8 @@ struct Move {
 pub struct Ascent {
     slope: Slope,
     moves: Vec<Move>,
+    /// Where each move's two coordinates lie in the rows.
+    places: Vec<[(usize, usize); 2]>,
     curvature: Vec<f64>,
     matrix: Vec<f64>,
     step: Vec<f64>,
@@ -46,18 +51,18 @@ pub struct Ascent {
 }
 
 impl Ascent {
-    /// Climbs until a step promises less than `tolerance`. Each simplex has `len` coordinates.
+    /// Climbs until a step promises less than `tolerance`, or for `trials` steps. Each simplex has `len` coordinates.
     pub fn run(
         &mut self,
         surface: &mut impl Surface,
         len: usize,
-        tolerance: f64,
+        (tolerance, trials): (f64, usize),
         point: &mut [f64],
     ) {
         let mut height = surface.height(point);
         let mut damping = 1.0;
         let mut is_new = true;
-        for _ in 0..MAX_TRIALS {
+        for _ in (0..trials).take_while(|_| !is_overdue()) {
             if is_new {
                 surface.slope(&mut self.slope);
                 self.choose_moves(len, point);
@@ -92,7 +97,7 @@ impl Ascent {
     }
 
     fn choose_moves(&mut self, len: usize, point: &[f64]) {
-        let Slope { gradient, rows, .. } = &self.slope;
+        let Slope { gradient, rows, offsets, stride, .. } = &self.slope;
         let moves = &mut self.moves;
         moves.clear();
         for first in (0..point.len()).step_by(len) {
@@ -114,9 +119,13 @@ impl Ascent {
         let n = moves.len();
         self.curvature.clear();
         self.curvature.resize(n * n, 0.0);
-        for row in rows.chunks_exact(point.len()) {
+        self.places.clear();
+        let place = |coordinate: usize| (coordinate % stride, coordinate / stride);
+        self.places.extend(moves.iter().map(|m| [m.own, m.donor].map(place)));
+        for (row, &offset) in rows.chunks_exact(point.len() / stride).zip(offsets) {
+            let entry = |(own, index): (usize, usize)| if own == offset { row[index] } else { 0.0 };
             self.step.clear();
-            self.step.extend(moves.iter().map(|m| row[m.own] - row[m.donor]));
+            self.step.extend(self.places.iter().map(|&[own, donor]| entry(own) - entry(donor)));
             for (i, &left) in self.step.iter().enumerate().filter(|(_, left)| **left != 0.0) {
                 let sums = self.curvature[i * n..].iter_mut().zip(&self.step);
                 sums.for_each(|(sum, right)| *sum += left * right);

@@ -3,7 +3,7 @@
 //! A game is the case of one signal, whose weights are the strategy. In persuasion a signal's
 //! weights are its column of the scheme, times the prior.
 
-use super::ascent::{Ascent, Slope, Surface};
+use super::ascent::{Ascent, MAX_TRIALS, Slope, Surface};
 use super::{Layout, Rewards, Spread};
 use crate::numeric::{add_scaled, assign, dot, half_range, larger, per_scale, softmax};
 use crate::round::{Choice, Contrast, Outlook};
@@ -15,6 +15,9 @@ const HOLD_TOLERANCE: f64 = 1e-4;
 const NARROWEST: f64 = 1e-11;
 /// A signal that is rarer than this stays as it is.
 const RAREST: f64 = 1e-9;
+
+/// The most signals times table entries times steps in a climb on doubted tables.
+const WORK_IN_DOUBT: usize = 40_000_000;
 
 /// What a climb is for.
 #[derive(Clone, Copy)]
@@ -144,8 +147,12 @@ impl Hedger {
             Aim::Hold => (1.0, HOLD_TOLERANCE),
         };
         let len = if smooth.prior.is_empty() { layout.len } else { strategy.len() / layout.len };
+        let work = strategy.len() / layout.len * smooth.table.len();
+        let affordable =
+            if spread.covariance.is_empty() { usize::MAX } else { WORK_IN_DOUBT / work };
+        let trials = affordable.clamp(1, MAX_TRIALS);
         let mut climb = Climb { smooth, aim, unit, state: &mut self.state };
-        self.ascent.run(&mut climb, len, tolerance, strategy);
+        self.ascent.run(&mut climb, len, (tolerance, trials), strategy);
     }
 }
 
@@ -204,7 +211,7 @@ impl Surface for Climb<'_> {
 
     /// With `c` an option's gradient of its logit, less the mean of these, its chance `π` has the
     /// gradient `π c`. The curvature is that of `π` alone, with every sign taken as downward.
-    fn slope(&mut self, Slope { gradient, rows, bend }: &mut Slope) {
+    fn slope(&mut self, Slope { gradient, rows, offsets, stride, bend }: &mut Slope) {
         let smooth = self.smooth;
         let state = &mut *self.state;
         let &Layout { len, width, .. } = smooth.layout;
@@ -215,6 +222,8 @@ impl Surface for Climb<'_> {
         gradient.clear();
         gradient.resize(size, 0.0);
         rows.clear();
+        offsets.clear();
+        *stride = signals;
         *bend = 0.0;
         for (signal, weights) in state.joint.chunks_exact(len).enumerate() {
             let mass: f64 = weights.iter().sum();
@@ -260,11 +269,12 @@ impl Surface for Climb<'_> {
                     if stake != 0.0 {
                         let start = rows.len();
                         let root = stake.abs().sqrt();
-                        rows.resize(start + size, 0.0);
+                        rows.resize(start + len, 0.0);
+                        offsets.push(signal);
                         for row in 0..len {
                             let centred = (rise(option, at, row) - state.mean[row]) * prior(row);
                             gradient[row * signals + signal] += stake * centred;
-                            rows[start + row * signals + signal] = root * centred;
+                            rows[start + row] = root * centred;
                         }
                     }
                 }

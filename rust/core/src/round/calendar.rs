@@ -32,7 +32,8 @@ pub struct Calendar {
     /// The numbers of the last decision made, and of the newest one observed.
     pub(crate) decided: u64,
     pub(crate) observed: u64,
-    /// The decisions made since any feedback last came, so one that is dropped soon stops counting.
+    /// The decisions that have had no feedback, and those made since any feedback last came.
+    pub(crate) open: u64,
     pub(crate) unanswered: u64,
 }
 
@@ -41,6 +42,7 @@ impl Calendar {
     #[inline]
     pub fn note_decision(&mut self) -> u64 {
         self.decided = self.decided.saturating_add(1);
+        self.open = self.open.saturating_add(1);
         self.unanswered = self.unanswered.saturating_add(1);
         self.decided
     }
@@ -49,7 +51,23 @@ impl Calendar {
     #[inline]
     pub fn note_feedback(&mut self, number: Option<u64>) {
         self.observed = self.observed.max(number.unwrap_or(0));
+        self.open = self.open.saturating_sub(1);
         self.unanswered = 0;
+    }
+
+    /// Whether one decision has been made since the last feedback. A log or a batch may be sorted by its
+    /// outcomes, which would look like a change.
+    #[inline]
+    pub fn takes_turns(&self) -> bool {
+        self.unanswered == 1
+    }
+
+    /// Whether `batch` decisions in a row have had no feedback, or as many are open and they are over
+    /// one in `batch`. So one that is dropped counts for less and less.
+    #[inline]
+    pub fn is_behind(&self, batch: f64) -> bool {
+        let open = self.open as f64;
+        self.unanswered as f64 >= batch || (open >= batch && open * batch > self.decided as f64)
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use super::{Factors, Outlook, pareto};
 use crate::error::{MAX_MAGNITUDE, check_numbers};
-use crate::numeric::{Lanes, Rows, Size, Vectors, one_at_a_time};
+use crate::numeric::{LANES, Lanes, Rows, Size, Vectors, one_at_a_time};
 use crate::{Error, Result, with_size};
 
 /// Scores that differ by this share of the largest utility are far from a tie by rounding.
@@ -131,18 +131,19 @@ impl Menu {
         score: impl FnMut(&[Lanes], &mut [Lanes]) -> Lanes,
     ) -> Result<usize> {
         self.score(n, score);
+        self.best_scored(n, f64::NEG_INFINITY).map(|(index, _)| index)
+    }
+
+    /// The same after [`Menu::score`], with its score. If none is above `floor`, pruning is not consulted.
+    #[inline(always)]
+    pub fn best_scored(&mut self, n: impl Size, floor: f64) -> Result<(usize, f64)> {
+        let Self { vectors, scores, point, .. } = self;
         loop {
-            let best = pareto::argmax(&self.scores).ok_or_else(overflow)?;
-            if !(self.prunable
-                && pareto::strike_if_dominated(
-                    n,
-                    &self.vectors,
-                    best,
-                    &mut self.scores,
-                    &mut self.point,
-                ))
-            {
-                return Ok(best);
+            let best = pareto::argmax(scores).ok_or_else(overflow)?;
+            let highest = scores[best / LANES].0[best % LANES];
+            let may_fall = self.prunable && highest > floor;
+            if !(may_fall && pareto::strike_if_dominated(n, vectors, best, scores, point)) {
+                return Ok((best, highest));
             }
         }
     }
@@ -169,7 +170,12 @@ impl Menu {
     }
 
     #[inline(always)]
-    fn score(&mut self, n: impl Size, mut score: impl FnMut(&[Lanes], &mut [Lanes]) -> Lanes) {
+    pub fn score_of(&self, index: usize) -> f64 {
+        self.scores[index / LANES].0[index % LANES]
+    }
+
+    #[inline(always)]
+    pub fn score(&mut self, n: impl Size, mut score: impl FnMut(&[Lanes], &mut [Lanes]) -> Lanes) {
         let n = n.get();
         self.scores.resize(self.vectors.block_count(), Lanes::ZERO);
         let mut small = [Lanes::ZERO; 7];

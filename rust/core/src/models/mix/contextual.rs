@@ -4,12 +4,13 @@
 //! joins a [`Regression`]. Logits are kept in the `K - 1` directions that sum to zero. Bounds and
 //! draws are linear in the same way, so they keep any sum of shares that is well known.
 
+use super::ellipsoid::upper_bound;
 use super::simplex::{reflect, unreflect};
-use super::{MixModel, MixPrior, UtilityNoise};
+use super::{Ellipsoid, MixModel, MixPrior, UtilityNoise};
 use crate::error::check_length;
 use crate::models::regression::{Form, Prior, Regression, Row, or_constant};
 use crate::numeric::{
-    Lanes, Rng, Size, add_scaled, assign, cholesky, dot, larger, per_scale, softmax, vectorised,
+    Rng, add_scaled, assign, cholesky, dot, larger, per_scale, softmax, vectorised,
 };
 use crate::round::{Event, Menu, Observation};
 use crate::settings::SETTINGS;
@@ -250,12 +251,24 @@ impl MixModel for ContextualMix {
 
     /// Each context is learned from all others, so this is for one of its weights.
     fn variance(&self) -> f64 {
-        let directions = &self.local.directions;
-        dot(directions, directions) / self.regression.coefficients() as f64
+        let Local { mix, directions, .. } = &self.local;
+        // A share that is thought small hardly moves with its logit, however unsure that is.
+        let rarity = |share: &f64| larger(1.0 / (share * mix.len() as f64), 1.0);
+        let steps = directions.iter().zip(mix.iter().cycle());
+        let total: f64 = steps.map(|(step, share)| step * step * rarity(share)).sum();
+        total / self.regression.coefficients() as f64
     }
 
     fn noise(&self) -> &UtilityNoise {
         &self.noise
+    }
+
+    fn ellipsoid(&self) -> Ellipsoid {
+        Ellipsoid { centre: self.local.mix.clone(), axes: self.local.directions.clone() }
+    }
+
+    fn set_usual_context(&mut self) {
+        self.set_context(&self.regression.scaler().origin.clone());
     }
 
     fn sample_nearby(&self, spread: f64, rng: &mut Rng, mix: &mut [f64]) {
@@ -277,17 +290,8 @@ impl MixModel for ContextualMix {
                 types,
                 #[inline(always)]
                 |vectors, scratch| {
-                    // Measuring from the first type keeps an offset in the payoffs out of the sums.
-                    let gaps = &mut scratch[..types.get()];
-                    for (gap, &vector) in gaps.iter_mut().zip(vectors) {
-                        *gap = (vector - vectors[0]) * unit;
-                    }
-                    let mut variance = Lanes::ZERO;
-                    for line in directions.chunks_exact(types.get()) {
-                        let change = Lanes::combine(gaps, line);
-                        variance = variance + change * change;
-                    }
-                    vectors[0] * unit + Lanes::combine(gaps, mix) + variance.sqrt() * radius
+                    scratch.iter_mut().zip(vectors).for_each(|(out, &own)| *out = own * unit);
+                    upper_bound(types, (mix, directions), radius, scratch)
                 },
             )
         })

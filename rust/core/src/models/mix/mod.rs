@@ -1,17 +1,21 @@
 //! Models of the type mix `p`.
 
+mod confidence;
 mod contextual;
+mod ellipsoid;
 mod simplex;
 mod steady;
 mod utility_noise;
 
 use std::any::Any;
 
+pub use confidence::ConfidenceSet;
 pub use contextual::ContextualMix;
 use dyn_clone::DynClone;
+pub use ellipsoid::Ellipsoid;
 pub use simplex::{SimplexGaussian, reflect};
 pub use steady::SteadyMix;
-pub use utility_noise::{UtilityNoise, cautious};
+pub use utility_noise::UtilityNoise;
 
 use crate::Result;
 use crate::numeric::Rng;
@@ -43,6 +47,12 @@ pub trait MixModel: Any + DynClone + Send + Sync {
 
     /// About the mean variance of the estimate, over the directions in which a mix can change.
     fn variance(&self) -> f64;
+
+    /// The estimate and its standard errors, in the context last set.
+    fn ellipsoid(&self) -> Ellipsoid;
+
+    /// Turns to a context that is like those seen.
+    fn set_usual_context(&mut self) {}
 
     /// Writes a random mix about `spread` standard errors from the estimate.
     fn sample_nearby(&self, spread: f64, rng: &mut Rng, mix: &mut [f64]);

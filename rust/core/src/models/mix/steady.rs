@@ -3,7 +3,7 @@
 //! A group `g` of types that answer alike is seen with chance `<g, p>`, and a strategy with the
 //! utilities `u` earns `<u, p>` in expectation. Each such row weighs one over its variance.
 
-use super::{MixModel, MixPrior, SimplexGaussian, UtilityNoise};
+use super::{Ellipsoid, MixModel, MixPrior, SimplexGaussian, UtilityNoise};
 use crate::models::Forgetting;
 use crate::numeric::{Rng, Size, dot, larger, per_scale};
 use crate::round::{Age, Event, LEAST_CHANCE, Menu, Observation};
@@ -52,6 +52,12 @@ impl MixModel for SteadyMix {
 
     fn noise(&self) -> &UtilityNoise {
         &self.noise
+    }
+
+    fn ellipsoid(&self) -> Ellipsoid {
+        let mut ellipsoid = Ellipsoid::default();
+        ellipsoid.set(self.mix.len(), &self.regression.gaussian);
+        Ellipsoid { centre: self.mix.clone(), ..ellipsoid }
     }
 
     fn sample_nearby(&self, spread: f64, rng: &mut Rng, mix: &mut [f64]) {

@@ -20,6 +20,8 @@ pub struct UtilityNoise {
     pub(crate) excess: f64,
     pub(crate) scales: UsualRange,
     pub(crate) residuals: Outliers,
+    /// The last residual, over its deviation.
+    pub(crate) surprise: f64,
 }
 
 /// The observation `Σ_k deviation(k) p[k] = residual`, whose left side is zero at the estimate.
@@ -53,6 +55,7 @@ impl UtilityNoise {
     ) -> Option<Weighed<'a>> {
         let outlook = &decision.outlook;
         if outlook.scale == 0.0 {
+            self.surprise = 0.0;
             return None;
         }
         let is_outlier = self.admit_scale(outlook.scale);
@@ -82,6 +85,7 @@ impl UtilityNoise {
         }
         let excess = self.excess / larger(self.count, 1.0);
         let noise = larger(variance, 0.0) + SETTINGS.variance_floor + larger(excess, 0.0);
+        self.surprise = residual / noise.sqrt();
         Some(Weighed { utilities, expected, unit, residual, weight: age.weight / noise })
     }
 
@@ -108,6 +112,6 @@ impl UtilityNoise {
 /// A type's share in the mix under which a round is weighed, so that a type wrongly thought absent
 /// does not make an observation look exact.
 #[inline(always)]
-pub fn cautious(mix: &[f64], kind: usize) -> f64 {
+fn cautious(mix: &[f64], kind: usize) -> f64 {
     (1.0 - SETTINGS.caution) * mix[kind] + SETTINGS.caution / mix.len() as f64
 }

@@ -292,23 +292,38 @@ impl Regression {
         }
     }
 
-    /// Learns from a row, whose features were the last noted.
+    /// Forgets all rows, and keeps the units of the features.
+    #[cold]
+    pub fn restart(&mut self) {
+        let Knowledge { scaler, offered, played, outliers, .. } = std::mem::take(&mut self.known);
+        self.known.offered = offered;
+        self.known.played = played;
+        self.known.outliers.has_capped_loss = outliers.has_capped_loss;
+        self.start(scaler);
+        self.refit();
+    }
+
+    /// Learns from a row, whose features were the last noted. Returns its error under the fit before,
+    /// scaled so that its deviation should be the noise's.
     #[inline]
-    pub fn add(&mut self, row: Row) {
+    pub fn add(&mut self, row: Row) -> f64 {
+        let Knowledge { level, unit, .. } = self.known;
         self.known.count += 1.0;
         self.known.wait = self.known.wait.saturating_sub(1);
         let mut placed = std::mem::take(&mut self.row);
         placed.resize(self.dimension() + 1, 0.0);
-        let fits = with_size!(self.dimension(), |n| self.add_sized(n, row, &mut placed));
+        let residual = with_size!(self.dimension(), |n| self.add_sized(n, row, &mut placed));
         self.row = placed;
-        if !fits || self.known.wait == 0 {
+        if residual.is_none() || self.known.wait == 0 {
             self.refit();
         }
+        residual.map_or(row.target - level, |residual| residual * unit)
     }
 
-    /// Keeps a row. Updates the fit too, unless the target is too large for today's unit.
+    /// Keeps a row. Updates the fit too, and returns the residual, unless the target is too large for
+    /// today's unit.
     #[inline(always)]
-    fn add_sized(&mut self, size: impl Size, row: Row, out: &mut [f64]) -> bool {
+    fn add_sized(&mut self, size: impl Size, row: Row, out: &mut [f64]) -> Option<f64> {
         let n = size.get();
         let out = &mut out[..=n];
         let placed = self.place(row, out);
@@ -320,14 +335,14 @@ impl Regression {
             self.known.moments[row.block].add(out, kept_weight);
             self.known.outliers.push(placed.size);
         }
-        if fits {
-            let weight =
-                if placed.is_far() { self.weigh_now(placed, row, out) } else { row.weight };
-            let target = out[n];
-            let residual = self.known.fits[row.block].add_sized(size, out, target, weight);
-            self.known.squares += residual * residual;
+        if !fits {
+            return None;
         }
-        fits
+        let weight = if placed.is_far() { self.weigh_now(placed, row, out) } else { row.weight };
+        let target = out[n];
+        let residual = self.known.fits[row.block].add_sized(size, out, target, weight);
+        self.known.squares += residual * residual;
+        Some(residual)
     }
 
     #[cold]

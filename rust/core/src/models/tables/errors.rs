@@ -1,7 +1,7 @@
 //! A Gaussian belief about a table's errors.
 
 use crate::models::Gaussian;
-use crate::numeric::{add_scaled, cholesky::long_dot, dot};
+use crate::numeric::{LANES, Lanes, cholesky::long_dot, one_at_a_time};
 
 /// A linear function of the errors: places, which lie in one block, and their weights.
 pub type Direction<'a> = &'a [(usize, f64)];
@@ -20,26 +20,28 @@ impl Errors {
     /// With a `block` of 1 the errors are taken to stay independent.
     pub fn new(errors: usize, block: usize, deviation: f64) -> Self {
         let is_linked = block > 1;
-        let prior = Gaussian::new(vec![0.0; block], 1.0);
-        let mut belief = Self {
+        let variance = deviation * deviation;
+        let prior = Gaussian::new(vec![0.0; block], 1.0 / variance);
+        Self {
             mean: vec![0.0; errors],
             blocks: vec![prior; if is_linked { errors / block } else { 0 }],
-            variances: vec![0.0; if is_linked { 0 } else { errors }],
+            variances: vec![variance; if is_linked { 0 } else { errors }],
             block,
-        };
-        belief.reset(deviation);
-        belief
+        }
     }
 
     pub fn block(&self) -> usize {
         self.block
     }
 
-    /// Goes back to the prior.
-    pub fn reset(&mut self, deviation: f64) {
-        self.mean.fill(0.0);
-        self.variances.fill(deviation * deviation);
-        self.blocks.iter_mut().for_each(|block| block.reset(deviation.powi(-2)));
+    /// Turns independent noise of variance 1 into a draw of the errors.
+    pub fn perturb(&self, noise: &mut [f64]) {
+        for (belief, noise) in self.blocks.iter().zip(noise.chunks_exact_mut(self.block)) {
+            belief.perturb(noise);
+        }
+        for ((noise, variance), mean) in noise.iter_mut().zip(&self.variances).zip(&self.mean) {
+            *noise = mean + *noise * variance.sqrt();
+        }
     }
 
     #[inline(always)]
@@ -79,11 +81,10 @@ impl Errors {
     /// mean += slope Σ v        Σ -= curvature Σ v vᵀ Σ
     /// ```
     ///
-    /// `curvature * variance` must be below 1. A negative curvature leaves `Σ` as it is.
+    /// `curvature * variance` must lie between -1 and 1, so that `Σ` stays far from singular.
     #[inline(always)]
     pub fn update(&mut self, direction: Direction, step: Step, whitened: &mut Vec<f64>) {
         let Step { slope, curvature, variance } = step;
-        let curvature = curvature.max(0.0);
         if self.blocks.is_empty() {
             for &(i, weight) in direction {
                 let gain = weight * self.variances[i];
@@ -95,7 +96,7 @@ impl Errors {
         let target = self.mean_of(direction) + slope * variance;
         let block = direction.first().map_or(0, |&(i, _)| i / self.block);
         self.blocks[block].shift(whitened, slope);
-        if curvature > 0.0 {
+        if curvature != 0.0 {
             self.write_row(direction, whitened);
             let weight = curvature / (1.0 - curvature * variance);
             self.blocks[block].add_sized(self.block, whitened, target, weight);
@@ -110,7 +111,7 @@ impl Errors {
         &self,
         loadings: &[f64],
         terms: usize,
-        rows: &mut Vec<f64>,
+        rows: &mut Vec<Lanes>,
         out: &mut Vec<f64>,
     ) -> usize {
         out.clear();
@@ -129,27 +130,33 @@ impl Errors {
         for (belief, loadings) in self.blocks.iter().zip(loadings.chunks_exact(n)) {
             let first = out.len();
             out.resize(first + payoffs * payoffs, 0.0);
+            // Each payoff has a lane, in one of the sets of `n` coordinates.
             rows.clear();
-            rows.resize(payoffs * n, 0.0);
-            for (i, own) in loadings.chunks_exact(terms).enumerate() {
-                let (earlier, row) = rows[..(i + 1) * n].split_at_mut(i * n);
+            rows.resize(payoffs.div_ceil(LANES) * n, Lanes::ZERO);
+            for (place, &loading) in loadings.iter().enumerate() {
+                let payoff = place / terms;
+                rows[payoff / LANES * n + place].0[payoff % LANES] = loading;
+            }
+            for (set, own) in rows.chunks_exact_mut(n).enumerate() {
+                belief.whiten_lanes(set * LANES * terms, own);
+            }
+            for i in 0..payoffs {
                 let start = i * terms;
-                add_scaled(&mut row[start..], 1.0, own);
-                belief.whiten(start, row);
-                for (j, other) in earlier.chunks_exact(n).chain([&*row]).enumerate() {
-                    let covariance = long_dot(&other[start..], &row[start..]);
-                    out[first + i * payoffs + j] = covariance;
-                    out[first + j * payoffs + i] = covariance;
+                let own = &rows[i / LANES * n..][start..n];
+                for set in 0..=i / LANES {
+                    let pairs = own.iter().zip(&rows[set * n..][start..n]);
+                    let sums = pairs.fold(Lanes::ZERO, |sums, (own, &others)| {
+                        one_at_a_time();
+                        sums + others * own.0[i % LANES]
+                    });
+                    for (j, covariance) in (set * LANES..=i).zip(sums.0) {
+                        out[first + i * payoffs + j] = covariance;
+                        out[first + j * payoffs + i] = covariance;
+                    }
                 }
             }
         }
         payoffs
-    }
-
-    /// A payoff's error, in the loadings' unit.
-    #[inline(always)]
-    pub fn shift_of(&self, first: usize, loadings: &[f64]) -> f64 {
-        dot(loadings, &self.mean[first..])
     }
 }
 

@@ -5,8 +5,7 @@
 
 use super::errors::{Errors, Step};
 use super::gaps::{Gaps, PairwiseGap};
-use crate::models::mix::cautious;
-use crate::numeric::{larger, softmax, vectorised};
+use crate::numeric::{Lanes, larger, softmax, vectorised};
 use crate::regions::PER_DEVIATION;
 use crate::settings::SETTINGS;
 
@@ -25,6 +24,8 @@ pub struct TableFit {
     pub(crate) error: f64,
     pub(crate) noise: f64,
     pub(crate) errors: Errors,
+    /// The logarithm of the account's posterior weight, up to a constant.
+    pub(crate) score: f64,
 }
 
 #[derive(Clone, Default)]
@@ -35,26 +36,29 @@ pub struct Scratch {
     not_lapse: Vec<f64>,
     logits: Vec<f64>,
     /// For each type, the chance that it was the one that came.
-    pub posterior: Vec<f64>,
-    pub whitened: Vec<f64>,
+    posterior: Vec<f64>,
+    whitened: Vec<f64>,
+    pub lanes: Vec<Lanes>,
 }
 
 impl TableFit {
-    /// Learns from a response, and returns the logarithm of the chance that it gave it.
-    pub fn update(&mut self, gaps: &Gaps, mix: &[f64], scratch: &mut Scratch) -> f64 {
+    pub fn new([count, block]: [usize; 2], error: f64, noise: f64, score: f64) -> Self {
+        Self { error, noise, errors: Errors::new(count, block, error), score }
+    }
+
+    pub fn update(&mut self, gaps: &Gaps, mix: &[f64], scratch: &mut Scratch) {
         vectorised(
             #[inline(always)]
             || {
-                let log_chance = self.attribute(gaps, mix, scratch);
+                self.score += self.attribute(gaps, mix, scratch);
                 self.step(gaps, scratch);
-                log_chance
             },
-        )
+        );
     }
 
     #[inline(always)]
     fn scale(&self, gaps: &Gaps, variance: f64) -> f64 {
-        let noise = self.noise * self.noise + gaps.noise * gaps.noise;
+        let noise = (self.noise * gaps.usual_unit).powi(2) + gaps.noise * gaps.noise;
         larger((PER_DEVIATION.powi(2) * variance + noise).sqrt(), 1e-100)
     }
 
@@ -63,16 +67,17 @@ impl TableFit {
         (self.error * gap.length).powi(2)
     }
 
-    /// Finds how likely each type is to have given the response.
+    /// Finds how likely each type is to have given the response. Returns the logarithm of its chance.
     #[inline(always)]
     fn attribute(&self, gaps: &Gaps, mix: &[f64], scratch: &mut Scratch) -> f64 {
-        let Scratch { chances, not_lapse, logits, posterior, whitened } = scratch;
+        let Scratch { chances, not_lapse, logits, posterior, whitened, .. } = scratch;
         let picks = gaps.comparisons.len() / mix.len();
         chances.resize(gaps.gaps.len(), 0.0);
         not_lapse.clear();
         posterior.clear();
         for (kind, comparisons) in gaps.comparisons.chunks_exact(picks).enumerate() {
-            let mut log_chance = libm::log(cautious(mix, kind));
+            let to_uniform = 1.0 / mix.len() as f64 - mix[kind];
+            let mut log_chance = libm::log(mix[kind] + SETTINGS.table_caution * to_uniform);
             for comparison in comparisons {
                 let range = comparison.clone().unwrap_or_default();
                 let own = &gaps.gaps[range.clone()];
@@ -123,9 +128,11 @@ impl TableFit {
                 }
                 let per_scale = 1.0 / self.scale(gaps, variance);
                 let curvature = blame * chance * (1.0 - chance - (1.0 - blame) * chance);
+                // A response that another type may have given can add to the doubt, up to the prior's.
+                let least = if variance < self.prior_variance(gap) { -1.0 } else { 0.0 };
                 let step = Step {
                     slope: blame * chance * per_scale,
-                    curvature: curvature * per_scale * per_scale,
+                    curvature: larger(curvature, least) * per_scale * per_scale,
                     variance,
                 };
                 self.errors.update(gaps.direction(gap), step, whitened);

@@ -25,6 +25,8 @@ pub struct Gaps {
     pub comparisons: Vec<Option<Range<usize>>>,
     /// The followers' known noise, in the loadings' unit.
     pub noise: f64,
+    /// A typical payoff over all contexts, in that unit.
+    pub usual_unit: f64,
 }
 
 /// The followers' table as it was given, in one context.
@@ -82,6 +84,22 @@ impl Gaps {
             is_explained |= fits;
         }
         is_explained
+    }
+
+    /// Whether some type might give the response, if each number that was given is off by at most
+    /// `share` of its true value.
+    pub fn fits_within(&self, share: f64, loadings: &Loadings, types: usize) -> bool {
+        let slack = self.noise * -libm::log(LEAST_CHANCE) + 1e-9;
+        let may_hold = |gap: &PairwiseGap| {
+            let terms = self.direction(gap).iter();
+            let reach: f64 = terms.map(|&(i, weight)| weight.abs() * loadings.given[i]).sum();
+            share >= 1.0 || gap.margin + share / (1.0 - share) * reach >= -slack
+        };
+        let may_pick = |comparison: &Option<Range<usize>>| {
+            comparison.clone().is_some_and(|range| self.gaps[range].iter().all(may_hold))
+        };
+        let mut by_type = self.comparisons.chunks_exact(self.comparisons.len() / types);
+        by_type.any(|comparisons| comparisons.iter().all(may_pick))
     }
 
     pub fn direction(&self, gap: &PairwiseGap) -> &[(usize, f64)] {

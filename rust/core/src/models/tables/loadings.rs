@@ -3,7 +3,7 @@
 //! Each number that the user gave, a payoff or a weight or a bias, has an error of its own, in
 //! proportion to its size. A callable's result has one for each payoff.
 
-use crate::numeric::{Context, Table, larger, per_scale, smaller};
+use crate::numeric::{Context, Table, assign, larger, per_scale, smaller};
 use crate::regions::Layout;
 
 #[derive(Clone, Default)]
@@ -16,7 +16,9 @@ pub struct Loadings {
     typical: Vec<f64>,
     /// The size of each type's, payoff's and term's error.
     sizes: Vec<f64>,
-    /// The same times the term's feature, over `unit`.
+    /// The size of each number as it was given, over that.
+    pub given: Vec<f64>,
+    /// Each error's size times the term's feature, over `unit`.
     pub values: Vec<f64>,
     /// The size of a typical payoff in the current context.
     pub unit: f64,
@@ -66,6 +68,7 @@ impl Loadings {
                 }
             }
         }
+        assign(&mut self.given, &self.sizes);
         for (j, typical) in self.typical.iter_mut().enumerate() {
             self.values.clear();
             self.values.extend(self.sizes[j..].iter().step_by(count).filter(|&&size| size > 0.0));
@@ -79,6 +82,7 @@ impl Loadings {
                 *size = libm::hypot(*size, *typical) * std::f64::consts::FRAC_1_SQRT_2;
             }
         }
+        self.given.iter_mut().zip(&self.sizes).for_each(|(own, &size)| *own *= per_scale(size));
     }
 
     /// `table` is in that context already.

@@ -4,25 +4,22 @@
 //! true payoff = given payoff + <loadings(z), errors>        errors ~ N(0, error² I)
 //! ```
 //!
-//! Each response takes one step of a [`TableFit`]. Neither the size of the errors nor whether
-//! followers make mistakes is known, so [`refit`] now and then tries other sizes of both.
+//! Neither the size of the errors nor whether followers make mistakes is known. So each response
+//! takes one step of a [`TableFit`] for each of a few accounts of both, and the learner goes by the
+//! one that has foretold the responses best.
 
 mod errors;
 mod fit;
 mod gaps;
 mod loadings;
-mod refit;
-
-use std::collections::VecDeque;
 
 pub use errors::Errors;
 pub use fit::TableFit;
 use gaps::{Gaps, GivenTable};
 use loadings::Loadings;
-pub use refit::KeptResponse;
 
 use crate::error::check_numbers;
-use crate::numeric::{Table, assign, larger, smaller, vectorised};
+use crate::numeric::{Rng, Table, assign, dot, larger, per_scale, smaller, vectorised};
 use crate::problems::{Answers, Blurred, Problem, Situation};
 use crate::round::{Choices, Pick};
 use crate::settings::SETTINGS;
@@ -30,10 +27,16 @@ use crate::{Context, Result, ensure};
 
 /// The most numbers in the followers' tables.
 const MAX_ERRORS: usize = 1_000_000;
+/// The most signals times entries, which is what one step of a climb in persuasion holds.
+const MAX_SIGNAL_ENTRIES: usize = 20_000_000;
 /// The most numbers in a fit's precision. Past it, errors are taken to stay independent.
 const MAX_LINKED: usize = 166_666;
 /// A smaller error is lost in the rounding of the payoffs.
 const LEAST_ERROR: f64 = 1e-12;
+/// The accounts in which followers never err, by the rung of the ladder that their error is on.
+const ERROR_RUNGS: [i32; 5] = [0, -1, -3, 1, 2];
+/// The rungs of the followers' noise in the others.
+const NOISE_RUNGS: [i32; 3] = [0, 1, 2];
 
 #[derive(Clone)]
 pub struct TableModel {
@@ -41,24 +44,21 @@ pub struct TableModel {
     table: Table,
     known_noise: f64,
     pub(crate) expected_error: f64,
-    pub(crate) fit: TableFit,
-    /// The responses learned from, and the latest of them, oldest first.
+    pub(crate) fits: Vec<TableFit>,
+    /// The responses learned from, and over them the mean logarithm of a typical payoff.
     pub(crate) count: u64,
-    pub(crate) kept: VecDeque<KeptResponse>,
+    pub(crate) log_unit: f64,
     /// The problem under the likeliest payoffs.
     believed: Blurred,
     loadings: Loadings,
     /// The context that these three are in, unless setting it failed.
     context: Vec<f64>,
     is_in_context: bool,
-    /// The response last read.
-    last: KeptResponse,
-    computed: Table,
     gaps: Gaps,
     choices: Choices,
     payoffs: Vec<f64>,
     scratch: fit::Scratch,
-    trials: Vec<refit::TableTrial>,
+    drawn: Vec<f64>,
 }
 
 impl TableModel {
@@ -73,6 +73,13 @@ impl TableModel {
             most <= MAX_ERRORS,
             "follower_error needs followers' tables of at most {MAX_ERRORS} numbers, and these have {most}"
         );
+        let entries = layout.starts[layout.types()];
+        let work =
+            if layout.is_priced { 0 } else { problem.shape().strategy_len / layout.len * entries };
+        ensure!(
+            layout.stride > 0 || work <= MAX_SIGNAL_ENTRIES,
+            "follower_error needs signals times receivers' payoffs of at most {MAX_SIGNAL_ENTRIES}, not {work}"
+        );
         let known_noise = match problem.shape().answers {
             Answers::Blurred { noise } => noise,
             Answers::Sharp => 0.0,
@@ -84,44 +91,89 @@ impl TableModel {
         let count = layout.types() * loadings.per_type();
         let linked = if layout.is_priced { loadings.term_count() } else { loadings.per_type() };
         let block = if count * linked <= MAX_LINKED { linked } else { 1 };
+        let rung = |rung: i32| SETTINGS.ladder.powi(rung);
+        let sharp = ERROR_RUNGS
+            .map(|n| TableFit::new([count, block], error * rung(n), 0.0, -f64::from(n.abs())));
+        // Mistakes must show beyond doubt.
+        let doubtful = -0.5 * SETTINGS.significance.powi(2);
+        let erring = NOISE_RUNGS.map(|n| {
+            let error = larger(error, SETTINGS.table_error);
+            TableFit::new([count, block], error, SETTINGS.table_error * rung(n), doubtful)
+        });
         Ok(Self {
             table: table.clone(),
             known_noise,
             expected_error: error,
-            fit: TableFit { error, noise: 0.0, errors: Errors::new(count, block, error) },
+            fits: sharp.into_iter().chain(erring).collect(),
             count: 0,
-            kept: VecDeque::new(),
+            log_unit: 0.0,
             believed: Blurred::new(followers, known_noise),
             loadings,
             context: Vec::new(),
             is_in_context: false,
-            last: KeptResponse::default(),
-            computed: Table::default(),
             gaps: Gaps::default(),
             choices: Choices::default(),
             payoffs: Vec::new(),
             scratch: fit::Scratch::default(),
-            trials: Vec::new(),
+            drawn: vec![0.0; count],
         })
+    }
+
+    /// The place of the account that has foretold the responses best.
+    fn likeliest(&self) -> usize {
+        let scores = self.fits.iter().map(|fit| fit.score).enumerate();
+        scores.fold((0, f64::MIN), |best, next| if next.1 > best.1 { next } else { best }).0
+    }
+
+    /// The responses that it has learned from.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The size of a typical payoff over all contexts, which is the unit of the followers' noise.
+    fn usual_unit(&self) -> f64 {
+        if self.count == 0 { self.loadings.unit } else { libm::exp(self.log_unit) }
     }
 
     /// The problem as it is believed to be, in a context.
     pub fn situation<'a>(&'a mut self, context: Context<'a>) -> Result<Situation<'a>> {
+        let likeliest = self.likeliest();
+        assign(&mut self.drawn, &self.fits[likeliest].errors.mean);
+        self.situation_under(context)
+    }
+
+    /// The problem under a draw of the errors, with their deviation multiplied by `spread`.
+    pub fn sample<'a>(
+        &'a mut self,
+        context: Context<'a>,
+        spread: f64,
+        rng: &mut Rng,
+    ) -> Result<Situation<'a>> {
+        let likeliest = self.likeliest();
+        rng.normals(spread, &mut self.drawn);
+        self.fits[likeliest].errors.perturb(&mut self.drawn);
+        self.situation_under(context)
+    }
+
+    /// The problem under the errors in `drawn`.
+    fn situation_under<'a>(&'a mut self, context: Context<'a>) -> Result<Situation<'a>> {
         self.is_in_context = false;
         check_numbers("context", context.unwrap_or_default())?;
         self.table.set_context(context)?;
         self.loadings.set_context(&self.table, self.believed.followers().layout(), context);
         self.write_payoffs();
-        let Self { fit, loadings, scratch, .. } = self;
+        let usual_unit = self.usual_unit();
+        let fit = &self.fits[self.likeliest()];
+        let Self { loadings, scratch, .. } = self;
         let spread = self.believed.believe(&self.payoffs);
-        spread.noise = libm::hypot(self.known_noise, fit.noise * loadings.unit);
+        spread.noise = libm::hypot(self.known_noise, fit.noise * usual_unit);
         spread.unit = loadings.unit;
         spread.block = vectorised(
             #[inline(always)]
             || {
                 let terms = loadings.term_count();
                 let covariance = &mut spread.covariance;
-                fit.errors.project(&loadings.values, terms, &mut scratch.whitened, covariance)
+                fit.errors.project(&loadings.values, terms, &mut scratch.lanes, covariance)
             },
         );
         let situation = Situation::new(&mut self.believed, context)?;
@@ -130,9 +182,9 @@ impl TableModel {
         Ok(situation)
     }
 
-    /// Writes the likeliest payoffs in the current context.
+    /// Writes the payoffs under the errors in `drawn`, in the current context.
     fn write_payoffs(&mut self) {
-        let Self { loadings, fit, payoffs, .. } = self;
+        let Self { loadings, drawn, payoffs, .. } = self;
         let layout = self.believed.followers().layout();
         let terms = loadings.term_count();
         let least = if layout.is_priced { 0.0 } else { -1e251 };
@@ -140,7 +192,7 @@ impl TableModel {
         for (kind, ends) in layout.starts.windows(2).enumerate() {
             for (entry, value) in payoffs[ends[0]..ends[1]].iter_mut().enumerate() {
                 let first = kind * loadings.per_type() + layout.payoff_of(entry) * terms;
-                let shift = fit.errors.shift_of(first, &loadings.values[first..][..terms]);
+                let shift = dot(&loadings.values[first..][..terms], &drawn[first..]);
                 *value = smaller(larger(*value + loadings.unit * shift, least), 1e251);
             }
         }
@@ -152,15 +204,9 @@ impl TableModel {
         if !self.is_in_context || self.context != context {
             self.situation((!context.is_empty()).then_some(context))?;
         }
-        let Self { last, choices, .. } = self;
+        let choices = &mut self.choices;
         let followers = self.believed.followers();
         followers.choices(strategy, choices);
-        assign(&mut last.context, context);
-        assign(&mut last.weights, &choices.weights);
-        assign(&mut last.outside, &choices.outside);
-        assign(&mut last.picks, picks);
-        let is_computed = !self.table.is_constant() && !self.table.is_linear();
-        assign(&mut last.table, if is_computed { self.table.values() } else { &[] });
         let given = GivenTable {
             layout: followers.layout(),
             table: self.table.values(),
@@ -170,16 +216,24 @@ impl TableModel {
         Ok(self.gaps.read(given, choices, picks))
     }
 
+    /// Whether some type might give the response last read, if the tables are off by at most `share`.
+    pub fn fits_within(&self, share: f64) -> bool {
+        self.gaps.fits_within(share, &self.loadings, self.believed.followers().layout().types())
+    }
+
     /// Learns from the response last read, which came from this mix of types.
     pub fn update(&mut self, mix: &[f64]) {
-        self.last.log_chance = self.fit.update(&self.gaps, mix, &mut self.scratch);
-        assign(&mut self.last.mix, mix);
-        let has_grown = self.keep_last();
-        self.count = self.count.saturating_add(1);
-        // A model from an older format starts with a count, and keeps no responses.
-        let counted = if has_grown { self.kept.len() as u64 } else { self.count };
-        if counted > 1 && counted.is_power_of_two() {
-            self.refit();
+        self.gaps.usual_unit = smaller(self.usual_unit() * per_scale(self.loadings.unit), 1e50);
+        for fit in &mut self.fits {
+            fit.update(&self.gaps, mix, &mut self.scratch);
+        }
+        // No account falls so far behind that it could not soon take over.
+        let top = self.fits[self.likeliest()].score;
+        let least = -SETTINGS.significance.powi(2);
+        self.fits.iter_mut().for_each(|fit| fit.score = larger(fit.score - top, least));
+        if self.loadings.unit > 0.0 {
+            self.count = self.count.saturating_add(1);
+            self.log_unit += (libm::log(self.loadings.unit) - self.log_unit) / self.count as f64;
         }
     }
 }

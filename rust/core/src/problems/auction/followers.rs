@@ -1,7 +1,7 @@
 //! An auction's rivals. On each item the higher of the threshold and the bid takes it.
 
 use super::Auction;
-use crate::numeric::{Table, assign, larger, per_scale};
+use crate::numeric::{Table, assign, larger, per_scale, smaller};
 use crate::problems::Followers;
 use crate::regions::{Aim, Layout, Spread};
 use crate::round::{Choice, Choices, Outlook, Pick};
@@ -93,6 +93,13 @@ impl Followers for Auction {
                     low + (high - low) * (under / (under + over))
                 }
             };
+            // Where values add up, a bid outside their range is dominated, whatever the thresholds are.
+            if self.bundles.is_none() {
+                let values = self.values.values()[item..].iter().step_by(self.items);
+                let least = values.clone().fold(f64::MAX, |least, &value| smaller(value, least));
+                let most = values.fold(0.0, |most, &value| larger(value, most));
+                *bid = smaller(larger(*bid, least), most);
+            }
         }
     }
 }

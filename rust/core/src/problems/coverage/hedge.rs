@@ -5,7 +5,7 @@
 
 use super::followers::write_weights;
 use super::{Attackers, Stakes, Teams, expected};
-use crate::numeric::{assign, half_range, larger, per_scale, smaller, softmax};
+use crate::numeric::{assign, half_range, is_overdue, larger, per_scale, smaller, softmax};
 use crate::regions::{Layout, Spread};
 use crate::round::{Choice, Contrast};
 
@@ -78,7 +78,7 @@ impl Hedge {
         }
         let mut height = self.height(ground, coverage);
         let mut damping = 1.0;
-        for _ in 0..MAX_STEPS {
+        for _ in (0..MAX_STEPS).take_while(|_| !is_overdue()) {
             self.find_moves(ground, coverage, damping);
             let promise = self.plan(ground.teams.count as f64 - coverage.iter().sum::<f64>());
             let before = height;

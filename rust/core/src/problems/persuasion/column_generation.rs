@@ -8,7 +8,7 @@ use super::program::SplitProgram;
 use super::receivers::Receivers;
 use super::splits::Part;
 use crate::Result;
-use crate::numeric::{Clock, Meter, assign, dot, larger, magnitude, smaller};
+use crate::numeric::{Clock, Meter, assign, dot, is_overdue, larger, magnitude, smaller};
 use crate::regions::branching::Branching;
 use crate::regions::{
     GameTables, Patience, Query, ROUND_WORK, Rewards, Status, TIE, Ties, Walk, WarmStart, Work,
@@ -54,8 +54,16 @@ impl ColumnGeneration {
         for (index, (mix, scheme)) in mixes.chunks_exact(types).zip(schemes).enumerate() {
             self.scores.clear();
             self.scores.extend(self.utilities.chunks_exact(types).map(|row| dot(row, mix)));
-            self.program.solve(n, |place| &self.points[place * n..][..n], &self.scores);
-            for _ in 0..if index == 0 { walks - share * (count - 1) } else { share } {
+            if !is_overdue() {
+                self.program.solve(n, |place| &self.points[place * n..][..n], &self.scores);
+            }
+            if is_overdue() {
+                // Revealing nothing is always a scheme.
+                receivers.write_scheme(&self.points, &[(n as u32, n as f64)], scheme);
+                continue;
+            }
+            let own = if index == 0 { walks - share * (count - 1) } else { share };
+            for _ in (0..own).take_while(|_| !is_overdue()) {
                 self.generate(receivers, mix, work, warm)?;
             }
             self.program.split(&mut self.parts);
@@ -72,7 +80,7 @@ impl ColumnGeneration {
         self.points.extend((0..n * n).map(|place| f64::from(place / n == place % n)));
         self.points.extend(std::iter::repeat_n(1.0 / n as f64, n));
         self.scores.resize(n, 0.0);
-        for place in 0..=n {
+        for place in (0..=n).take_while(|_| !is_overdue()) {
             let point = &mut self.points[place * n..][..n];
             let is_tied = |kind| receivers.weighted.best_columns(n, kind, point, TIE).count() > 1;
             if let Ties::Unknown { delta } = receivers.ties
@@ -130,6 +138,9 @@ impl ColumnGeneration {
         scheme: &mut [f64],
     ) -> Status {
         let n = receivers.support.len();
+        if is_overdue() {
+            return Status::UNBOUNDED;
+        }
         let mut meter = Meter::new(ROUND_WORK, Some(clock));
         let mut bound = f64::INFINITY;
         let status = loop {

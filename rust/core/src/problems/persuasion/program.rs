@@ -2,8 +2,8 @@
 //! for each state.
 
 use super::splits::{Part, ZERO};
-use crate::numeric::simplex::Tableau;
-use crate::numeric::{magnitude, per_scale};
+use crate::numeric::simplex::{LARGE, Tableau};
+use crate::numeric::{is_overdue, magnitude, per_scale};
 
 /// The score of an exact corner of the simplex. The corners are the first basis, and as they score
 /// less than any point, they leave it.
@@ -42,7 +42,9 @@ impl SplitProgram {
         self.tableau.set_objective(corners.chain(points).enumerate());
         self.tableau.maximise(f64::INFINITY);
         // Weights that miss the prior by 1e-8 would move the posteriors off their ties.
-        self.tableau.restore();
+        if self.tableau.basic().len() < LARGE || !is_overdue() {
+            self.tableau.restore();
+        }
     }
 
     /// A coordinate's dual price. A new point gains only if its score is above its price.

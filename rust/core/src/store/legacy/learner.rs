@@ -10,9 +10,10 @@ use crate::bandit::{self, teach_mix};
 use crate::learner::{self, Stance};
 use crate::models::MixModel;
 use crate::models::regression::Form;
+use crate::models::{ConfidenceSet, MixChange, RegressionChange};
 use crate::numeric::larger;
 use crate::store::parts::{ExploreThenCommit, Memory, Rng};
-use crate::store::record::{Restore, Take, check_state, damaged};
+use crate::store::record::{Record, Restore, Take, check_state, damaged};
 use crate::store::v3::learner::{Player, new_tables};
 use crate::store::v3::{self, bandits, models};
 use crate::store::{Restored, write};
@@ -97,8 +98,13 @@ impl<B: DeserializeOwned + Into<v2::Bandit>> Restore for Alone<B> {
         let learned = match Parts::new(self.bandit.into())? {
             Parts { linear: Some(bandit), .. } => bandits::Learned::Linear(bandit),
             Parts { regression: Some(regression), rng, .. } => {
-                let calendar = v3::Calendar { decided: 0, observed: 0, unanswered: 0 };
-                bandits::Learned::Modelled { regression, calendar, rng }
+                let calendar = v3::Calendar { decided: 0, observed: 0, open: 0, unanswered: 0 };
+                bandits::Learned::Modelled {
+                    regression,
+                    change: Record::of(&RegressionChange::default()),
+                    calendar,
+                    rng,
+                }
             }
             _ => return Err(damaged()),
         };
@@ -260,12 +266,19 @@ where
         let is_refuted = trust.standing == Standing::Refuted;
         let (tables, restored) = trust.migrate(live)?;
         let (decided, observed) = self.calendar.unwrap_or_default();
+        // The old rounds were not kept with the weights of the proof, so the set starts here.
+        let is_provable = live.models.confidence.is_some() && tables.is_none() && unexplained == 0;
+        let confidence = is_provable.then(|| Box::new(ConfidenceSet::new(estimate.len())));
+        let change = live.models.change.as_ref().map(|_| MixChange::new(estimate.len()));
         let record = v3::Learner {
+            confidence: Record::of(&confidence),
+            change: Record::of(&change),
+            misfits: 0,
             mix: models::Mix::of(&*mix),
             payoffs,
             tables,
             player,
-            calendar: v3::Calendar { decided, observed, unanswered: 0 },
+            calendar: v3::Calendar { decided, observed, open: 0, unanswered: 0 },
             responses,
             is_refuted,
             unexplained,

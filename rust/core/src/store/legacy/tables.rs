@@ -1,5 +1,5 @@
 //! Version 2's belief about the tables: nine hypotheses, each with a mean and a covariance.
-//! The likeliest becomes the fit.
+//! The likeliest of them take the places of today's fits.
 
 use serde::Deserialize;
 
@@ -16,10 +16,12 @@ const NOISES: [f64; 3] = [0.02, 0.08, 0.3];
 const ERROR_WITH_NOISE: f64 = 0.05;
 /// The share of the prior's variance that is added to a covariance, which rounding may have spoilt.
 const JITTER: f64 = 1e-9;
+const BEHIND: f64 = 10.0;
 
 #[derive(Deserialize)]
 pub struct Belief {
     count: f64,
+    log_size: f64,
     hypotheses: Vec<Hypothesis>,
 }
 
@@ -33,6 +35,10 @@ struct Hypothesis {
 }
 
 impl Hypothesis {
+    fn log_weight(&self) -> f64 {
+        libm::log(larger(self.weight.unwrap_or(0.0), 1e-300))
+    }
+
     fn is_sound(&self) -> bool {
         let mut numbers = self.mean.iter().chain(&self.covariance).chain([&self.weight]);
         numbers.all(|number| number.is_some_and(|number| number.abs() < 1e50))
@@ -42,18 +48,23 @@ impl Hypothesis {
 impl Belief {
     /// Fills a new model.
     pub fn migrate(self, live: &mut TableModel) -> Result<Restored> {
-        let count = live.fit.errors.mean.len();
-        let block = live.fit.errors.block();
+        let count = live.fits[0].errors.mean.len();
+        let block = live.fits[0].errors.block();
         check_state(self.hypotheses.len() == ERRORS.len() + NOISES.len() && self.count >= 0.0)?;
         check_state(self.hypotheses.iter().all(|saved| {
             saved.mean.len() == count && 2 * saved.covariance.len() == count * (block + 1)
         }))?;
         let is_whole = self.hypotheses.iter().all(Hypothesis::is_sound);
-        let sound = self.hypotheses.into_iter().enumerate().filter(|(_, saved)| saved.is_sound());
-        if let Some((index, saved)) =
-            sound.reduce(|a, b| if b.1.weight > a.1.weight { b } else { a })
-        {
-            let fit = &mut live.fit;
+        let mut sound: Vec<_> = self.hypotheses.into_iter().enumerate().collect();
+        sound.retain(|(_, saved)| saved.is_sound());
+        sound.sort_by(|a, b| b.1.log_weight().total_cmp(&a.1.log_weight()));
+        live.count = self.count as u64;
+        live.log_unit = self.log_size;
+        // A fit that has nothing to take over starts behind those that do.
+        let top = sound.first().map_or(0.0, |(_, saved)| saved.log_weight());
+        live.fits.iter_mut().for_each(|fit| fit.score -= BEHIND);
+        for (fit, (index, saved)) in live.fits.iter_mut().zip(sound) {
+            fit.score = saved.log_weight() - top;
             (fit.error, fit.noise) = match index.checked_sub(ERRORS.len()) {
                 None => (ERRORS[index] * live.expected_error, 0.0),
                 Some(index) => (larger(live.expected_error, ERROR_WITH_NOISE), NOISES[index]),
@@ -74,7 +85,6 @@ impl Belief {
                 }
                 *belief = Gaussian::from_covariance(mean, &mut matrix, 1.0 / prior);
             }
-            live.count = self.count as u64;
         }
         Ok(if is_whole { Restored::Whole } else { Restored::Mended })
     }

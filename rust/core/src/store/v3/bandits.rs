@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Calendar;
+use super::assurance::RegressionChange;
 use super::models::{Outliers, Regression};
 use crate::bandit::{self, Algorithm, LinearBandit, Setting};
 use crate::explore::design::MAX_DIMENSION;
@@ -208,7 +209,12 @@ impl Bandit {
 #[derive(Serialize, Deserialize)]
 #[allow(clippy::large_enum_variant, reason = "one exists at a time, briefly")]
 pub enum Learned {
-    Modelled { regression: Regression, calendar: Calendar, rng: Option<Rng> },
+    Modelled {
+        regression: Regression,
+        change: RegressionChange,
+        calendar: Calendar,
+        rng: Option<Rng>,
+    },
     Linear(Bandit),
 }
 
@@ -224,6 +230,7 @@ impl Take for Alone {
         let learned = match &live.algorithm {
             Algorithm::Modelled(live) => Learned::Modelled {
                 regression: Regression::of(&live.regression.known),
+                change: RegressionChange::of(&live.change),
                 calendar: Calendar::of(&live.calendar),
                 rng: Record::of(&live.rng),
             },
@@ -244,11 +251,15 @@ impl Restore for Alone {
         let Self { learned, dimension, labels } = self;
         check_state(labels.as_ref().is_none_or(|labels| Some(labels.len()) == dimension))?;
         live.algorithm = match (learned, &live.algorithm) {
-            (Learned::Modelled { regression, calendar, rng }, Algorithm::Modelled(current)) => {
+            (
+                Learned::Modelled { regression, change, calendar, rng },
+                Algorithm::Modelled(current),
+            ) => {
                 let features = regression.features();
                 check_state(features == 0 || Some(features) == dimension)?;
                 check_state(rng.is_some() == current.rng.is_some())?;
                 let mut bandit = current.with_regression(regression.resume(Form::PLAIN)?);
+                bandit.change = change.live();
                 bandit.calendar = calendar.live();
                 bandit.rng = rng.live();
                 Algorithm::Modelled(bandit)

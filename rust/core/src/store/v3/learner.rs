@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Calendar;
+use super::assurance::{ConfidenceSet, MixChange};
 use super::bandits::Bandit;
 use super::models::{Mix, Payoffs, Tables};
 use crate::Result;
@@ -17,11 +18,14 @@ pub struct Learner {
     pub mix: Mix,
     pub payoffs: Option<Payoffs>,
     pub tables: Option<Tables>,
+    pub confidence: Option<Box<ConfidenceSet>>,
+    pub change: Option<MixChange>,
     pub player: Player,
     pub calendar: Calendar,
     /// The responses seen until the tables were refuted, and whether they were.
     pub responses: u64,
     pub is_refuted: bool,
+    pub misfits: u64,
     pub unexplained: u64,
     pub serial: u64,
     pub rng: Rng,
@@ -98,10 +102,13 @@ impl Take for Learner {
             mix: Mix::of(&*live.models.mix),
             payoffs: live.models.payoffs.as_deref().map(Payoffs::of),
             tables: live.models.tables.as_deref().map(Tables::of),
+            confidence: Record::of(&live.models.confidence),
+            change: Record::of(&live.models.change),
             player: Player::of(&live.player),
             calendar: Calendar::of(&live.calendar),
             responses: live.trust.responses,
             is_refuted: live.trust.is_refuted,
+            misfits: live.trust.misfits,
             unexplained: live.unexplained,
             serial: live.serial,
             rng: Rng::of(&live.streams.rng),
@@ -121,7 +128,10 @@ impl Restore for Learner {
         let stance = live.trust.stance;
         check_state(self.payoffs.is_some() == live.models.payoffs.is_some())?;
         check_state(self.tables.is_some() || !matches!(stance, Stance::Rough(_)))?;
-        check_state((!self.is_refuted || stance == Stance::Wary) && self.unexplained < 1 << 63)?;
+        check_state((!self.is_refuted || stance != Stance::Certain) && self.unexplained < 1 << 63)?;
+        let types = live.problem.shape().types;
+        self.confidence.iter().try_for_each(|set| set.check(types))?;
+        check_state(self.change.iter().all(|change| change.on_types.len() == types))?;
         let mix = self.mix.replacing(&*live.models.mix)?;
         let payoffs = self.payoffs.zip(live.models.payoffs.as_deref());
         let payoffs = payoffs.map(|(saved, current)| saved.replacing(current)).transpose()?;
@@ -130,8 +140,19 @@ impl Restore for Learner {
             saved.restore(tables.insert(new_tables(live)?))?;
         }
         live.player = self.player.replacing(live)?;
-        live.models = Models { mix, payoffs, tables };
-        live.trust = Trust { stance, responses: self.responses, is_refuted: self.is_refuted };
+        live.models = Models {
+            mix,
+            payoffs,
+            tables,
+            confidence: self.confidence.live(),
+            change: self.change.live(),
+        };
+        live.trust = Trust {
+            stance,
+            responses: self.responses,
+            is_refuted: self.is_refuted,
+            misfits: self.misfits,
+        };
         live.calendar = self.calendar.live();
         live.streams = Streams { rng: self.rng.live(), warm: self.memory.live() };
         live.serial = self.serial;

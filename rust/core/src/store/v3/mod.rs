@@ -2,6 +2,7 @@
 //!
 //! A record holds what was learned, and nothing that the object's arguments already say.
 
+pub mod assurance;
 pub mod bandits;
 mod decision;
 pub mod learner;
@@ -14,4 +15,4 @@ pub use learner::Learner;
 use super::record::record;
 use crate::round;
 
-record!(Calendar for round::Calendar { decided: u64, observed: u64, unanswered: u64 });
+record!(Calendar for round::Calendar { decided: u64, observed: u64, open: u64, unanswered: u64 });

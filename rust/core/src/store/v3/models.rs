@@ -4,6 +4,7 @@ use std::any::Any;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Result;
 use crate::error::{check_distribution, check_numbers};
 use crate::models::regression::{self, Form};
 use crate::models::{self, MixModel, mix, outliers, tables};
@@ -11,7 +12,6 @@ use crate::store::parts::{
     Forgetting, Gaussian, Moments, Scaler, SimplexGaussian, SurveySchedule, UsualRange,
 };
 use crate::store::record::{Record, check_state, damaged, record};
-use crate::{Result, round};
 
 record!(Outliers for outliers::Outliers { largest: [f64; 3], count: u64, has_capped_loss: bool });
 
@@ -62,7 +62,8 @@ impl Regression {
 }
 
 record!(UtilityNoise for mix::UtilityNoise {
-    count: f64, scale: f64, excess: f64, scales: UsualRange, residuals: Outliers,
+    count: f64, scale: f64, excess: f64, scales: UsualRange, residuals: Outliers;
+    scratch: surprise
 });
 
 record!(SteadyMix for mix::SteadyMix {
@@ -164,41 +165,31 @@ impl Payoffs {
     }
 }
 
-record!(Pick for round::Pick { choice: usize, option: usize });
-
-record!(KeptResponse for tables::KeptResponse {
-    context: Vec<f64>, weights: Vec<f64>, outside: Vec<f64>, picks: Vec<Pick>, table: Vec<f64>,
-    mix: Vec<f64>, log_chance: f64,
-});
-
 #[derive(Serialize, Deserialize)]
-pub struct Tables {
+pub struct TableFit {
     pub error: f64,
     pub noise: f64,
+    pub score: f64,
     pub mean: Vec<f64>,
     pub blocks: Vec<Gaussian>,
     pub variances: Vec<f64>,
-    pub count: u64,
-    pub kept: Vec<KeptResponse>,
 }
 
-impl Tables {
-    pub fn of(live: &models::TableModel) -> Self {
-        let tables::TableFit { error, noise, errors } = &live.fit;
+impl TableFit {
+    fn of(live: &tables::TableFit) -> Self {
+        let tables::TableFit { error, noise, errors, score } = live;
         Self {
             error: *error,
             noise: *noise,
+            score: *score,
             mean: errors.mean.clone(),
             blocks: Record::of(&errors.blocks),
             variances: errors.variances.clone(),
-            count: live.count,
-            kept: live.kept.iter().map(KeptResponse::of).collect(),
         }
     }
 
-    /// Fills a new model.
-    pub fn restore(self, live: &mut models::TableModel) -> Result<()> {
-        let errors = &mut live.fit.errors;
+    fn restore(self, live: &mut tables::TableFit) -> Result<()> {
+        let errors = &mut live.errors;
         check_state(
             self.mean.len() == errors.mean.len() && self.blocks.len() == errors.blocks.len(),
         )?;
@@ -211,10 +202,31 @@ impl Tables {
         errors.mean = self.mean;
         errors.blocks = self.blocks.live();
         errors.variances = self.variances;
-        live.fit.error = self.error;
-        live.fit.noise = self.noise;
+        live.error = self.error;
+        live.noise = self.noise;
+        live.score = self.score;
+        Ok(())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Tables {
+    pub fits: Vec<TableFit>,
+    pub count: u64,
+    pub log_unit: f64,
+}
+
+impl Tables {
+    pub fn of(live: &models::TableModel) -> Self {
+        let fits = live.fits.iter().map(TableFit::of).collect();
+        Self { fits, count: live.count, log_unit: live.log_unit }
+    }
+
+    /// Fills a new model.
+    pub fn restore(self, live: &mut models::TableModel) -> Result<()> {
+        check_state(self.fits.len() == live.fits.len() && self.log_unit.abs() < 750.0)?;
         live.count = self.count;
-        live.kept = self.kept.live().into();
-        check_state(live.kept.iter().all(|kept| live.could_keep(kept)))
+        live.log_unit = self.log_unit;
+        self.fits.into_iter().zip(&mut live.fits).try_for_each(|(saved, fit)| saved.restore(fit))
     }
 }
