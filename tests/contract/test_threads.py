@@ -1,6 +1,8 @@
 """Threads take turns with a player or a bandit, and are refused during a simulation."""
 
 import copy
+import os
+import signal
 import sys
 import threading
 import time
@@ -83,3 +85,28 @@ def test_a_learner_in_a_simulation_refuses_other_threads():
     sk.simulate(tried, BOX, meddle, len(calls), rng=0)
     sk.simulate(twin, BOX, [0] * len(calls), rng=0)
     assert play(tried) == play(twin)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_child_forked_during_a_call_can_use_the_learner():
+    inside = threading.Event()
+
+    def slow(context):
+        inside.set()
+        time.sleep(0.1)
+        return np.eye(2)
+
+    learner = sk.Learner(sk.Game(np.eye(2), np.eye(2)), candidates=slow, rng=0)
+    thread = threading.Thread(target=learner.commit)
+    thread.start()
+    inside.wait()
+    if not (child := os.fork()):
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(20)
+        try:
+            os._exit(int(learner.commit().strategy.sum() != 1))
+        finally:
+            os._exit(2)
+    thread.join()
+    assert os.waitpid(child, 0)[1] == 0

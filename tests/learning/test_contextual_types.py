@@ -132,12 +132,12 @@ def test_utilities_alone_teach_the_mix():
     assert learner.type_probabilities_at([0.5]) == pytest.approx(softmax([0, 1]), abs=0.04)
 
 
-def test_a_discount_follows_a_change():
+def test_a_change_is_followed_with_a_discount_or_without():
     learners = contextual(), contextual(discount=0.998)
     for learner in learners:
         sk.simulate(learner, BOX, sk.Softmax(sk.Linear(-LOGITS.weights)), 3000, rng=0)
         sk.simulate(learner, BOX, sk.Softmax(LOGITS), 3000, rng=1)
-    assert error(learners[1]) < 0.1 < 0.25 < error(learners[0])
+    assert max(map(error, learners)) < 0.1
 
 
 def test_a_prior_holds_in_every_context_until_rounds_come():

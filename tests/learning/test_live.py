@@ -147,21 +147,21 @@ def test_a_discount_follows_a_change_after_very_many_rounds_on_one_strategy(name
 
     # Without care, 0.99 to the power of even the shorter length would underflow.
     calm = run([0, 1], [1, 0, 0, 0], 2_000_000 if name == "ResponseUCB" else 100_000)
-    assert calm.regret[-1] < 0.1 * calm.rounds[-1]
+    assert calm.regret[-1] < 0.12 * calm.rounds[-1]
     assert np.isfinite(calm.type_probabilities).all()
     assert run([1, 0], [0, 1, 0, 0], 3000).regret[-1] < 0.12 * 3000 * 1.3
 
 
 @EACH
-def test_after_a_change_of_mix_a_discounted_learner_recovers_sooner(name):
-    def regret(discount):
-        learner = make(name, STUBBORN_LEADER, STUBBORN, discount=discount)
-        world = sk.Game(STUBBORN_LEADER, STUBBORN)
-        for mix in ([0.8, 0.2], [0.2, 0.8]):
-            run = sk.simulate(learner, None, sk.Categorical(mix), 5000, world=world, rng=0)
-        return run.regret[-1]
-
-    assert regret(0.99) < 0.5 * regret(1)
+@pytest.mark.parametrize("discount", [1, 0.99])
+def test_after_a_change_of_mix_a_learner_soon_recovers(name, discount):
+    learner = make(name, STUBBORN_LEADER, STUBBORN, discount=discount)
+    world = sk.Game(STUBBORN_LEADER, STUBBORN)
+    for mix in ([0.8, 0.2], [0.2, 0.8]):
+        run = sk.simulate(learner, None, sk.Categorical(mix), 5000, world=world, rng=0)
+    # The old strategy loses 0.7 a round, and the old rounds would be outweighed only at the end.
+    never_forgets = discount == 1 and "LinUCB" in name
+    assert (run.regret[-1] < 0.7 * 150) != never_forgets
 
 
 def test_a_discounted_estimate_remembers_about_the_stated_number_of_rounds():

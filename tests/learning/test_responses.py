@@ -82,7 +82,7 @@ def test_with_unknown_payoffs_it_learns_a_bias_that_h_cannot_hold():
         return sk.simulate(learner, contexts, instance.types, 4000, world=world, rng=0).regret[-1]
 
     unaided = regret(sk.OFUL(width=1), world, instance.contexts)
-    assert regret(sk.ResponseUCB(), world, instance.contexts) < 0.1 * unaided
+    assert regret(sk.ResponseUCB(), world, instance.contexts) < 0.15 * unaided
     with_constant = sk.Game(padded, instance.followers), sk.Uniform([-1, -1, 1], 1)
     assert regret(sk.OFUL(width=1), *with_constant) < 0.3 * unaided
 

@@ -35,8 +35,8 @@ _ADAPTS = (
 )
 _PAST_ERROR = (
     "the model has stopped fitting: three of the first {number:,} responses fit none of the "
-    "types, even with the stated follower_error. Add a type if one is missing, raise follower_error "
-    "if the tables are further off, or give a rationality if followers make mistakes"
+    "types, even with the stated follower_error. Add a type if one is missing, raise "
+    "follower_error if the tables are further off, or give a rationality if followers err"
 )
 _TOO_LARGE = (
     ". They are too large for follower_error, so give the problem a larger delta, or pass "

@@ -133,10 +133,10 @@ class Learner(Agent):
     def type_intervals(self, confidence: float = 0.95) -> Floats:
         """The least and the greatest share of each type: `(K, 2)`. The learner does not change.
 
-        With trusted tables and a steady mix this is proven: with probability `confidence`, the
-        intervals hold the true mix in all rounds at once. Under doubt, a `discount` or
-        `contextual_types`, or once the outcomes have ruled a steady mix out, they are the model's
-        own estimate, and no proof.
+        With trusted tables, a steady mix and outcomes that are reported exactly, this is proven:
+        with probability `confidence`, the intervals hold the true mix in all rounds at once. Under
+        doubt, a `discount` or `contextual_types`, or once the outcomes have shown a change or added
+        noise, they are the model's own estimate, and no proof.
         """
         confidence = _as_confidence(confidence)
         with self._turn:

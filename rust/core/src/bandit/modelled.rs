@@ -68,9 +68,9 @@ impl Modelled {
             self.regression.fade(self.discount);
         }
         self.regression.note_features(vector);
-        let deviation = self.regression.deviation() * self.regression.unit();
+        let deviation = self.regression.settled_noise();
         let residual = self.regression.add(Row::plain(vector, utility));
-        if self.discount < 1.0 || !self.calendar.takes_turns() {
+        if self.discount < 1.0 || !self.calendar.takes_turns() || deviation == 0.0 {
             self.change = RegressionChange::default();
         } else if self.change.bet(residual, deviation) {
             self.change = RegressionChange::default();

@@ -11,13 +11,21 @@ use crate::numeric::{Lanes, per_scale, smaller};
 use crate::round::Menu;
 use crate::settings::SETTINGS;
 
-/// The place in the menu to play, given the one that was proposed.
+/// An explorer's choice.
+pub struct Proposal<'a> {
+    pub index: usize,
+    /// The mix that it is best for, if it was chosen so.
+    pub best_for: Option<&'a [f64]>,
+    pub exploration: f64,
+}
+
+/// The place in the menu to play. The menu may be the same in every round.
 #[inline]
 pub fn review(
     set: &mut ConfidenceSet,
     menu: &mut Menu,
-    proposed: usize,
-    exploration: f64,
+    is_constant: bool,
+    Proposal { index: proposed, best_for, exploration }: Proposal,
 ) -> Result<usize> {
     if set.is_refuted || set.fitted == 0 {
         return Ok(proposed);
@@ -27,9 +35,13 @@ pub fn review(
     let slack = SETTINGS.guard_slack + extra * smaller(exploration, 1.0);
     let radius = set.guard_radius();
     let per_radius = slack / (set.count as f64).sqrt();
-    // No strategy loses more than twice the half-range of the payoffs. Nor is a new fit needed if
-    // the last one shows that the choice loses less than the allowance.
-    if per_radius * radius >= 2.0 || set.loses_at_most(per_radius * radius, menu, proposed)? {
+    // No strategy loses more than twice the half-range of the payoffs, and the best for a mix at most
+    // that times the distance to the true one. Either bound, or the last fit's, may spare a new fit.
+    let allowed = per_radius * radius;
+    if allowed >= 2.0
+        || best_for.is_some_and(|mix| 2.0 * set.distance_from(mix) <= allowed)
+        || set.gap(menu, proposed, is_constant)? <= allowed * set.scale
+    {
         return Ok(proposed);
     }
     if !set.is_fresh() {

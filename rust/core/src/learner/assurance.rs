@@ -72,7 +72,7 @@ impl Learner {
         let mut menu = Menu::default();
         let is_sharp = !situation.problem.shape().is_blurred();
         match is_sharp.then(|| situation.list(ListOptions::pruned(Budget::Round), &mut menu)) {
-            Some(Ok(())) => mixes.gap(radius, &mut menu, own, 0.0),
+            Some(Ok(())) => mixes.gap(radius, &mut menu, own),
             None | Some(Err(Error::TooLarge(_))) => gap_at_corners(situation, &mixes, radius, own),
             Some(Err(error)) => Err(error),
         }

@@ -130,7 +130,7 @@ impl Learner {
     /// Hands the outcome to the player, and then to the models of the mix and of the payoffs.
     /// `self.event` holds any response.
     #[inline(always)]
-    fn learn(
+    pub(super) fn learn(
         &mut self,
         decision: &Decision,
         reassessed: Option<&Decision>,
@@ -162,7 +162,7 @@ impl Learner {
             payoffs.update(&observation, self.discount, &mut *self.models.mix);
         }
         if let Some(set) = &mut self.models.confidence {
-            set.update(&observation);
+            set.update(&observation, self.calendar.takes_turns());
         }
         if self.models.has_changed(&observation, &self.calendar, self.prior_weight) {
             self.models.mix.forget_down_to(self.problem.shape().types as f64);

@@ -233,10 +233,13 @@ impl Reduction {
                 Selection { index: menu.best_undominated_for(&own.mix)?, probability }
             }
         };
-        if let Chooser::Explorer(OnModels { rng: None, exploration, .. }) = self.chooser
+        if let Chooser::Explorer(OnModels { rng: None, exploration, ref mix, .. }) = self.chooser
             && let Some(set) = round.confidence.filter(|_| is_fixed && round.payoffs.is_none())
         {
-            selection.index = guard::review(set, menu, selection.index, exploration)?;
+            let best_for = (objective == Objective::Mix).then_some(&mix[..]);
+            let proposal = guard::Proposal { index: selection.index, best_for, exploration };
+            let is_constant = round.situation.problem.shape().varies == Varies::Nothing;
+            selection.index = guard::review(set, menu, is_constant, proposal)?;
         }
         source.strategy(&mut round.situation, selection.index, &mut decision.strategy)?;
         if let Chooser::Explorer(OnModels { rng: own @ Some(_), .. }) = &mut self.chooser {

@@ -8,7 +8,7 @@
 //! long-tailed the outcomes are. Eight bets run side by side, for changes of different sizes.
 
 use super::MixModel;
-use crate::numeric::{LANES, Lanes, larger, smaller, vectorised};
+use crate::numeric::{LANES, Lanes, larger, one_at_a_time, smaller, vectorised};
 use crate::round::{Event, Observation};
 
 const ODDS: f64 = 1e9;
@@ -38,29 +38,22 @@ impl ChangeTest {
     /// model is refuted. With `x = shift × residual`, the payout is `(1 + x + x²/3) / (1 + shift²/3)`.
     #[inline(always)]
     pub fn bet_on_residual(&mut self, residual: f64) -> bool {
-        self.settle(Lanes::from_fn(|i| {
+        let payouts = Lanes::from_fn(|i| {
             let shift = SHIFTS.0[i];
             let x = shift * residual;
             let payout = (1.0 + x + x * x * (1.0 / 3.0)) * (1.0 / (1.0 + shift * shift / 3.0));
             // Past its lowest point the parabola would reward a residual of the wrong sign.
             if x > -1.5 { payout } else { 0.0 }
-        }))
+        });
+        self.stake(payouts).greatest() > ODDS
     }
 
-    /// The same for a likelihood ratio, whose mean should be 1.
+    /// Returns the wealth.
     #[inline(always)]
-    fn bet_on_ratio(&mut self, ratio: f64) -> bool {
-        self.settle(MOVES * (ratio - 1.0) + 1.0)
-    }
-
-    #[inline(always)]
-    fn settle(&mut self, payouts: Lanes) -> bool {
-        let mut is_refuted = false;
-        for (wealth, payout) in self.wealth.iter_mut().zip(payouts.0) {
-            *wealth = larger(*wealth * smaller(payout, MOST_PAYOUT), 1.0);
-            is_refuted |= *wealth > ODDS;
-        }
-        is_refuted
+    fn stake(&mut self, payouts: Lanes) -> Lanes {
+        let wealth = Lanes(self.wealth) * payouts.min(Lanes::splat(MOST_PAYOUT));
+        self.wealth = wealth.max(Lanes::splat(1.0)).0;
+        wealth
     }
 }
 
@@ -78,9 +71,6 @@ impl RegressionChange {
     /// Returns whether a model is refuted by a residual, whose deviation it took to be `deviation`.
     #[inline(always)]
     pub fn bet(&mut self, residual: f64, deviation: f64) -> bool {
-        if deviation == 0.0 {
-            return false;
-        }
         if self.on_noise <= 1.0 {
             self.deviation = deviation;
         }
@@ -136,8 +126,13 @@ impl MixChange {
             chance += *likelihood * share;
         }
         let per_chance = 1.0 / chance;
-        let bets = self.on_types.iter_mut().zip(&*likelihoods);
-        bets.fold(false, |any, (test, likelihood)| any | test.bet_on_ratio(likelihood * per_chance))
+        let mut most = Lanes::ZERO;
+        for (test, likelihood) in self.on_types.iter_mut().zip(&*likelihoods) {
+            one_at_a_time();
+            // The likelihood ratio has the mean 1.
+            most = most.max(test.stake(MOVES * (likelihood * per_chance - 1.0) + 1.0));
+        }
+        most.greatest() > ODDS
     }
 }
 

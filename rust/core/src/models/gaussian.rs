@@ -202,12 +202,17 @@ impl Gaussian {
         mean
     }
 
-    /// Adds `step * V⁻¹ v` to `θ`, given what [`Gaussian::whiten`] made of `v`.
+    /// Adds `step * V⁻¹ v` to `θ`, given what [`Gaussian::whiten`] made of `v`. Returns the new `<v, θ>`.
     #[inline(always)]
-    pub fn shift(&mut self, whitened: &[f64], step: f64) {
-        for ((rotated, value), pivot) in self.rotated.iter_mut().zip(whitened).zip(&self.pivots) {
-            *rotated += step * value / pivot.sqrt();
+    pub fn shift(&mut self, whitened: &mut [f64], step: f64) -> f64 {
+        for ((rotated, value), pivot) in
+            self.rotated.iter_mut().zip(&mut *whitened).zip(&self.pivots)
+        {
+            let root = pivot.sqrt();
+            *rotated += step * *value / root;
+            *value *= root;
         }
+        long_dot(whitened, &self.rotated)
     }
 
     /// The sum of each coordinate's variance given the later ones: at most the trace of `V⁻¹`.
@@ -342,10 +347,21 @@ impl Gaussian {
         }
     }
 
+    #[allow(
+        clippy::redundant_closure,
+        reason = "only a closure is sure to be inlined, and so vectorised"
+    )]
     fn unrotate_quickly(&self, values: &mut [f64]) {
         vectorised(
             #[inline(always)]
-            || self.unrotate(self.dimension(), values, long_dot),
+            || {
+                self.unrotate(
+                    self.dimension(),
+                    values,
+                    #[inline(always)]
+                    |a, b| long_dot(a, b),
+                )
+            },
         );
     }
 

@@ -86,6 +86,7 @@ impl Event {
     }
 
     /// The chance that a type gives the response. All are alike if none would.
+    #[inline(always)]
     pub fn likelihood(&self, kind: usize) -> f64 {
         if self.seen.is_none() {
             return 1.0;
@@ -93,6 +94,11 @@ impl Event {
         if self.chances.is_empty() {
             return f64::from(u8::from(self.seen == Some(self.groups[kind])));
         }
+        self.chance(kind)
+    }
+
+    #[inline(never)]
+    fn chance(&self, kind: usize) -> f64 {
         self.choices()
             .map(|(pick, options)| options[pick.option * self.groups.len() + kind])
             .product()

@@ -17,8 +17,11 @@ use crate::{Result, with_size};
 const RESPONSE_SHARE: f64 = 0.9;
 /// A utility may be off by this share of the payoffs' scale, as in a rounded log.
 const ROUNDING: f64 = 1e-3;
+/// No utility's range is taken to be below this share of that scale, or its rounding would pass for news.
+const LEAST_REACH: f64 = 50.0 * ROUNDING;
 /// The chance of wrongly concluding that the mix is not steady.
 const FALSE_REFUTATION: f64 = 1e-12;
+const KEPT_GAPS: usize = 16;
 
 #[derive(Clone, Debug)]
 pub struct ConfidenceSet {
@@ -46,8 +49,10 @@ pub struct Scratch {
     fit: Gaussian,
     factor: Vec<f64>,
     row: Vec<f64>,
-    /// The guard's radius at the last fit, once it has been found.
+    /// What the guard has asked about the last fit.
     guard_radius: Option<f64>,
+    intervals: Vec<[f64; 2]>,
+    gaps: Vec<(usize, f64)>,
 }
 
 /// The row `<(u - middle) / reach, p> = (utility - middle) / reach`.
@@ -94,16 +99,36 @@ impl ConfidenceSet {
         *self.scratch.guard_radius.insert(radius)
     }
 
-    /// Whether the guard's set, as last fitted, shows that a vector of a menu loses at most this
-    /// share of the payoffs' scale to any other.
+    /// The furthest that the guard's set, as last fitted, lies from a mix, in the sum over types.
     #[inline]
-    pub fn loses_at_most(&mut self, share: f64, menu: &mut Menu, index: usize) -> Result<bool> {
+    pub fn distance_from(&mut self, mix: &[f64]) -> f64 {
+        if self.scratch.intervals.is_empty() {
+            let radius = self.guard_radius();
+            let intervals = (0..mix.len()).map(|kind| self.ellipsoid.interval(kind, radius));
+            self.scratch.intervals.extend(intervals);
+        }
+        let pairs = self.scratch.intervals.iter().zip(mix);
+        pairs.map(|([low, high], share)| larger(share - low, high - share)).sum()
+    }
+
+    /// The most that a vector of a menu loses to another over that set. If the menu is the same in
+    /// every round, the answer is kept until the next fit.
+    #[inline]
+    pub fn gap(&mut self, menu: &mut Menu, index: usize, is_constant: bool) -> Result<f64> {
+        let origin = menu.origin(index);
+        if let Some(&(_, gap)) = self.scratch.gaps.iter().find(|known| known.0 == origin) {
+            return Ok(gap);
+        }
         let radius = self.guard_radius();
-        let limit = share * self.scale;
-        let own = &mut self.scratch.row;
-        own.clear();
-        own.extend(menu.vectors.row(index));
-        Ok(self.ellipsoid.gap(radius, menu, own, limit)? <= limit)
+        let Scratch { row, gaps, .. } = &mut self.scratch;
+        row.clear();
+        row.extend(menu.vectors.row(index));
+        let gap = self.ellipsoid.gap(radius, menu, row)?;
+        if is_constant && gaps.len() < KEPT_GAPS {
+            gaps.reserve(KEPT_GAPS - gaps.len());
+            gaps.push((origin, gap));
+        }
+        Ok(gap)
     }
 
     /// Whether the last fit has all rounds in it.
@@ -112,8 +137,9 @@ impl ConfidenceSet {
         self.fitted == self.count && !self.ellipsoid.centre.is_empty()
     }
 
+    /// A log or a batch may be sorted by its outcomes, so no set is fitted in the middle of one.
     #[inline]
-    pub fn update(&mut self, observation: &Observation) {
+    pub fn update(&mut self, observation: &Observation, is_in_turn: bool) {
         let outlook = &observation.decision.outlook;
         self.is_refuted |= observation.events.iter().any(|event| event.seen.is_none());
         // A response by chance tells no group.
@@ -133,7 +159,7 @@ impl ConfidenceSet {
         });
         self.count = self.count.saturating_add(1);
         self.scale += (outlook.scale - self.scale) / self.count as f64;
-        if self.count - self.fitted > self.fitted / 8 + self.types() as u64 {
+        if is_in_turn && self.count - self.fitted > self.fitted / 8 + self.types() as u64 {
             self.fit();
         }
     }
@@ -167,7 +193,7 @@ impl ConfidenceSet {
         let reach = if is_certain { spread } else { outlook.scale };
         let furthest = if is_certain { reach } else { 2.0 * reach };
         self.is_refuted |= (utility - middle).abs() > furthest + ROUNDING * outlook.scale;
-        Some(UtilityRow { middle, reach: larger(reach, ROUNDING * outlook.scale), utility })
+        Some(UtilityRow { middle, reach: larger(reach, LEAST_REACH * outlook.scale), utility })
     }
 
     /// Adds a row for each group of types that answer alike.
@@ -200,7 +226,8 @@ impl ConfidenceSet {
     #[cold]
     pub fn fit(&mut self) {
         let types = self.types();
-        let Scratch { moments, fit, factor, row, guard_radius } = &mut self.scratch;
+        let Scratch { moments, fit, factor, row, guard_radius, intervals, gaps } =
+            &mut self.scratch;
         moments.side = self.moments.side;
         moments.sums.clone_from(&self.moments.sums);
         moments.convert(|row| {
@@ -214,6 +241,8 @@ impl ConfidenceSet {
         self.log_determinant = fit.log_determinant();
         self.fitted = self.count;
         *guard_radius = None;
+        intervals.clear();
+        gaps.clear();
         let radius = self.radius(FALSE_REFUTATION);
         for (kind, (low, high)) in self.lows.iter_mut().zip(&mut self.highs).enumerate() {
             let [least, greatest] = self.ellipsoid.interval(kind, radius);

@@ -43,10 +43,9 @@ impl Ellipsoid {
         upper_bound(types, (&self.centre, &self.axes), radius, vectors).min(best)
     }
 
-    /// The most that a vector of the menu beats `own` by, against a true mix in it. If that is below
-    /// `enough`, it may be overstated up to there.
+    /// The most that a vector of the menu beats `own` by, against a true mix in it.
     #[inline]
-    pub fn gap(&self, radius: f64, menu: &mut Menu, own: &[f64], enough: f64) -> Result<f64> {
+    pub fn gap(&self, radius: f64, menu: &mut Menu, own: &[f64]) -> Result<f64> {
         // Any unit gives the same. This one keeps the squares in range.
         let unit = per_scale(menu.vectors.magnitude());
         let (_, gap) = with_size!(own.len(), |types| {
@@ -60,7 +59,7 @@ impl Ellipsoid {
                     self.highest(types, radius, scratch)
                 },
             );
-            menu.best_scored(types, enough * unit)
+            menu.best_scored(types, 0.0)
         })?;
         Ok(larger(gap / unit, 0.0))
     }

@@ -212,6 +212,14 @@ impl Regression {
         deviation(self.known.squares, self.known.count)
     }
 
+    /// The same in the user's units, or zero until the rows have shown it beyond what the coefficients
+    /// could have absorbed.
+    #[inline]
+    pub fn settled_noise(&self) -> f64 {
+        let is_settled = self.known.count >= (Sample::CAPACITY + 2 * self.dimension()) as f64;
+        if is_settled { self.deviation() * self.known.unit } else { 0.0 }
+    }
+
     /// Takes in the features that these rows are the first to show, or refuses them.
     #[inline]
     pub fn admit(&mut self, name: &str, rows: Rows) -> Result<()> {

@@ -14,6 +14,8 @@ pub struct Errors {
     /// In that case, the variance of each.
     pub(crate) variances: Vec<f64>,
     block: usize,
+    /// The block that has been updated since its mean was written.
+    stale: Option<usize>,
 }
 
 impl Errors {
@@ -27,6 +29,7 @@ impl Errors {
             blocks: vec![prior; if is_linked { errors / block } else { 0 }],
             variances: vec![variance; if is_linked { 0 } else { errors }],
             block,
+            stale: None,
         }
     }
 
@@ -93,15 +96,25 @@ impl Errors {
             }
             return;
         }
-        let target = self.mean_of(direction) + slope * variance;
         let block = direction.first().map_or(0, |&(i, _)| i / self.block);
-        self.blocks[block].shift(whitened, slope);
+        if self.stale != Some(block) {
+            self.settle();
+        }
+        self.stale = Some(block);
+        let target = self.blocks[block].shift(whitened, slope);
         if curvature != 0.0 {
             self.write_row(direction, whitened);
             let weight = curvature / (1.0 - curvature * variance);
             self.blocks[block].add_sized(self.block, whitened, target, weight);
         }
-        self.blocks[block].solve_quickly(&mut self.mean[block * self.block..][..self.block]);
+    }
+
+    /// Brings `mean` up to date, after some updates.
+    #[inline(always)]
+    pub fn settle(&mut self) {
+        if let Some(block) = self.stale.take() {
+            self.blocks[block].solve_quickly(&mut self.mean[block * self.block..][..self.block]);
+        }
     }
 
     /// Writes the covariance of payoffs that each sum `terms` errors, times their loadings. Returns

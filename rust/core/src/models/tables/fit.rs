@@ -12,7 +12,7 @@ use crate::settings::SETTINGS;
 /// An option this many scales behind has no chance worth computing.
 const FAR: f64 = 12.0;
 /// A step of less than this share of a full one is not worth its cost.
-const NEGLIGIBLE: f64 = 1e-4;
+const NEGLIGIBLE: f64 = 2e-3;
 /// A gap is not learned more exactly than to this share of its prior variance, so that no
 /// precision overflows.
 const LEAST_VARIANCE: f64 = 1e-10;
@@ -52,6 +52,7 @@ impl TableFit {
             || {
                 self.score += self.attribute(gaps, mix, scratch);
                 self.step(gaps, scratch);
+                self.errors.settle();
             },
         );
     }

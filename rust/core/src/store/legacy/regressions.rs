@@ -225,7 +225,7 @@ impl v2::PayoffModel {
                 .zip(mix)
                 .for_each(|(own, &share)| add_scaled(&mut shift, share, own));
             fit.whiten(0, &mut shift);
-            fit.shift(&shift, 1.0);
+            fit.shift(&mut shift, 1.0);
             for (row, mut target, weight) in fit.rows() {
                 let mut entries = Vec::new();
                 for own in row.chunks_exact(width) {
