@@ -8,7 +8,7 @@ use crate::numeric::{larger, smaller};
 use crate::settings::SETTINGS;
 
 /// No loss is reported before this many sizes have shown what is usual.
-const LEAST_TO_REPORT: u64 = 8;
+const LEAST_TO_REPORT: u64 = 32;
 
 #[derive(Clone, Debug, Default)]
 pub struct Outliers {
@@ -71,7 +71,7 @@ mod tests {
     #[test]
     fn a_large_loss_is_cut_short_twice_and_then_believed() {
         let mut outliers = Outliers::default();
-        (0..20).for_each(|_| assert_eq!(outliers.winsorize(1.0, 0.0), 1.0));
+        (0..40).for_each(|_| assert_eq!(outliers.winsorize(1.0, 0.0), 1.0));
         assert!(!outliers.has_capped_loss);
         assert_eq!([-1e3; 3].map(|loss| outliers.winsorize(loss, 0.0)), [-8.0, -8.0, -1e3]);
         assert!(outliers.has_capped_loss);

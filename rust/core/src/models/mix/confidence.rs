@@ -125,7 +125,6 @@ impl ConfidenceSet {
         row.extend(menu.vectors.row(index));
         let gap = self.ellipsoid.gap(radius, menu, row)?;
         if is_constant && gaps.len() < KEPT_GAPS {
-            gaps.reserve(KEPT_GAPS - gaps.len());
             gaps.push((origin, gap));
         }
         Ok(gap)
@@ -241,8 +240,11 @@ impl ConfidenceSet {
         self.log_determinant = fit.log_determinant();
         self.fitted = self.count;
         *guard_radius = None;
+        // The guard may first need these late in a run, which is to allocate nothing.
         intervals.clear();
+        intervals.reserve(types);
         gaps.clear();
+        gaps.reserve(KEPT_GAPS);
         let radius = self.radius(FALSE_REFUTATION);
         for (kind, (low, high)) in self.lows.iter_mut().zip(&mut self.highs).enumerate() {
             let [least, greatest] = self.ellipsoid.interval(kind, radius);
