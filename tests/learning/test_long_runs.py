@@ -1,6 +1,7 @@
 """A sample of the soak, and what it is there for: change, misfit and dominated play."""
 
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -122,3 +123,12 @@ def test_persuasion_that_is_too_large_to_doubt_is_refused_at_once():
     problem = sk.Persuasion(np.ones(1000) / 1000, np.eye(1000, 21), np.eye(1000, 21))
     with pytest.raises(ValueError, match="signals times receivers' payoffs"):
         sk.Learner(problem, follower_error=0.1)
+
+
+@pytest.mark.parametrize("mix", [[0.98, 0.02], [0.41, 0.59]])
+def test_with_right_tables_doubt_soon_costs_the_park_next_to_nothing(mix):
+    """Its best plans leave ten sites tied. Holding the wrong one of them costs 0.1 or more."""
+    park = sk.read_scenario(Path(__file__).parents[2] / "examples/daily/park.toml").problem
+    learner = sk.Learner(park, follower_error=0.1, rng=0)
+    run = sk.simulate(learner, sk.Uniform(0, 30, size=1), sk.Categorical(mix), 3000, rng=0)
+    assert run.regret[-1] - run.regret[1999] < 0.03 * 1000

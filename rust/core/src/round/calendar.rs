@@ -63,11 +63,11 @@ impl Calendar {
     }
 
     /// Whether `batch` decisions in a row have had no feedback, or as many are open and they are over
-    /// one in `batch`. So one that is dropped counts for less and less.
+    /// the root of all. So one that is dropped counts for less and less.
     #[inline]
     pub fn is_behind(&self, batch: f64) -> bool {
         let open = self.open as f64;
-        self.unanswered as f64 >= batch || (open >= batch && open * batch > self.decided as f64)
+        self.unanswered as f64 >= batch || (open >= batch && open * open > self.decided as f64)
     }
 
     #[inline]

@@ -36,7 +36,7 @@ const LEAST_ERROR: f64 = 1e-12;
 /// The accounts in which followers never err, by the rung of the ladder that their error is on.
 const ERROR_RUNGS: [i32; 5] = [0, -1, -3, 1, 2];
 /// The rungs of the followers' noise in the others.
-const NOISE_RUNGS: [i32; 3] = [0, 1, 2];
+const NOISE_RUNGS: [i32; 3] = [1, 2, 3];
 
 #[derive(Clone)]
 pub struct TableModel {
@@ -73,11 +73,11 @@ impl TableModel {
             most <= MAX_ERRORS,
             "follower_error needs followers' tables of at most {MAX_ERRORS} numbers, and these have {most}"
         );
-        let entries = layout.starts[layout.types()];
-        let work =
-            if layout.is_priced { 0 } else { problem.shape().strategy_len / layout.len * entries };
+        let has_signals = !layout.is_priced && layout.stride == 0;
+        let signals = if has_signals { problem.shape().strategy_len / layout.len } else { 1 };
+        let work = signals * layout.starts[layout.types()];
         ensure!(
-            layout.stride > 0 || work <= MAX_SIGNAL_ENTRIES,
+            signals == 1 || work <= MAX_SIGNAL_ENTRIES,
             "follower_error needs signals times receivers' payoffs of at most {MAX_SIGNAL_ENTRIES}, not {work}"
         );
         let known_noise = match problem.shape().answers {

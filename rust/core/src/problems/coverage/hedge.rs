@@ -10,6 +10,7 @@ use crate::regions::{Layout, Spread};
 use crate::round::{Choice, Contrast};
 
 const MAX_STEPS: usize = 2000;
+const CLEARING_STEPS: usize = 6;
 /// In one step a target's log odds may rise to `-UNSEEN`, and by `REACH` from there. The slope says
 /// nothing of a cliff that is further away.
 const UNSEEN: f64 = 5.0;
@@ -38,6 +39,8 @@ struct Move {
 #[derive(Clone, Default)]
 pub struct Hedge {
     unit: f64,
+    /// What is added, in that unit, where a type attacks its pivot.
+    bonus: f64,
     /// Each type's best target at the start, and one over the scale of each target's gap to it.
     pivots: Vec<usize>,
     rates: Vec<f64>,
@@ -76,9 +79,26 @@ impl Hedge {
                 if target == pivot { 0.0 } else { per_scale(larger(scale, least)) }
             }));
         }
+        // An exact solution leaves many targets tied, and a climb from there would favour whichever is
+        // quickest to open up. So under doubt it first makes the intended ones clear.
+        if !spread.covariance.is_empty() && spread.noise == 0.0 {
+            self.bonus = 1.0;
+            self.climb(ground, tolerance, CLEARING_STEPS, coverage);
+        }
+        self.bonus = 0.0;
+        self.climb(ground, tolerance, MAX_STEPS, coverage);
+    }
+
+    fn climb(
+        &mut self,
+        ground: SmoothCoverage,
+        tolerance: f64,
+        steps: usize,
+        coverage: &mut [f64],
+    ) {
         let mut height = self.height(ground, coverage);
         let mut damping = 1.0;
-        for _ in (0..MAX_STEPS).take_while(|_| !is_overdue()) {
+        for _ in (0..steps).take_while(|_| !is_overdue()) {
             self.find_moves(ground, coverage, damping);
             let promise = self.plan(ground.teams.count as f64 - coverage.iter().sum::<f64>());
             let before = height;
@@ -108,8 +128,9 @@ impl Hedge {
 
     fn earned(&self, ground: SmoothCoverage, kind: usize, target: usize, cover: f64) -> f64 {
         let origin = ground.stakes.values[0][0];
-        self.unit
-            * expected(ground.stakes.against(kind)[target].map(|payoff| payoff - origin), cover)
+        let stakes = ground.stakes.against(kind)[target].map(|payoff| payoff - origin);
+        let earned = self.unit * expected(stakes, cover);
+        if target == self.pivots[kind] { earned + self.bonus } else { earned }
     }
 
     fn height(&mut self, ground: SmoothCoverage, coverage: &[f64]) -> f64 {
