@@ -25,8 +25,8 @@ ALONE = ("wine", "arms", "sales", "long_tail", "digits")
 MIX = ("default", "thompson", "oful")
 UNKNOWN = ("unknown_constant", "unknown_no_context", "auction", "persuasion")
 USERS = {
-    "outlier_factor sparse_share significance ridge prior_noise": (*ALONE, "unknown_constant"),
-    "ladder": ("rough", "wine", "unknown_constant"),
+    "outlier_factor ridge prior_noise": (*ALONE, "unknown_constant"),
+    "ladder significance": ("rough", "wine", "unknown_constant"),
     "width range_width settled spread": ALONE,
     "batch": ("batches",),
     "staleness logit_variance": ("contextual",),

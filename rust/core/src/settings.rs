@@ -24,8 +24,6 @@ macro_rules! settings {
 settings! {
     /// A value is an outlier if it lies this many times further out than the usual ones.
     outlier_factor = 8.0,
-    /// A column that is zero in more than this share of the rows may belong to one arm's block.
-    sparse_share = 0.1,
     /// The standard errors beyond which a difference is taken to be real.
     significance = 3.0,
 

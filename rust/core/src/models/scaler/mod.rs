@@ -10,7 +10,9 @@ mod range;
 pub use range::{Sample, Span, UsualRange};
 
 use crate::numeric::{Rows, larger, per_scale, scramble, smaller};
-use crate::settings::SETTINGS;
+
+/// A column that is zero in more than this share of the rows may belong to one arm's block.
+const SPARSE: f64 = 0.1;
 
 /// Coordinates are held to this size, so that their squares stay finite.
 pub const FARTHEST: f64 = 1e60;
@@ -176,7 +178,7 @@ impl Scaler {
     }
 
     fn is_dense(&self, j: usize) -> bool {
-        self.columns[j].filled as f64 > (1.0 - SETTINGS.sparse_share) * self.rows as f64
+        self.columns[j].filled as f64 > (1.0 - SPARSE) * self.rows as f64
     }
 
     pub fn arm_blocks(&self) -> Vec<ArmBlock> {
