@@ -37,6 +37,8 @@ const LEAST_ERROR: f64 = 1e-12;
 const ERROR_RUNGS: [i32; 5] = [0, -1, -3, 1, 2];
 /// The rungs of the followers' noise in the others.
 const NOISE_RUNGS: [i32; 3] = [1, 2, 3];
+/// An account that is far behind learns from one response in this many.
+const TURN: u64 = 4;
 
 #[derive(Clone)]
 pub struct TableModel {
@@ -224,12 +226,21 @@ impl TableModel {
     /// Learns from the response last read, which came from this mix of types.
     pub fn update(&mut self, mix: &[f64]) {
         self.gaps.usual_unit = smaller(self.usual_unit() * per_scale(self.loadings.unit), 1e50);
-        for fit in &mut self.fits {
-            fit.update(&self.gaps, mix, &mut self.scratch);
-        }
-        // No account falls so far behind that it could not soon take over.
-        let top = self.fits[self.likeliest()].score;
+        // No account falls so far behind that it could not soon take over. To save time, those that
+        // are nearly that far sit out most responses, and keep their distance from the leader meanwhile.
         let least = -SETTINGS.significance.powi(2);
+        let leader = self.likeliest();
+        let before = self.fits[leader].score;
+        self.fits[leader].update(&self.gaps, mix, &mut self.scratch);
+        let earned = self.fits[leader].score - before;
+        for (_, fit) in self.fits.iter_mut().enumerate().filter(|(index, _)| *index != leader) {
+            if fit.score < least + 1.0 && !self.count.is_multiple_of(TURN) {
+                fit.score += earned;
+            } else {
+                fit.update(&self.gaps, mix, &mut self.scratch);
+            }
+        }
+        let top = self.fits[self.likeliest()].score;
         self.fits.iter_mut().for_each(|fit| fit.score = larger(fit.score - top, least));
         if self.loadings.unit > 0.0 {
             self.count = self.count.saturating_add(1);
