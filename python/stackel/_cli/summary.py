@@ -90,9 +90,9 @@ def _refuted_at(result: Result) -> int | None:
 
 def _tables(result: Result) -> list[str]:
     native = result.learner._resolve(None)
-    if not (number := _refuted_at(result)):
+    if not (number := native.refuted_at):
         return []
-    if result.learner._resolve(None).misfits:
+    if native.misfits:
         return [
             f"The model stopped fitting by round {number:,}: responses lie past the stated error"
         ]
