@@ -7,7 +7,7 @@ export PIP_QUIET := 1
 # Cargo would look there for a job server that make does not share with it.
 unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo test test-rust test-python lint bench headline peers figures soak sensitivity build
+.PHONY: demo test test-rust test-python lint bench headline peers figures soak limits sensitivity build
 
 demo: build
 	$(BIN)/stackel simulate patrol --learner oful
@@ -54,6 +54,9 @@ figures: build $(VENV)/.dev
 
 soak: build $(VENV)/.dev
 	$(BIN)/python benches/soak.py
+
+limits: build $(VENV)/.dev
+	$(BIN)/python benches/limits.py
 
 # It leaves a build that reads its settings from the environment, until the next `make build`.
 sensitivity: $(VENV)/.dev

@@ -14,7 +14,7 @@ import numpy as np
 import regret
 from sklearn import datasets
 from support import bandit_tasks as tasks
-from support import beyond, by_hand, rough
+from support import beyond, by_hand, rough, soak
 
 import stackel as sk
 
@@ -59,6 +59,12 @@ def hidden(seed, family, count=100, rounds=2000, **options):
 def doubted(seed, family, error, is_told):
     learner = partial(sk.Learner, follower_error=error if is_told else None)
     return 100 * rough.share(partial(family, error=error), seeds(seed, 30), learner)[0]
+
+
+def soaked(seed, family):
+    """The mean late share, and the worst, in percent."""
+    shares = 100 * soak.late_shares([family.play(own, 10_000) for own in seeds(seed, 40)])
+    return [shares.mean(), shares.max()]
 
 
 def lone(seed, make, task, count=10, **timing):
@@ -112,6 +118,7 @@ PROBES = {
     "rough": partial(doubted, family=rough.standard, error=0.05, is_told=True),
     "rough_untold": partial(doubted, family=rough.standard, error=0.01, is_told=False),
     "rough_security": partial(doubted, family=rough.security, error=0.2, is_told=False),
+    "rough_long": partial(soaked, family=soak.Family("game", "rough", options=("follower_error",))),
     "digits": partial(table, make=oful, load=datasets.load_digits),
     "wine_thompson": partial(table, make=sk.Thompson, load=datasets.load_wine),
     "arms": partial(lone, make=oful, task=arms("normal", 10_000)),

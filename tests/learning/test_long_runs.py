@@ -38,7 +38,7 @@ def arms_regret(bandit, seed, phases):
 MEANS = np.array([0.5, 1, 0.625, 0.875, 0.75])
 
 
-@pytest.mark.parametrize("make", [lambda seed: sk.OFUL(), sk.Thompson])
+@pytest.mark.parametrize("make", [lambda seed: sk.OFUL(), sk.Thompson, sk.LogDetFTRL])
 @pytest.mark.parametrize(
     "first", [(MEANS, 0.2, 100), (MEANS, 5, 300), (1.5 - MEANS, 1, 1000)], ids=str
 )

@@ -189,7 +189,8 @@ class Table:
         """The flat table for the core. With `by_column`, each matrix is transposed."""
 
         def flatten(parts: list[Floats]) -> Floats:
-            return np.concatenate([(p.swapaxes(-1, -2) if by_column else p).ravel() for p in parts])
+            flat = [(p.swapaxes(-1, -2) if by_column else p).ravel() for p in parts]
+            return flat[0] if len(flat) == 1 else np.concatenate(flat)
 
         def evaluate(context: Floats | None) -> Floats:
             values = self.at(context)
@@ -205,14 +206,13 @@ class Table:
             return _core.Table.function(self.name, evaluate)
         if not self.feature_counts:
             return _core.Table.constant(self.name, flatten(leaves))
-        weights = [
-            flatten(
+        bias = flatten([p._bias if isinstance(p, Linear) else p for p in leaves])
+        weights = np.empty((max(self.feature_counts), len(bias)))
+        for j, row in enumerate(weights):
+            row[:] = flatten(
                 [p._weights[..., j] if isinstance(p, Linear) else np.zeros_like(p) for p in leaves]
             )
-            for j in range(max(self.feature_counts))
-        ]
-        bias = flatten([p._bias if isinstance(p, Linear) else p for p in leaves])
-        return _core.Table.linear(self.name, np.concatenate(weights), bias)
+        return _core.Table.linear(self.name, weights.ravel(), bias)
 
 
 def _shape_of(values: Any) -> Shape:

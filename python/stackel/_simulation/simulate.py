@@ -109,7 +109,8 @@ def simulate(
         )
         start = time.perf_counter()
         with progress_bar(bool(progress), rounds, "rounds") as show:
-            slices = _slices(simulation, learner, show)
+            calls_back = source.is_feed or callable(types) or truth._has_callables
+            slices = _slices(simulation, learner, show, calls_back)
             if saved is None:
                 collections.deque(slices, maxlen=0)
             interruption = None if saved is None else saved.play(native, simulation, slices)
@@ -123,13 +124,16 @@ def simulate(
 
 
 def _slices(
-    simulation: _core.Simulation, learner: Agent, show: Callable[[int], object]
+    simulation: _core.Simulation, learner: Agent, show: Callable[[int], object], calls_back: bool
 ) -> Iterator[None]:
-    """Run the core, and come up for air between slices."""
+    """Run the core, and come up for air between slices.
+
+    A world that `calls_back` the user's code keeps the run on this thread.
+    """
     done = False
     while not done:
         check_cancelled()
-        done = simulation.advance(_SLICE)
+        done = simulation.advance(_SLICE, calls_back)
         show(simulation.rounds_done)
         learner._warn(learner._resolve(None))
         yield

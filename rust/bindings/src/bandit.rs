@@ -1,15 +1,15 @@
 //! Bandits: their settings, and their use alone.
 
-use std::sync::Mutex;
-
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use stackel_core::Error;
 use stackel_core::bandit::{self, Alone, Kind};
 use stackel_core::explore::design;
+use stackel_core::numeric::Rows;
 use stackel_core::paper::Width;
 
-use crate::convert::{self, Array, Floats, OrRaise, exclusive};
+use crate::convert::{self, Array, Floats, OrRaise};
+use crate::shared::Shared;
 
 #[pyclass(frozen, module = "stackel._core")]
 pub struct Spec(pub bandit::Spec);
@@ -58,34 +58,56 @@ impl Spec {
 }
 
 #[pyclass(frozen, module = "stackel._core")]
-pub struct Bandit(pub Mutex<Box<Alone>>);
+pub struct Bandit(pub Shared<Alone>);
+
+/// On vectors of this length, a step can take so long that Ctrl-C must be able to leave it.
+const LONG_VECTOR: usize = 768;
 
 impl Bandit {
     #[inline(always)]
-    fn learn(&self, step: impl FnOnce(&mut Alone) -> stackel_core::Result<()>) -> PyResult<bool> {
-        let mut bandit = exclusive("bandit", &self.0)?;
-        let before = bandit.has_capped_loss();
-        step(&mut bandit).or_raise()?;
-        Ok(bandit.has_capped_loss() && !before)
+    fn step<T: Send + 'static>(
+        &self,
+        py: Python,
+        rows: Rows,
+        step: impl FnOnce(&mut Alone, Rows) -> stackel_core::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let dimension = rows.dimension;
+        if dimension < LONG_VECTOR {
+            return step(&mut **self.0.lock()?, rows).or_raise();
+        }
+        let values = rows.values.to_vec();
+        self.0
+            .step_apart(py, move |bandit| step(bandit, Rows { values: &values, dimension }))?
+            .or_raise()
     }
+}
+
+/// Returns whether the step brings the first loss to be cut short.
+#[inline(always)]
+fn learn(
+    bandit: &mut Alone,
+    step: impl FnOnce(&mut Alone) -> stackel_core::Result<()>,
+) -> stackel_core::Result<bool> {
+    let before = bandit.has_capped_loss();
+    step(bandit).map(|()| bandit.has_capped_loss() && !before)
 }
 
 #[pymethods]
 impl Bandit {
     #[new]
     fn new(spec: &Spec, seed: u64) -> PyResult<Self> {
-        Ok(Self(Mutex::new(Box::new(Alone::new(spec.0, seed).or_raise()?))))
+        Ok(Self(Shared::new("bandit", Alone::new(spec.0, seed).or_raise()?)))
     }
 
-    fn recommend(&self, vectors: &Bound<PyAny>) -> PyResult<usize> {
+    fn recommend(&self, py: Python, vectors: &Bound<PyAny>) -> PyResult<usize> {
         let vectors = Floats::new("vectors", vectors, 2)?;
-        exclusive("bandit", &self.0)?.recommend(vectors.rows()).or_raise()
+        self.step(py, vectors.rows(), |bandit, rows| bandit.recommend(rows))
     }
 
     fn predict<'py>(&self, vectors: &Bound<'py, PyAny>) -> PyResult<(Array<'py>, Array<'py>)> {
         let py = vectors.py();
         let vectors = Floats::new("vectors", vectors, 2)?;
-        let found = exclusive("bandit", &self.0)?.predict(vectors.rows()).or_raise()?;
+        let found = self.step(py, vectors.rows(), |bandit, rows| bandit.predict(rows))?;
         Ok((PyArray1::from_vec(py, found.means), PyArray1::from_vec(py, found.errors)))
     }
 
@@ -94,40 +116,45 @@ impl Bandit {
         let poll = || vectors.py().check_signals().map_err(|error| Error::External(error.into()));
         let vectors = Floats::new("vectors", vectors, 2)?;
         let utilities = Floats::new("utilities", utilities, 1)?;
-        self.learn(|bandit| bandit.observe_many(vectors.rows(), utilities.values(), poll))
+        let mut bandit = self.0.lock()?;
+        learn(&mut bandit, |bandit| bandit.observe_many(vectors.rows(), utilities.values(), poll))
+            .or_raise()
     }
 
     fn reseed(&self, seed: u64) -> PyResult<()> {
-        exclusive("bandit", &self.0).map(|mut bandit| bandit.reseed(seed))
+        self.0.lock().map(|mut bandit| bandit.reseed(seed))
     }
 
     #[getter]
     fn labels(&self) -> PyResult<Option<Vec<String>>> {
-        Ok(exclusive("bandit", &self.0)?.labels.clone())
+        Ok(self.0.lock()?.labels.clone())
     }
 
     fn set_labels(&self, labels: Vec<String>) -> PyResult<()> {
-        exclusive("bandit", &self.0).map(|mut bandit| bandit.labels = Some(labels))
+        self.0.lock().map(|mut bandit| bandit.labels = Some(labels))
     }
 
     /// Returns whether this is the first loss to be cut short.
-    fn observe(&self, vector: &Bound<PyAny>, utility: &Bound<PyAny>) -> PyResult<bool> {
+    fn observe(&self, py: Python, vector: &Bound<PyAny>, utility: &Bound<PyAny>) -> PyResult<bool> {
         let vector = Floats::new("vector", vector, 1)?;
         let utility = convert::number("utility", utility)?;
-        self.learn(|bandit| bandit.observe(vector.values(), utility))
+        let rows = Rows { values: vector.values(), dimension: vector.values().len() };
+        self.step(py, rows, move |bandit, rows| {
+            learn(bandit, |own| own.observe(rows.values, utility))
+        })
     }
 
     #[getter]
     fn is_used(&self) -> PyResult<bool> {
-        Ok(exclusive("bandit", &self.0)?.is_used())
+        Ok(self.0.lock()?.is_used())
     }
 
     fn save(&self) -> PyResult<String> {
-        convert::save(&**exclusive("bandit", &self.0)?)
+        convert::save(&**self.0.lock()?)
     }
 
     fn restore(&self, version: u32, state: &str) -> PyResult<()> {
-        convert::restore(&mut **exclusive("bandit", &self.0)?, version, state).map(drop)
+        convert::restore(&mut **self.0.lock()?, version, state).map(drop)
     }
 }
 

@@ -1,7 +1,5 @@
 //! Arrays, errors, saved state and locks, on their way to and from Python.
 
-use std::sync::{Mutex, MutexGuard};
-
 use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -103,13 +101,4 @@ pub fn save(state: &impl Stored) -> PyResult<String> {
 
 pub fn restore(state: &mut impl Stored, version: u32, text: &str) -> PyResult<Restored> {
     Version::new(version).and_then(|version| state.restore(version, text)).or_raise()
-}
-
-/// Waiting could deadlock with the GIL, or with a callback that calls back in, so this refuses.
-pub fn exclusive<'a, T>(name: &str, value: &'a Mutex<T>) -> PyResult<MutexGuard<'a, T>> {
-    value.try_lock().map_err(|_| {
-        PyRuntimeError::new_err(format!(
-            "this {name} is in use by another call; give each thread its own"
-        ))
-    })
 }

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use stackel_core::numeric::Clock;
 
 /// How often Python's signal handlers get to run.
-const PAUSE: Duration = Duration::from_millis(20);
+pub const PAUSE: Duration = Duration::from_millis(20);
 
 /// Works on a thread of its own, while this one waits for it or for a signal. After a signal the
 /// thread is left to stop by itself, at its next look at the clock.

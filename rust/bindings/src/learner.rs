@@ -17,52 +17,84 @@ use stackel_core::store::{self, Issued, Restored};
 
 use crate::bandit::{Bandit, Spec};
 use crate::callbacks::Callback;
-use crate::convert::{self, Array, OrRaise, exclusive};
+use crate::convert::{self, Array, OrRaise};
 use crate::decision::Decision;
 use crate::interruptible;
 use crate::problem::Problem;
+use crate::shared::Shared;
 use crate::source::Source;
 
 #[pyclass(frozen, module = "stackel._core")]
 pub struct Learner {
-    pub inner: Mutex<Box<learner::Learner>>,
+    pub inner: Shared<learner::Learner>,
     ledger: Arc<Mutex<Ledger>>,
     /// Whether it calls none of the user's code, which expects the caller's thread.
     allows_threads: AtomicBool,
-    /// Whether the next commit may take so long that Ctrl-C must be able to leave it.
-    is_long: AtomicBool,
+    /// For each kind of work, whether the last took so long that Ctrl-C must be able to leave the next.
+    was_long: [AtomicBool; 2],
 }
 
-/// A first commit on more numbers than this may be long, as may one after a commit of `LONG`.
+#[derive(Clone, Copy)]
+pub enum Work {
+    Commit,
+    /// A slice of a simulation, which is meant to take this long. Its world may call the user's code.
+    Rounds {
+        slice: Duration,
+        calls_back: bool,
+    },
+}
+
+impl Work {
+    fn place(self) -> usize {
+        usize::from(matches!(self, Self::Rounds { .. }))
+    }
+}
+
+/// Work is taken to be long at first on more numbers than this, and later if it took `LONG`.
 const LARGE_TABLE: usize = 2000;
 const LONG: Duration = Duration::from_millis(100);
 
 impl Learner {
     fn hold(inner: stackel_core::Result<learner::Learner>) -> PyResult<Self> {
-        let inner = Box::new(inner.or_raise()?);
+        let inner = inner.or_raise()?;
         Ok(Self {
-            is_long: AtomicBool::new(inner.table_size() > LARGE_TABLE),
-            inner: Mutex::new(inner),
+            was_long: [inner.table_size() > LARGE_TABLE; 2].map(AtomicBool::new),
+            inner: Shared::new("learner", inner),
             ledger: Arc::default(),
             allows_threads: AtomicBool::new(false),
         })
     }
 
-    /// Runs a long `commit` on a copy of the learner, which Ctrl-C can leave behind.
-    fn commit_apart(
+    /// Does some work without the GIL. If it may be long, it is done on a copy of the learner and on a
+    /// thread of its own, which Ctrl-C can leave behind.
+    pub fn work<T: Send + 'static>(
+        &self,
         py: Python,
-        learner: &mut Box<learner::Learner>,
-        context: Option<Vec<f64>>,
-    ) -> PyResult<round::Decision> {
-        let mut copy = learner.clone();
-        let work = move |_: &Clock| {
-            let mut decision = round::Decision::default();
-            copy.commit(context.as_deref(), &mut decision).map(|()| (copy, decision))
+        kind: Work,
+        work: impl FnOnce(&mut learner::Learner) -> T + Send + 'static,
+    ) -> PyResult<T> {
+        let mut learner = self.inner.lock()?;
+        let start = Instant::now();
+        let result = if self.may_be_long(kind) {
+            let mut copy = learner.clone();
+            let work = move |_: &Clock| (work(&mut copy), copy);
+            let (result, copy) = interruptible::run(py, Clock::new(f64::INFINITY), work)?;
+            *learner = copy;
+            result
+        } else {
+            let inner = &mut **learner;
+            py.detach(|| work(inner))
         };
-        let decision;
-        (*learner, decision) =
-            interruptible::run(py, Clock::new(f64::INFINITY), work)?.or_raise()?;
-        Ok(decision)
+        let planned = if let Work::Rounds { slice, .. } = kind { slice } else { Duration::ZERO };
+        self.was_long[kind.place()].store(start.elapsed() > planned + LONG, Relaxed);
+        Ok(result)
+    }
+
+    #[inline]
+    fn may_be_long(&self, kind: Work) -> bool {
+        self.was_long[kind.place()].load(Relaxed)
+            && self.allows_threads.load(Relaxed)
+            && !matches!(kind, Work::Rounds { calls_back: true, .. })
     }
 
     fn baseline(problem: &Problem, baseline: Baseline, seed: u64) -> PyResult<Self> {
@@ -86,7 +118,7 @@ impl Learner {
         seed: u64,
     ) -> PyResult<Self> {
         let used = bandit.cast::<Bandit>().ok();
-        let used = used.map(|used| exclusive("bandit", &used.get().0)).transpose()?;
+        let used = used.map(|used| used.get().0.lock()).transpose()?;
         let bandit = match (bandit.cast::<Spec>(), &used) {
             (Ok(spec), _) => BanditArgument::New(spec.get().0),
             (_, Some(used)) => BanditArgument::Used(used),
@@ -117,23 +149,20 @@ impl Learner {
 
     fn commit(&self, py: Python, context: Option<&Bound<PyAny>>) -> PyResult<Decision> {
         let context = convert::context(context)?;
-        let mut decision = round::Decision::default();
-        let mut learner = exclusive("learner", &self.inner)?;
-        let is_long = self.is_long.load(Relaxed) && self.allows_threads.load(Relaxed);
-        if is_long || learner.is_slow() {
-            let start = Instant::now();
-            if is_long {
-                decision = Self::commit_apart(py, &mut learner, context)?;
-            } else {
-                let inner = &mut **learner;
-                py.detach(|| inner.commit(context.as_deref(), &mut decision)).or_raise()?;
-            }
-            self.is_long.store(start.elapsed() > LONG, Relaxed);
+        let commit = move |learner: &mut learner::Learner| {
+            let mut decision = round::Decision::default();
+            let made = learner.commit(context.as_deref(), &mut decision);
+            made.map(|()| Issued::new(learner.serial(), decision))
+        };
+        let mut learner = self.inner.lock()?;
+        // Taking the GIL back can cost milliseconds, so a quick round keeps it.
+        let issued = if self.may_be_long(Work::Commit) || learner.is_slow() {
+            drop(learner);
+            self.work(py, Work::Commit, commit)?
         } else {
-            // Taking the GIL back can cost milliseconds, so a quick round keeps it.
-            learner.commit(context.as_deref(), &mut decision).or_raise()?;
-        }
-        Ok(Decision::issue(Issued::new(learner.serial(), decision), &self.ledger))
+            commit(&mut learner)
+        };
+        Ok(Decision::issue(issued.or_raise()?, &self.ledger))
     }
 
     /// Returns whether the learner has anything to warn of.
@@ -143,12 +172,24 @@ impl Learner {
         utility: &Bound<PyAny>,
         response: Option<Vec<u32>>,
     ) -> PyResult<bool> {
+        let py = utility.py();
         let utility = convert::number("utility", utility)?;
-        let mut learner = exclusive("learner", &self.inner)?;
+        let mut learner = self.inner.lock()?;
         self.check_open(decision)?;
-        learner.observe(&decision.issued.decision, utility, response.as_deref()).or_raise()?;
-        lock(&self.ledger).close(decision.ticket);
-        Ok(learner.refuted_at().is_some() || learner.has_capped_loss())
+        let made = &decision.issued.decision;
+        let ticket = decision.ticket;
+        let observe = move |learner: &mut learner::Learner, made: &_, ledger: &Mutex<Ledger>| {
+            learner.observe(made, utility, response.as_deref()).or_raise()?;
+            lock(ledger).close(ticket);
+            Ok(learner.refuted_at().is_some() || learner.has_capped_loss())
+        };
+        if !(learner.has_large_models(made.features().len()) && self.allows_threads.load(Relaxed)) {
+            return observe(&mut learner, made, &self.ledger);
+        }
+        drop(learner);
+        let made = made.clone();
+        let ledger = self.ledger.clone();
+        self.inner.step_apart(py, move |learner| observe(learner, &made, &ledger))?
     }
 
     fn allow_threads(&self) {
@@ -170,7 +211,7 @@ impl Learner {
     ) -> PyResult<()> {
         let context = convert::context(context)?;
         let strategy = convert::vector("strategy", strategy)?;
-        let mut learner = exclusive("learner", &self.inner)?;
+        let mut learner = self.inner.lock()?;
         let mut decision = learner.recall(context.as_deref(), &strategy, action).or_raise()?;
         if let Some((strategy, context)) = rounding {
             let rounding = Rounding { strategy, context };
@@ -181,28 +222,28 @@ impl Learner {
 
     /// Goes from the seed `before` to `seed`. A bandit with a seed of its own may keep its stream.
     fn reseed(&self, before: u64, seed: u64, with_bandit: bool) -> PyResult<()> {
-        exclusive("learner", &self.inner)?.reseed(before, seed, with_bandit);
+        self.inner.lock()?.reseed(before, seed, with_bandit);
         Ok(())
     }
 
     #[getter]
     fn mix<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
-        Ok(PyArray1::from_slice(py, exclusive("learner", &self.inner)?.mix()))
+        Ok(PyArray1::from_slice(py, self.inner.lock()?.mix()))
     }
 
     fn mix_at<'py>(&self, py: Python<'py>, context: Option<&Bound<PyAny>>) -> PyResult<Array<'py>> {
         let context = convert::context(context)?;
-        let mut learner = exclusive("learner", &self.inner)?;
+        let mut learner = self.inner.lock()?;
         Ok(PyArray1::from_slice(py, learner.mix_at(context.as_deref()).or_raise()?))
     }
 
     fn type_intervals(&self, py: Python, confidence: f64) -> PyResult<Vec<[f64; 2]>> {
-        let copy = exclusive("learner", &self.inner)?.clone();
+        let copy = self.inner.lock()?.clone();
         Ok(py.detach(|| copy.type_intervals(confidence)))
     }
 
     fn gap(&self, py: Python, decision: &Decision, confidence: f64) -> PyResult<f64> {
-        let copy = exclusive("learner", &self.inner)?.clone();
+        let copy = self.inner.lock()?.clone();
         let Issued { serial, decision: made, .. } = &decision.issued;
         if self.check_open(decision).is_err() && !copy.has_made(*serial, made) {
             return Err(PyValueError::new_err("decision was not made by this learner"));
@@ -219,49 +260,49 @@ impl Learner {
 
     #[getter]
     fn misfits(&self) -> PyResult<u64> {
-        Ok(exclusive("learner", &self.inner)?.misfits())
+        Ok(self.inner.lock()?.misfits())
     }
 
     #[getter]
     fn unexplained_responses(&self) -> PyResult<u64> {
-        Ok(exclusive("learner", &self.inner)?.unexplained_responses())
+        Ok(self.inner.lock()?.unexplained_responses())
     }
 
     /// The number of the response that refuted trusted tables, if one has.
     #[getter]
     fn refuted_at(&self) -> PyResult<Option<u64>> {
-        Ok(exclusive("learner", &self.inner)?.refuted_at())
+        Ok(self.inner.lock()?.refuted_at())
     }
 
     #[getter]
     fn doubts_tables(&self) -> PyResult<bool> {
-        Ok(exclusive("learner", &self.inner)?.doubts_tables())
+        Ok(self.inner.lock()?.doubts_tables())
     }
 
     #[getter]
     fn has_capped_loss(&self) -> PyResult<bool> {
-        Ok(exclusive("learner", &self.inner)?.has_capped_loss())
+        Ok(self.inner.lock()?.has_capped_loss())
     }
 
     #[getter]
     fn fell_back(&self) -> PyResult<bool> {
-        Ok(exclusive("learner", &self.inner)?.fell_back())
+        Ok(self.inner.lock()?.fell_back())
     }
 
     /// The learner's state, less its ledger.
     fn save(&self) -> PyResult<String> {
-        convert::save(&**exclusive("learner", &self.inner)?)
+        convert::save(&**self.inner.lock()?)
     }
 
     /// Returns whether a part of the state was not finite, and has started again.
     fn restore(&self, version: u32, state: &str) -> PyResult<bool> {
-        let mut learner = exclusive("learner", &self.inner)?;
+        let mut learner = self.inner.lock()?;
         Ok(convert::restore(&mut **learner, version, state)? == Restored::Mended)
     }
 
     /// Whether a saved state is that of a learner with the same seed.
     fn shares_seed(&self, state: &str) -> PyResult<bool> {
-        store::shares_seed(&**exclusive("learner", &self.inner)?, state).or_raise()
+        store::shares_seed(&**self.inner.lock()?, state).or_raise()
     }
 
     fn save_ledger(&self) -> PyResult<String> {

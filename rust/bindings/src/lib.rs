@@ -8,6 +8,7 @@ mod decision;
 mod interruptible;
 mod learner;
 mod problem;
+mod shared;
 mod simulation;
 mod source;
 mod table;

@@ -4,14 +4,14 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use numpy::{PyArray1, PyReadonlyArray1};
-use pyo3::exceptions::PyIndexError;
+use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 use stackel_core::error::lock;
 use stackel_core::simulation::{self, Entry, Plan, Pooling, Script};
 
 use crate::callbacks::Callback;
-use crate::convert::{self, Array, Floats, OrRaise, exclusive};
-use crate::learner::Learner;
+use crate::convert::{self, Array, Floats, OrRaise};
+use crate::learner::{Learner, Work};
 use crate::problem::Problem;
 use crate::table::Table;
 
@@ -128,8 +128,19 @@ impl Journal {
 
 #[pyclass(module = "stackel._core")]
 pub struct Simulation {
-    inner: Box<simulation::Simulation>,
+    /// `None` once Ctrl-C has left it behind, in the middle of a round.
+    inner: Option<Box<simulation::Simulation>>,
     learner: Py<Learner>,
+}
+
+fn left_behind() -> PyErr {
+    PyRuntimeError::new_err("this simulation was interrupted")
+}
+
+impl Simulation {
+    fn inner(&self) -> PyResult<&simulation::Simulation> {
+        self.inner.as_deref().ok_or_else(left_behind)
+    }
 }
 
 #[pymethods]
@@ -156,51 +167,55 @@ impl Simulation {
                 simulation::Tables::Freely { threads }
             }),
         };
-        let inner =
-            simulation::Simulation::new(plan, &**exclusive("learner", &learner.get().inner)?)
-                .or_raise()?;
-        Ok(Self { inner: Box::new(inner), learner })
+        let inner = simulation::Simulation::new(plan, &**learner.get().inner.lock()?).or_raise()?;
+        Ok(Self { inner: Some(Box::new(inner)), learner })
     }
 
     /// Goes on for about `seconds` without the GIL, and returns whether the run is over.
-    fn advance(&mut self, py: Python, seconds: f64) -> PyResult<bool> {
-        let mut learner = exclusive("learner", &self.learner.get().inner)?;
-        let simulation = &mut *self.inner;
-        let learner = &mut **learner;
-        py.detach(|| simulation.advance(learner, Duration::from_secs_f64(seconds))).or_raise()
+    fn advance(&mut self, py: Python, seconds: f64, calls_back: bool) -> PyResult<bool> {
+        let mut simulation = self.inner.take().ok_or_else(left_behind)?;
+        let slice = Duration::from_secs_f64(seconds);
+        let (simulation, is_over) =
+            self.learner.get().work(py, Work::Rounds { slice, calls_back }, move |learner| {
+                let is_over = simulation.advance(learner, slice);
+                (simulation, is_over)
+            })?;
+        self.inner = Some(simulation);
+        is_over.or_raise()
     }
 
     #[getter]
-    fn rounds_done(&self) -> u64 {
-        self.inner.rounds_done()
+    fn rounds_done(&self) -> PyResult<u64> {
+        Ok(self.inner()?.rounds_done())
     }
 
     #[getter]
-    fn is_exact(&self) -> bool {
-        self.inner.is_exact()
+    fn is_exact(&self) -> PyResult<bool> {
+        Ok(self.inner()?.is_exact())
     }
 
     /// The rounds recorded, and at each the utility, the regret and the estimated mix.
     fn record<'py>(
         &self,
         py: Python<'py>,
-    ) -> (Array<'py, i64>, Array<'py>, Array<'py>, Array<'py>) {
-        let record = self.inner.record();
+    ) -> PyResult<(Array<'py, i64>, Array<'py>, Array<'py>, Array<'py>)> {
+        let record = self.inner()?.record();
         let [utility, regret, mixes] = [&record.utility, &record.regret, &record.mixes]
             .map(|part| PyArray1::from_slice(py, part));
-        (
+        Ok((
             PyArray1::from_iter(py, record.rounds.iter().map(|&round| round as i64)),
             utility,
             regret,
             mixes,
-        )
+        ))
     }
 
     fn save(&self) -> PyResult<String> {
-        convert::save(&*self.inner)
+        convert::save(self.inner()?)
     }
 
     fn restore(&mut self, version: u32, state: &str) -> PyResult<()> {
-        convert::restore(&mut *self.inner, version, state).map(drop)
+        convert::restore(self.inner.as_deref_mut().ok_or_else(left_behind)?, version, state)
+            .map(drop)
     }
 }

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use stackel_core::numeric;
 
 use crate::callbacks::Callback;
-use crate::convert::vector;
+use crate::convert::{Floats, vector};
 
 #[pyclass(frozen, module = "stackel._core")]
 pub struct Table(pub numeric::Table);
@@ -20,7 +20,8 @@ impl Table {
 
     #[staticmethod]
     fn linear(name: &str, weights: &Bound<PyAny>, bias: &Bound<PyAny>) -> PyResult<Self> {
-        Ok(Self(numeric::Table::linear(name, vector(name, weights)?, vector(name, bias)?)))
+        let weights = Floats::new(name, weights, 1)?;
+        Ok(Self(numeric::Table::linear(name, weights.values(), vector(name, bias)?)))
     }
 
     #[staticmethod]

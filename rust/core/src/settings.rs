@@ -57,6 +57,8 @@ settings! {
     table_draws = 2.0,
     /// The share of the posterior's deviation with which they are drawn.
     table_spread = 1.5,
+    /// After `t` responses, no gap counts as known better than to this over `√t` of its prior deviation.
+    table_blur = 1.5,
 
     /// The mean square of an optimist's radius on the mix, in standard errors.
     mix_radius = 2.0,

@@ -48,7 +48,7 @@ fn numbers(len: usize, seed: u64) -> Vec<f64> {
 }
 
 fn table(len: usize) -> Table {
-    Table::linear("table", numbers(len * FEATURES, len as u64), numbers(len, 0))
+    Table::linear("table", &numbers(len * FEATURES, len as u64), numbers(len, 0))
 }
 
 fn game(is_known: bool, ties: Ties) -> Box<dyn Problem> {

@@ -70,10 +70,8 @@ impl Modelled {
         self.regression.note_features(vector);
         let deviation = self.regression.settled_noise();
         let residual = self.regression.add(Row::plain(vector, utility));
-        if self.discount < 1.0 || !self.calendar.takes_turns() || deviation == 0.0 {
-            self.change = RegressionChange::default();
-        } else if self.change.bet(residual, deviation) {
-            self.change = RegressionChange::default();
+        let is_fair = self.discount == 1.0 && self.calendar.takes_turns();
+        if self.change.test(is_fair, residual, deviation) {
             self.regression.restart();
         }
         self.scorer.note_observation();

@@ -12,7 +12,7 @@ mod sampling;
 pub mod scoring;
 
 pub use optimism::Optimism;
-pub use sampling::{Sampling, sample_payoffs, table_spread};
+pub use sampling::{Sampling, sample_payoffs, table_draw};
 
 use crate::Result;
 use crate::models::{MixModel, Regression};

@@ -4,7 +4,7 @@ use super::scoring::{Fit, Scorer};
 use super::{Explorer, Objective, Occasion, confidence};
 use crate::Result;
 use crate::models::regression::or_constant;
-use crate::models::{MixModel, PayoffModel, Regression, TableModel};
+use crate::models::{MixModel, PayoffModel, Regression, TableDraw, TableModel};
 use crate::numeric::{Rows, root_log, smaller};
 use crate::problems::UnknownPayoffs;
 use crate::settings::SETTINGS;
@@ -75,13 +75,19 @@ pub fn sample_payoffs(
     }
 }
 
-/// How widely this round is to draw the followers' tables, if it is to.
+/// How this round is to draw the followers' tables, if it is to.
 ///
 /// The best strategy under doubt keeps clear of ties, so it says little of where they lie, and nothing
 /// of a region that it never enters. A falling share of rounds play for a draw instead. The first
 /// responses need none, since any of them teaches.
-pub fn table_spread(model: &TableModel, occasion: &Occasion) -> Option<f64> {
+///
+/// Where rounds come again, a region that is thinner than the doubt would never be entered. There the
+/// draw is trusted more as draws grow rare: the doubt that is left is a random power of their share.
+pub fn table_draw(model: &TableModel, occasion: Occasion) -> Option<TableDraw> {
     let share = SETTINGS.table_draws / (model.count() as f64).sqrt();
     let is_due = share <= MOST_DRAWS && occasion.sweep() <= occasion.exploration * share;
-    is_due.then_some(SETTINGS.table_spread)
+    is_due.then(|| {
+        let power = if model.is_fitted_jointly() { occasion.rng.uniform() } else { 0.0 };
+        TableDraw { spread: SETTINGS.table_spread, doubt: libm::pow(share / MOST_DRAWS, power) }
+    })
 }

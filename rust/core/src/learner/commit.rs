@@ -3,7 +3,7 @@
 use super::reduction::Round;
 use super::{Learner, MenuSource, Models, Player};
 use crate::candidates::Scope;
-use crate::explore::{Occasion, table_spread};
+use crate::explore::{Occasion, table_draw};
 use crate::numeric::Rng;
 use crate::problems::{ListOptions, Problem, Situation, Varies};
 use crate::round::{Decision, Menu};
@@ -56,16 +56,15 @@ impl Learner {
         decision: &mut Decision,
     ) -> Result<()> {
         let Models { mix, payoffs, tables, confidence, .. } = &mut self.models;
-        let mut spread = None;
+        let mut draw = None;
         let mut situation = match tables {
             _ if listing.is_some() => Situation { problem: &mut *self.problem, context },
             Some(tables) => {
                 let rng = &mut Rng::new(self.serial);
                 let exploration = self.player.exploration();
-                spread =
-                    table_spread(tables, &Occasion { calendar: &self.calendar, exploration, rng });
-                match spread {
-                    Some(spread) => tables.sample(context, spread, rng)?,
+                draw = table_draw(tables, Occasion { calendar: &self.calendar, exploration, rng });
+                match draw {
+                    Some(draw) => tables.sample(context, draw, rng)?,
                     None => tables.situation(context)?,
                 }
             }
@@ -92,7 +91,7 @@ impl Learner {
         situation.problem.rules().draw_action(decision, &mut self.streams.rng);
         situation.describe(decision);
         // What rests on a draw must not pass for knowledge.
-        if let Some(tables) = tables.as_deref_mut().filter(|_| spread.is_some()) {
+        if let Some(tables) = tables.as_deref_mut().filter(|_| draw.is_some()) {
             tables.situation(context)?.describe(decision);
         }
         self.serial = self.serial.wrapping_add(1);

@@ -29,6 +29,8 @@ use crate::{Context, Result};
 
 /// A menu of more vectors than this takes long enough that other threads should run meanwhile.
 const LONG_MENU: usize = 2000;
+/// The coefficients of a model whose fit takes long.
+const LARGE_MODEL: usize = 400;
 
 /// All that a learner has learned.
 #[derive(Clone)]
@@ -76,8 +78,8 @@ pub struct Learner {
     pub(crate) trust: Trust,
     pub(crate) calendar: Calendar,
     discount: f64,
-    /// The rounds of revealed types that the prior is worth.
-    prior_weight: f64,
+    /// The mix that was expected, and the rounds of revealed types that it is worth.
+    prior: (Vec<f64>, f64),
     pub(crate) streams: Streams,
     /// Counts the decisions, from a start that differs from seed to seed.
     pub(crate) serial: u64,
@@ -119,7 +121,7 @@ impl Learner {
         Ok(Self {
             trust: Trust::new(stance),
             discount: prior.discount,
-            prior_weight: prior.expected(shape.types).1,
+            prior: prior.expected(shape.types),
             ..Self::assemble(problem, models, player, rng)
         })
     }
@@ -141,7 +143,7 @@ impl Learner {
             trust: Trust::new(Stance::Certain),
             calendar: Calendar::default(),
             discount: 1.0,
-            prior_weight: 0.0,
+            prior: (Vec::new(), 0.0),
             serial: rng.bits(),
             unexplained: 0,
             backup: warm.clone(),
@@ -230,6 +232,17 @@ impl Learner {
     /// The numbers in the followers' tables.
     pub fn table_size(&self) -> usize {
         self.problem.followers().layout().starts.last().copied().unwrap_or(0)
+    }
+
+    /// Whether learning from a round with this many features can take a good part of a second.
+    #[inline]
+    pub fn has_large_models(&self, features: usize) -> bool {
+        let shape = self.problem.shape();
+        let follows_context = !self.models.mix.is_steady() || shape.unknown_columns.is_some();
+        let weights = if follows_context { shape.types * (features + 1) } else { shape.types };
+        let payoffs = shape.unknowns.map_or(0, |own| own.columns * own.len * (features + 1));
+        weights.max(payoffs) >= LARGE_MODEL
+            || (self.doubts_tables() && self.table_size() >= LARGE_MODEL.pow(2))
     }
 
     /// Whether the next commit is likely to take more than a fraction of a millisecond.

@@ -5,25 +5,59 @@
 use super::{Learner, Models, Stance, context_of};
 use crate::Result;
 use crate::error::check_numbers;
-use crate::models::TableModel;
-use crate::problems::Rounding;
-use crate::round::{Calendar, Decision, Observation};
+use crate::models::{MixBelief, MixChange, TableModel};
+use crate::problems::{Problem, Rounding};
+use crate::round::{Calendar, Decision, Event, Observation};
 
 /// A wrong prior looks like a change, until the rounds outweigh it this many times.
 const PRIOR_OUTWEIGHED: f64 = 100.0;
 
 impl Models {
-    /// Tests the mix on a round that it has just learned from.
+    /// Tests the mix on a round that it has just learned from, and forgets it if it has changed.
     #[inline(always)]
-    fn has_changed(&mut self, observation: &Observation, calendar: &Calendar, prior: f64) -> bool {
-        let Some(change) = &mut self.change else { return false };
-        let is_fair = calendar.takes_turns() && self.mix.count() >= PRIOR_OUTWEIGHED * prior;
-        let has_changed = is_fair && change.bet(observation, &*self.mix);
-        if has_changed || !is_fair {
+    fn test_for_change(
+        &mut self,
+        observation: &Observation,
+        calendar: &Calendar,
+        prior: &(Vec<f64>, f64),
+    ) {
+        let Some(change) = &mut self.change else { return };
+        let is_fair = calendar.takes_turns() && self.mix.count() >= PRIOR_OUTWEIGHED * prior.1;
+        let is_alarm = is_fair && change.bet(observation, &*self.mix);
+        if is_alarm || !is_fair {
             change.reset();
         }
-        has_changed
+        if is_alarm {
+            self.answer_alarm(prior);
+        }
     }
+
+    #[cold]
+    fn answer_alarm(&mut self, prior: &(Vec<f64>, f64)) {
+        let mix = MixBelief { model: &mut *self.mix, prior, is_suspect: true };
+        if !self.tables.as_mut().is_some_and(|tables| tables.takes_blame(mix)) {
+            self.mix.forget_down_to(prior.0.len() as f64);
+            self.confidence.iter_mut().for_each(|set| set.note_change());
+        }
+    }
+}
+
+/// Finds which types would give a response.
+#[inline]
+fn read_event(
+    problem: &dyn Problem,
+    decision: &Decision,
+    response: &[u32],
+    event: &mut Event,
+) -> Result<()> {
+    problem.rules().explain(&decision.outlook, response, event)?;
+    event.chances.clear();
+    if !decision.outlook.chances.is_empty() {
+        event.picks.clear();
+        problem.followers().picks(response, &mut event.picks);
+        event.set_chances(&decision.outlook.chances, problem.followers().layout().width);
+    }
+    Ok(())
 }
 
 impl Learner {
@@ -38,27 +72,13 @@ impl Learner {
         check_numbers("utility", &[utility])?;
         self.models.check_context(decision.features())?;
         let Some(response) = response else { return self.learn(decision, None, utility, None) };
-        self.read_event(decision, response)?;
+        read_event(&*self.problem, decision, response, &mut self.event)?;
         let is_explained = self.event.seen.is_some();
         if self.doubts_tables() || (!is_explained && self.trust.is_at_stake()) {
             return self.observe_in_doubt(decision, utility, response);
         }
         self.learn(decision, None, utility, Some(response))?;
         self.note_response(is_explained);
-        Ok(())
-    }
-
-    /// Finds which types would give a response.
-    #[inline]
-    fn read_event(&mut self, decision: &Decision, response: &[u32]) -> Result<()> {
-        let Self { problem, event, .. } = self;
-        problem.rules().explain(&decision.outlook, response, event)?;
-        event.chances.clear();
-        if !decision.outlook.chances.is_empty() {
-            event.picks.clear();
-            problem.followers().picks(response, &mut event.picks);
-            event.set_chances(&decision.outlook.chances, problem.followers().layout().width);
-        }
         Ok(())
     }
 
@@ -78,53 +98,67 @@ impl Learner {
         response: &[u32],
     ) -> Result<()> {
         let was_doubting = self.doubts_tables();
-        let new = || TableModel::new(&*self.problem, None).ok().map(Box::new);
-        let mut tables = self.models.tables.take().or_else(new);
-        let result = match tables.as_deref_mut().filter(|_| decision.context.is_some()) {
-            Some(tables) => self.learn_with(tables, !was_doubting, decision, utility, response),
-            None => {
-                let is_explained = self.event.seen.is_some();
-                self.learn(decision, None, utility, Some(response)).map(|()| is_explained)
-            }
-        };
-        self.models.tables = tables.filter(|_| was_doubting || result.is_ok());
+        if !was_doubting {
+            self.models.tables = TableModel::new(&*self.problem, None).ok().map(Box::new);
+        }
+        let result = self.learn_with_tables(!was_doubting, decision, utility, response);
+        if result.is_err() && !was_doubting {
+            self.models.tables = None;
+        }
         // The response that starts the doubt refutes the tables, however near a tie it lay.
         result.map(|is_explained| self.note_response(is_explained && was_doubting))
     }
 
     /// Returns whether some type would give the response under the tables as they were given.
-    fn learn_with(
+    fn learn_with_tables(
         &mut self,
-        tables: &mut TableModel,
         is_refutation: bool,
         decision: &Decision,
         utility: f64,
         response: &[u32],
     ) -> Result<bool> {
+        let Self { problem, models, event, .. } = self;
+        let Some(tables) = models.tables.as_mut().filter(|_| decision.context.is_some()) else {
+            let is_explained = event.seen.is_some();
+            return self.learn(decision, None, utility, Some(response)).map(|()| is_explained);
+        };
         // A decision from before the doubt took each type's answer for certain.
         let mut reassessed = None;
         if decision.outlook.chances.is_empty() {
             let copy = reassessed.insert(decision.clone());
             tables.situation(context_of(decision))?.describe(copy);
-            self.read_event(copy, response)?;
+            read_event(&**problem, copy, response, event)?;
         }
-        let is_explained =
-            tables.read(decision.features(), &decision.strategy, &self.event.picks)?;
+        let is_explained = tables.read(decision.features(), &decision.strategy, &event.picks)?;
+        let fits = match self.trust.stance {
+            Stance::Rough(error) => Some(tables.fits_within(error)),
+            Stance::Certain | Stance::Wary => None,
+        };
         // The responses so far were laid to the wrong types. They stay worth one for each type.
-        let trusting = is_refutation.then(|| self.models.mix.clone());
+        let trusting = is_refutation.then(|| models.mix.clone());
         if is_refutation {
-            self.models.mix.forget_down_to(self.problem.shape().types as f64);
+            models.mix.forget_down_to(problem.shape().types as f64);
         }
         if let Err(error) = self.learn(decision, reassessed.as_ref(), utility, Some(response)) {
             trusting.into_iter().for_each(|mix| self.models.mix = mix);
             return Err(error);
         }
-        tables.update(self.models.mix.mean());
-        self.models.confidence = None;
-        if let Stance::Rough(error) = self.trust.stance {
-            self.trust.note_rough_response(tables.fits_within(error));
-        }
+        fits.into_iter().for_each(|fits| self.trust.note_rough_response(fits));
+        self.update_tables();
         Ok(is_explained)
+    }
+
+    /// Has the tables learn from the response that they have read.
+    fn update_tables(&mut self) {
+        let Models { mix, tables: Some(tables), confidence, change, .. } = &mut self.models else {
+            return;
+        };
+        *confidence = None;
+        let is_suspect = change.as_ref().is_some_and(MixChange::is_suspect);
+        tables.update(
+            &self.event.picks,
+            MixBelief { model: &mut **mix, prior: &self.prior, is_suspect },
+        );
     }
 
     /// Hands the outcome to the player, and then to the models of the mix and of the payoffs.
@@ -164,10 +198,7 @@ impl Learner {
         if let Some(set) = &mut self.models.confidence {
             set.update(&observation, self.calendar.takes_turns());
         }
-        if self.models.has_changed(&observation, &self.calendar, self.prior_weight) {
-            self.models.mix.forget_down_to(self.problem.shape().types as f64);
-            self.models.confidence.iter_mut().for_each(|set| set.note_change());
-        }
+        self.models.test_for_change(&observation, &self.calendar, &self.prior);
         self.calendar.note_feedback(decision.number);
         Ok(())
     }

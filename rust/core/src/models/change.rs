@@ -69,8 +69,19 @@ pub struct RegressionChange {
 
 impl RegressionChange {
     /// Returns whether a model is refuted by a residual, whose deviation it took to be `deviation`.
+    /// The test then starts again, as it does after a round that is no fair bet or has no deviation.
     #[inline(always)]
-    pub fn bet(&mut self, residual: f64, deviation: f64) -> bool {
+    pub fn test(&mut self, is_fair: bool, residual: f64, deviation: f64) -> bool {
+        let is_fair = is_fair && deviation > 0.0;
+        let is_refuted = is_fair && self.bet(residual, deviation);
+        if is_refuted || !is_fair {
+            *self = Self::default();
+        }
+        is_refuted
+    }
+
+    #[inline(always)]
+    fn bet(&mut self, residual: f64, deviation: f64) -> bool {
         if self.on_noise <= 1.0 {
             self.deviation = deviation;
         }
@@ -98,6 +109,11 @@ impl MixChange {
     pub fn reset(&mut self) {
         self.on_utilities = ChangeTest::default();
         self.on_types.fill(ChangeTest::default());
+    }
+
+    /// Whether the responses have gone halfway to refuting the model.
+    pub fn is_suspect(&self) -> bool {
+        self.on_types.iter().flat_map(|test| test.wealth).any(|wealth| wealth * wealth > ODDS)
     }
 
     /// Returns whether a model is refuted by the round that it has just learned from.

@@ -114,6 +114,19 @@ impl ImportanceEstimator {
         self.surprise = 0.0;
     }
 
+    /// The same after a change: the new estimate is worth `weight` rounds.
+    pub fn restart(&mut self, weight: f64) {
+        self.start_again();
+        self.weight = weight;
+        self.missed.clear();
+    }
+
+    /// The deviation of the residuals, or zero until there have been enough to show it.
+    pub fn settled_noise(&self) -> f64 {
+        let is_settled = self.weight >= (Sample::CAPACITY + 2 * self.mean.len()) as f64;
+        if is_settled { self.surprise / self.weight.sqrt() } else { 0.0 }
+    }
+
     /// The factor that scales a vector's features down to usual sizes: 1 unless one is an outlier.
     pub fn shrinkage(&self, features: impl Iterator<Item = f64>) -> f64 {
         let factors =

@@ -18,7 +18,7 @@ pub use gaussian::{Forgetting, Gaussian};
 pub use mix::{ConfidenceSet, Ellipsoid, MixModel, MixPrior};
 pub use payoffs::PayoffModel;
 pub use regression::Regression;
-pub use tables::TableModel;
+pub use tables::{MixBelief, TableDraw, TableModel};
 
 /// The longest vector. A model keeps a square matrix of this side.
 pub const MAX_DIMENSION: usize = 4096;

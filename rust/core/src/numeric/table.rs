@@ -17,8 +17,8 @@ pub trait Function: Send + Sync {
 
 #[derive(Clone, Default)]
 enum TableForm {
-    #[default]
-    Constant,
+    /// Copies of a problem share its values.
+    Constant(Arc<Vec<f64>>),
     /// `bias + Σ_j context[j] * weights[j]`
     Linear {
         /// For each entry, its bias and then its weights.
@@ -28,6 +28,7 @@ enum TableForm {
     },
     Function(Arc<dyn Function>),
     /// Its owner sets the values before each context.
+    #[default]
     Supplied,
 }
 
@@ -36,7 +37,7 @@ enum TableForm {
 pub struct Table {
     name: Arc<str>,
     form: TableForm,
-    /// The first `len` are the table's.
+    /// The first `len` are the table's, unless it is constant.
     values: Vec<f64>,
     len: usize,
     /// In a linear table, the sum of each entry's absolute terms.
@@ -46,20 +47,13 @@ pub struct Table {
 
 impl Table {
     pub fn constant(name: &str, values: Vec<f64>) -> Self {
-        let len = values.len();
         let half_range = half_range(&values);
-        Self {
-            name: name.into(),
-            form: TableForm::Constant,
-            values,
-            len,
-            sizes: Vec::new(),
-            half_range,
-        }
+        let form = TableForm::Constant(Arc::new(values));
+        Self { name: name.into(), form, half_range, ..Self::default() }
     }
 
     /// `weights` holds one whole table per feature.
-    pub fn linear(name: &str, weights: Vec<f64>, bias: Vec<f64>) -> Self {
+    pub fn linear(name: &str, weights: &[f64], bias: Vec<f64>) -> Self {
         let len = bias.len();
         let mut terms = Vectors::default();
         terms.resize(len, 1 + weights.len() / len);
@@ -69,9 +63,11 @@ impl Table {
             }
         }
         terms.seal();
-        let reach = larger(magnitude(&weights), magnitude(&bias));
+        let reach = larger(magnitude(weights), magnitude(&bias));
         let form = TableForm::Linear { terms: Arc::new(terms), reach };
-        let mut table = Self { form, ..Self::constant(name, bias) };
+        let half_range = half_range(&bias);
+        let mut table =
+            Self { name: name.into(), form, values: bias, len, sizes: Vec::new(), half_range };
         table.values.resize(len.next_multiple_of(LANES), 0.0);
         table.sizes = table.values.clone();
         table
@@ -96,7 +92,7 @@ impl Table {
     }
 
     pub fn is_constant(&self) -> bool {
-        matches!(self.form, TableForm::Constant)
+        matches!(self.form, TableForm::Constant(_))
     }
 
     pub fn is_linear(&self) -> bool {
@@ -105,7 +101,7 @@ impl Table {
 
     #[inline(always)]
     pub fn values(&self) -> &[f64] {
-        &self.values[..self.len]
+        if let TableForm::Constant(values) = &self.form { values } else { &self.values[..self.len] }
     }
 
     /// Numbers to whose absolute values the rounding errors of [`Table::values`] are in proportion.
@@ -121,7 +117,7 @@ impl Table {
     pub fn set_context(&mut self, context: Context) -> Result<()> {
         let Self { name, form, values, len, sizes, .. } = self;
         match form {
-            TableForm::Constant | TableForm::Supplied => {}
+            TableForm::Constant(_) | TableForm::Supplied => {}
             TableForm::Linear { terms, reach } => {
                 let features = terms.dimension() - 1;
                 let Some(context) = context.filter(|z| z.len() == features) else {

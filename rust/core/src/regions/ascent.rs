@@ -9,6 +9,19 @@ use crate::numeric::{assign, cholesky, dot, is_overdue, larger, smaller};
 const MOVING: usize = 48;
 pub const MAX_TRIALS: usize = 400;
 
+/// Halfway down a cliff, the slope along its edge is half that of the ground below. So a first step
+/// from there is damped this much, which leaves it little but the way up.
+const EDGE_DAMPING: f64 = 300.0;
+
+#[derive(Clone, Copy)]
+pub struct Pace {
+    /// A climb ends when a step promises less than this, or after this many steps.
+    pub tolerance: f64,
+    pub trials: usize,
+    /// Whether it is to stay on top of the cliffs that it starts on.
+    pub starts_on_edge: bool,
+}
+
 pub trait Surface {
     fn height(&mut self, point: &[f64]) -> f64;
 
@@ -51,15 +64,16 @@ pub struct Ascent {
 }
 
 impl Ascent {
-    /// Climbs until a step promises less than `tolerance`, or for `trials` steps. Each simplex has `len` coordinates.
+    /// Each simplex has `len` coordinates.
     pub fn run(
         &mut self,
         surface: &mut impl Surface,
         len: usize,
-        (tolerance, trials): (f64, usize),
+        Pace { tolerance, trials, starts_on_edge }: Pace,
         point: &mut [f64],
     ) {
         let mut height = surface.height(point);
+        let mut is_on_edge = starts_on_edge;
         let mut damping = 1.0;
         let mut is_new = true;
         for _ in (0..trials).take_while(|_| !is_overdue()) {
@@ -68,7 +82,9 @@ impl Ascent {
                 self.choose_moves(len, point);
                 assign(&mut self.origin, point);
             }
-            if !(tolerance..).contains(&self.plan(damping)) {
+            let is_careful =
+                std::mem::take(&mut is_on_edge) && self.plan(EDGE_DAMPING) >= tolerance;
+            if !is_careful && !(tolerance..).contains(&self.plan(damping)) {
                 return;
             }
             // On a cliff's exponential foot a Newton step is far too short, so it is stretched.
@@ -91,8 +107,11 @@ impl Ascent {
                 stretch *= 2.0;
             }
             is_new = height > before;
-            damping =
-                if is_new { larger(0.25 * damping, 1e-6) } else { 8.0 * larger(damping, 1.0) };
+            damping = match (is_careful, is_new) {
+                (true, _) => damping,
+                (false, true) => larger(0.25 * damping, 1e-6),
+                (false, false) => 8.0 * larger(damping, 1.0),
+            };
         }
     }
 

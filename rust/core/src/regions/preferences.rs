@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::numeric::{Size, Table, dot, larger, one_at_a_time, smaller};
 use crate::with_size;
@@ -38,7 +39,8 @@ pub struct Preferences {
     dimension: usize,
     /// Type `k` owns the columns `offsets[k]..offsets[k + 1]`.
     offsets: Vec<usize>,
-    losses: Vec<f64>,
+    /// Copies share these until one of them is set.
+    losses: Arc<Vec<f64>>,
     most_actions: usize,
     scratch: Vec<f64>,
 }
@@ -49,7 +51,7 @@ impl Preferences {
         for count in action_counts {
             offsets.push(offsets[offsets.len() - 1] + count);
         }
-        let losses = vec![0.0; dimension * offsets[action_counts.len()]];
+        let losses = Arc::new(vec![0.0; dimension * offsets[action_counts.len()]]);
         Self {
             dimension,
             offsets,
@@ -63,7 +65,7 @@ impl Preferences {
     pub fn set(&mut self, table: &Table) {
         let payoffs = table.values();
         let sizes = table.sizes();
-        let all = &mut self.losses[..];
+        let all = &mut Arc::make_mut(&mut self.losses)[..];
         with_size!(self.dimension, |size| {
             let n = size.get();
             // Scratch on the stack can live in registers.
@@ -100,8 +102,9 @@ impl Preferences {
     /// Becomes `whole` on the face of the simplex that the coordinates `kept` span.
     pub fn restrict(&mut self, whole: &Self, kept: &[usize]) {
         let columns = whole.losses.chunks_exact(whole.dimension);
-        self.losses.clear();
-        self.losses.extend(columns.flat_map(|column| kept.iter().map(|&row| column[row])));
+        let losses = Arc::make_mut(&mut self.losses);
+        losses.clear();
+        losses.extend(columns.flat_map(|column| kept.iter().map(|&row| column[row])));
         self.offsets.clone_from(&whole.offsets);
         self.dimension = kept.len();
         self.most_actions = whole.most_actions;
@@ -136,7 +139,7 @@ impl Preferences {
 
     /// Multiplies the losses in each coordinate by a positive weight.
     pub fn weigh(&mut self, weights: &[f64]) {
-        for column in self.losses.chunks_exact_mut(self.dimension) {
+        for column in Arc::make_mut(&mut self.losses).chunks_exact_mut(self.dimension) {
             column.iter_mut().zip(weights).for_each(|(loss, weight)| *loss *= weight);
         }
     }

@@ -3,7 +3,7 @@
 //! A game is the case of one signal, whose weights are the strategy. In persuasion a signal's
 //! weights are its column of the scheme, times the prior.
 
-use super::ascent::{Ascent, MAX_TRIALS, Slope, Surface};
+use super::ascent::{Ascent, MAX_TRIALS, Pace, Slope, Surface};
 use super::{Layout, Rewards, Spread};
 use crate::numeric::{add_scaled, assign, dot, half_range, larger, per_scale, softmax};
 use crate::round::{Choice, Contrast, Outlook};
@@ -151,8 +151,9 @@ impl Hedger {
         let affordable =
             if spread.covariance.is_empty() { usize::MAX } else { WORK_IN_DOUBT / work };
         let trials = affordable.clamp(1, MAX_TRIALS);
+        let starts_on_edge = !spread.covariance.is_empty() && matches!(aim, Aim::Earn { .. });
         let mut climb = Climb { smooth, aim, unit, state: &mut self.state };
-        self.ascent.run(&mut climb, len, (tolerance, trials), strategy);
+        self.ascent.run(&mut climb, len, Pace { tolerance, trials, starts_on_edge }, strategy);
     }
 }
 

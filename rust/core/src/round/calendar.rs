@@ -27,7 +27,7 @@ impl Age {
     }
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Calendar {
     /// The numbers of the last decision made, and of the newest one observed.
     pub(crate) decided: u64,

@@ -123,7 +123,18 @@ macro_rules! record {
     };
 }
 
-pub(super) use record;
+/// Gives records the default of their live struct, for a field that older files lack.
+macro_rules! default_records {
+    ($($name:ident),+) => {$(
+        impl Default for $name {
+            fn default() -> Self {
+                $crate::store::record::Record::of(&Default::default())
+            }
+        }
+    )+};
+}
+
+pub(super) use {default_records, record};
 
 pub fn damaged() -> Error {
     Error::Invalid("the saved state is damaged, or belongs to another object".into())

@@ -19,9 +19,9 @@ use crate::error::check_length;
 use crate::models::importance::ImportanceEstimator;
 use crate::models::outliers::Outliers;
 use crate::models::scaler::{Sample, Span};
-use crate::models::{MixPrior, Prediction};
+use crate::models::{MixPrior, Prediction, RegressionChange};
 use crate::numeric::{Lanes, Rng, Vectors, larger, per_scale, smaller, stir};
-use crate::round::{Age, Factors, Menu, Observation, Selection};
+use crate::round::{Age, Calendar, Factors, Menu, Observation, Selection};
 use crate::settings::SETTINGS;
 use crate::{Result, ensure};
 
@@ -49,6 +49,9 @@ pub struct Ftrl {
     /// The last menu's fingerprint and its design's leverages, to start from if it comes again.
     pub(crate) fingerprint: u64,
     pub(crate) leverages: Vec<f64>,
+    /// Alone, it starts again when this finds a change. In a learner it makes no such assumption.
+    pub(crate) change: RegressionChange,
+    pub(crate) calendar: Calendar,
     pub(crate) rng: Rng,
     pub(crate) exploration: f64,
     pub(crate) scratch: Box<Scratch>,
@@ -93,6 +96,8 @@ impl Ftrl {
             outliers: Outliers::default(),
             fingerprint: 0,
             leverages: Vec::new(),
+            change: RegressionChange::default(),
+            calendar: Calendar::default(),
             rng,
             exploration,
             scratch: Box::default(),
@@ -188,6 +193,7 @@ impl Ftrl {
             None => self.frame.append(menu.vectors.row(choice.index), memo),
         }
         self.estimator.complete(memo);
+        self.calendar.note_decision();
         Ok(choice)
     }
 
@@ -206,9 +212,21 @@ impl Ftrl {
         memo.clear();
         self.frame.append(vector.iter().copied(), &mut memo);
         self.estimator.complete(&mut memo);
+        let (gain, error) = self.estimator.predict(&memo[1..]);
+        let residual = utility - self.offset.unwrap_or(utility) - memo[0] - gain;
+        let deviation = self.estimator.settled_noise();
         let result = self.learn(&memo, utility, 0.0, Age::NEXT);
         self.scratch.numbers = memo;
-        result
+        result?;
+        let is_fair = self.estimator.discount == 1.0 && self.calendar.takes_turns();
+        // The estimate is poor far from the vectors that are usually drawn, change or no change.
+        let is_usual = SETTINGS.significance * error <= deviation;
+        if self.change.test(is_fair, if is_usual { residual } else { 0.0 }, deviation) {
+            self.estimator.restart(PRIOR_ROUNDS);
+            self.offset = Some(utility);
+        }
+        self.calendar.note_feedback(None);
+        Ok(())
     }
 
     /// `scale` is the size that known payoffs allow, or zero.

@@ -71,6 +71,10 @@ pub trait MixModel: Any + DynClone + Send + Sync {
     /// Discounts the rounds so far, until together they are worth at most this many.
     fn forget_down_to(&mut self, rounds: f64);
 
+    /// Takes a mean and a covariance, which is used as scratch, in place of what it believed.
+    /// Only a steady model can.
+    fn replace(&mut self, _mean: &[f64], _covariance: &mut [f64]) {}
+
     fn noise(&self) -> &UtilityNoise;
 }
 

@@ -6,7 +6,7 @@
 //! payoff then never reaches the regression.
 
 use crate::models::{Forgetting, Gaussian};
-use crate::numeric::{Lanes, OneLess, Rng, Size, larger, magnitude};
+use crate::numeric::{Lanes, OneLess, Rng, Size, assign, larger, magnitude};
 use crate::round::Event;
 
 /// The weight of an exact observation, over that of all others, and a share too small to fix by one.
@@ -116,6 +116,23 @@ impl SimplexGaussian {
 
     pub fn forget(&mut self, forgetting: &mut Forgetting) {
         self.gaussian.forget(forgetting, |j| (self.centre[j], self.regularization), &mut self.row);
+    }
+
+    /// Becomes the belief with this mean and covariance of the shares, which is used as scratch.
+    pub fn replace(&mut self, mean: &[f64], covariance: &mut [f64]) {
+        let types = mean.len();
+        covariance.chunks_exact_mut(types).for_each(|line| _ = reflect(line));
+        let mut reflected = Vec::new();
+        for j in 0..types - 1 {
+            self.row.clear();
+            self.row.extend(covariance[j..].iter().step_by(types));
+            reflect(&mut self.row);
+            reflected.extend_from_slice(&self.row[..types - 1]);
+        }
+        assign(&mut self.row, mean);
+        reflect(&mut self.row);
+        self.row.pop();
+        self.gaussian = Gaussian::from_covariance(&self.row, &mut reflected, self.regularization);
     }
 
     /// Writes the estimate, clipped to the simplex.

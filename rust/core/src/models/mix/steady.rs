@@ -114,6 +114,11 @@ impl MixModel for SteadyMix {
         })
     }
 
+    fn replace(&mut self, mean: &[f64], covariance: &mut [f64]) {
+        self.regression.replace(mean, covariance);
+        self.regression.solve(self.mix.len(), &mut self.mix);
+    }
+
     fn forget_down_to(&mut self, rounds: f64) {
         if let Some(mut once) = Forgetting::new(rounds / self.count) {
             self.forget(&mut once);

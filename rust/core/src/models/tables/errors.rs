@@ -37,12 +37,14 @@ impl Errors {
         self.block
     }
 
-    /// Turns independent noise of variance 1 into a draw of the errors.
-    pub fn perturb(&self, noise: &mut [f64]) {
-        for (belief, noise) in self.blocks.iter().zip(noise.chunks_exact_mut(self.block)) {
+    /// Turns independent noise of variance 1 into a draw of the errors from `first` on, where a block starts.
+    pub fn perturb(&self, first: usize, noise: &mut [f64]) {
+        let blocks = self.blocks.iter().skip(first / self.block);
+        for (belief, noise) in blocks.zip(noise.chunks_exact_mut(self.block)) {
             belief.perturb(noise);
         }
-        for ((noise, variance), mean) in noise.iter_mut().zip(&self.variances).zip(&self.mean) {
+        let independent = self.variances.iter().zip(&self.mean).skip(first);
+        for (noise, (variance, mean)) in noise.iter_mut().zip(independent) {
             *noise = mean + *noise * variance.sqrt();
         }
     }

@@ -34,6 +34,8 @@ pub struct Scratch {
     chances: Vec<f64>,
     /// For each type and pick, the chance that it was no lapse.
     not_lapse: Vec<f64>,
+    /// For each of those, the logarithm of the pick's chance.
+    picked: Vec<f64>,
     logits: Vec<f64>,
     /// For each type, the chance that it was the one that came.
     posterior: Vec<f64>,
@@ -50,15 +52,39 @@ impl TableFit {
         vectorised(
             #[inline(always)]
             || {
-                self.score += self.attribute(gaps, mix, scratch);
+                self.compare(gaps, mix.len(), scratch);
+                self.score += attribute(gaps, (mix, SETTINGS.table_caution), scratch);
                 self.step(gaps, scratch);
                 self.errors.settle();
             },
         );
     }
 
+    /// Forgets every response.
+    pub fn restart(&mut self, score: f64) {
+        *self =
+            Self::new([self.errors.mean.len(), self.errors.block()], self.error, self.noise, score);
+    }
+
+    /// The logarithm of a response's chance.
+    pub fn log_chance(&self, gaps: &Gaps, mix: &[f64], scratch: &mut Scratch) -> f64 {
+        self.compare(gaps, mix.len(), scratch);
+        attribute(gaps, (mix, SETTINGS.lapse), scratch)
+    }
+
+    /// Learns from answers that each type is known to give.
+    pub fn learn_answers(&mut self, gaps: &Gaps, types: usize, scratch: &mut Scratch) {
+        self.compare(gaps, types, scratch);
+        let known = gaps.comparisons.iter().zip(&scratch.picked).filter(|(own, _)| own.is_some());
+        self.score += known.map(|(_, log_chance)| log_chance).sum::<f64>();
+        scratch.posterior.fill(1.0);
+        self.step(gaps, scratch);
+        self.errors.settle();
+    }
+
     #[inline(always)]
-    fn scale(&self, gaps: &Gaps, variance: f64) -> f64 {
+    fn scale(&self, gaps: &Gaps, gap: &PairwiseGap, variance: f64) -> f64 {
+        let variance = variance + gaps.blur * self.prior_variance(gap);
         let noise = (self.noise * gaps.usual_unit).powi(2) + gaps.noise * gaps.noise;
         larger((PER_DEVIATION.powi(2) * variance + noise).sqrt(), 1e-100)
     }
@@ -68,46 +94,38 @@ impl TableFit {
         (self.error * gap.length).powi(2)
     }
 
-    /// Finds how likely each type is to have given the response. Returns the logarithm of its chance.
+    /// Finds the chance of each option in each comparison.
     #[inline(always)]
-    fn attribute(&self, gaps: &Gaps, mix: &[f64], scratch: &mut Scratch) -> f64 {
-        let Scratch { chances, not_lapse, logits, posterior, whitened, .. } = scratch;
-        let picks = gaps.comparisons.len() / mix.len();
+    fn compare(&self, gaps: &Gaps, types: usize, scratch: &mut Scratch) {
+        let Scratch { chances, not_lapse, picked, logits, posterior, whitened, .. } = scratch;
         chances.resize(gaps.gaps.len(), 0.0);
+        posterior.resize(types, 0.0);
         not_lapse.clear();
-        posterior.clear();
-        for (kind, comparisons) in gaps.comparisons.chunks_exact(picks).enumerate() {
-            let to_uniform = 1.0 / mix.len() as f64 - mix[kind];
-            let mut log_chance = libm::log(mix[kind] + SETTINGS.table_caution * to_uniform);
-            for comparison in comparisons {
-                let range = comparison.clone().unwrap_or_default();
-                let own = &gaps.gaps[range.clone()];
-                // The prior's variance stands in where the comparison is decided anyway.
-                let prior_scale = |gap| self.scale(gaps, self.prior_variance(gap));
-                logits.clear();
-                logits.extend(own.iter().map(|gap| {
-                    -(gap.margin + self.errors.mean_of(gaps.direction(gap))) / prior_scale(gap)
-                }));
-                if logits.iter().all(|&logit| logit < FAR) {
-                    for (gap, logit) in own.iter().zip(&mut *logits).filter(|(_, l)| **l > -FAR) {
-                        let variance = self.errors.variance_of(gaps.direction(gap), whitened);
-                        *logit *= prior_scale(gap) / self.scale(gaps, variance);
-                    }
+        picked.clear();
+        for comparison in &gaps.comparisons {
+            let range = comparison.clone().unwrap_or_default();
+            let own = &gaps.gaps[range.clone()];
+            // The prior's variance stands in where the comparison is decided anyway.
+            let prior_scale = |gap| self.scale(gaps, gap, self.prior_variance(gap));
+            logits.clear();
+            logits.extend(own.iter().map(|gap| {
+                -(gap.margin + self.errors.mean_of(gaps.direction(gap))) / prior_scale(gap)
+            }));
+            if logits.iter().all(|&logit| logit < FAR) {
+                for (gap, logit) in own.iter().zip(&mut *logits).filter(|(_, l)| **l > -FAR) {
+                    let variance = self.errors.variance_of(gaps.direction(gap), whitened);
+                    *logit *= prior_scale(gap) / self.scale(gaps, gap, variance);
                 }
-                logits.push(0.0);
-                softmax(logits);
-                chances[range].copy_from_slice(&logits[..own.len()]);
-                let taken = if comparison.is_some() { logits[own.len()] } else { 0.0 };
-                let meant = (1.0 - SETTINGS.lapse) * taken;
-                let chance = meant + SETTINGS.lapse / logits.len() as f64;
-                not_lapse.push(meant / chance);
-                log_chance += libm::log(chance);
             }
-            posterior.push(log_chance);
+            logits.push(0.0);
+            softmax(logits);
+            chances[range].copy_from_slice(&logits[..own.len()]);
+            let taken = if comparison.is_some() { logits[own.len()] } else { 0.0 };
+            let meant = (1.0 - SETTINGS.lapse) * taken;
+            let chance = meant + SETTINGS.lapse / logits.len() as f64;
+            not_lapse.push(meant / chance);
+            picked.push(libm::log(chance));
         }
-        let top = posterior.iter().copied().fold(f64::MIN, larger);
-        softmax(posterior);
-        top - libm::log(posterior.iter().copied().fold(0.0, larger))
     }
 
     /// Moves each type's errors toward those under which it would have given the response.
@@ -127,7 +145,7 @@ impl TableFit {
                 if variance <= LEAST_VARIANCE * self.prior_variance(gap) {
                     continue;
                 }
-                let per_scale = 1.0 / self.scale(gaps, variance);
+                let per_scale = 1.0 / self.scale(gaps, gap, variance);
                 let curvature = blame * chance * (1.0 - chance - (1.0 - blame) * chance);
                 // A response that another type may have given can add to the doubt, up to the prior's.
                 let least = if variance < self.prior_variance(gap) { -1.0 } else { 0.0 };
@@ -140,4 +158,22 @@ impl TableFit {
             }
         }
     }
+}
+
+/// Finds how likely each type is to have given the response. Returns the logarithm of its chance.
+/// `caution` is the share of the uniform mix that is blended in.
+#[inline(always)]
+fn attribute(
+    gaps: &Gaps,
+    (mix, caution): (&[f64], f64),
+    Scratch { picked, posterior, .. }: &mut Scratch,
+) -> f64 {
+    let by_type = picked.chunks_exact(gaps.comparisons.len() / mix.len());
+    for ((posterior, share), picked) in posterior.iter_mut().zip(mix).zip(by_type) {
+        let cautious = share + caution * (1.0 / mix.len() as f64 - share);
+        *posterior = picked.iter().fold(libm::log(cautious), |sum, log_chance| sum + log_chance);
+    }
+    let top = posterior.iter().copied().fold(f64::MIN, larger);
+    softmax(posterior);
+    top - libm::log(posterior.iter().copied().fold(0.0, larger))
 }

@@ -23,10 +23,14 @@ pub struct Gaps {
     pub directions: Vec<(usize, f64)>,
     /// For each type and pick: its gaps, or none if the type has no such option.
     pub comparisons: Vec<Option<Range<usize>>>,
+    /// The option that each of those sets against the others.
+    pub taken: Vec<usize>,
     /// The followers' known noise, in the loadings' unit.
     pub noise: f64,
     /// A typical payoff over all contexts, in that unit.
     pub usual_unit: f64,
+    /// The share of a gap's prior variance that is added to its own.
+    pub blur: f64,
 }
 
 /// The followers' table as it was given, in one context.
@@ -42,6 +46,19 @@ pub struct GivenTable<'a> {
 impl Gaps {
     /// Reads a response. Returns whether some type would give it under the tables as given.
     pub fn read(&mut self, given: GivenTable, choices: &mut Choices, picks: &[Pick]) -> bool {
+        self.read_answers(given, choices, picks, |place, _| Some(picks[place % picks.len()].option))
+    }
+
+    /// The same where each type has answers of its own in the choices of `picks`, or none. `answer`
+    /// takes the place among the comparisons, and the best option under the tables as given.
+    #[inline(always)]
+    pub fn read_answers(
+        &mut self,
+        given: GivenTable,
+        choices: &mut Choices,
+        picks: &[Pick],
+        answer: impl Fn(usize, usize) -> Option<usize>,
+    ) -> bool {
         let GivenTable { layout, table, loadings, noise } = given;
         let Choices { weights, outside, scores, contrast } = choices;
         let terms = loadings.term_count();
@@ -52,11 +69,14 @@ impl Gaps {
         self.gaps.clear();
         self.directions.clear();
         self.comparisons.clear();
+        self.taken.clear();
         for kind in 0..layout.types() {
             let mut fits = true;
-            for &Pick { choice, option } in picks {
-                let choice = Choice::new(weights, outside, layout.span(), choice);
+            for pick in picks {
+                let choice = Choice::new(weights, outside, layout.span(), pick.choice);
                 let best = layout.score(layout.entries(table, kind), choice, scores);
+                let option = answer(self.comparisons.len(), best).unwrap_or(usize::MAX);
+                self.taken.push(option);
                 let Some(taken) = scores.get(option) else {
                     self.comparisons.push(None);
                     fits = false;

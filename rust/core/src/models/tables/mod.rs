@@ -7,16 +7,24 @@
 //! Neither the size of the errors nor whether followers make mistakes is known. So each response
 //! takes one step of a [`TableFit`] for each of a few accounts of both, and the learner goes by the
 //! one that has foretold the responses best.
+//!
+//! Such a step cannot be taken back. So where rounds come again they are [`kept`], and now and then
+//! the accounts and the mix start again from a [`joint`] fit to them.
 
 mod errors;
 mod fit;
 mod gaps;
+mod joint;
+mod kept;
 mod loadings;
+mod refit;
 
 pub use errors::Errors;
 pub use fit::TableFit;
 use gaps::{Gaps, GivenTable};
+pub use kept::{Cell, KeptRounds};
 use loadings::Loadings;
+pub use refit::MixBelief;
 
 use crate::error::check_numbers;
 use crate::numeric::{Rng, Table, assign, dot, larger, per_scale, smaller, vectorised};
@@ -39,6 +47,14 @@ const ERROR_RUNGS: [i32; 5] = [0, -1, -3, 1, 2];
 const NOISE_RUNGS: [i32; 3] = [1, 2, 3];
 /// An account that is far behind learns from one response in this many.
 const TURN: u64 = 4;
+/// The blur that the first responses have, beside the prior's variance of 1.
+const MOST_BLUR: f64 = 0.04;
+
+#[derive(Clone, Copy)]
+pub struct TableDraw {
+    pub spread: f64,
+    pub doubt: f64,
+}
 
 #[derive(Clone)]
 pub struct TableModel {
@@ -50,6 +66,9 @@ pub struct TableModel {
     /// The responses learned from, and over them the mean logarithm of a typical payoff.
     pub(crate) count: u64,
     pub(crate) log_unit: f64,
+    pub(crate) kept: KeptRounds,
+    /// Errors that the last joint fit drew, one after another.
+    pub(crate) samples: Vec<f64>,
     /// The problem under the likeliest payoffs.
     believed: Blurred,
     loadings: Loadings,
@@ -61,6 +80,17 @@ pub struct TableModel {
     payoffs: Vec<f64>,
     scratch: fit::Scratch,
     drawn: Vec<f64>,
+}
+
+/// The logarithm of an account's prior weight. Mistakes must show beyond doubt.
+fn first_score(index: usize, noise: f64) -> f64 {
+    let rung = ERROR_RUNGS.get(index).filter(|_| noise == 0.0);
+    rung.map_or(0.5 * least_score(), |rung| -f64::from(rung.abs()))
+}
+
+/// No account falls so far behind that it could not soon take over.
+fn least_score() -> f64 {
+    -SETTINGS.significance.powi(2)
 }
 
 impl TableModel {
@@ -94,21 +124,21 @@ impl TableModel {
         let linked = if layout.is_priced { loadings.term_count() } else { loadings.per_type() };
         let block = if count * linked <= MAX_LINKED { linked } else { 1 };
         let rung = |rung: i32| SETTINGS.ladder.powi(rung);
-        let sharp = ERROR_RUNGS
-            .map(|n| TableFit::new([count, block], error * rung(n), 0.0, -f64::from(n.abs())));
-        // Mistakes must show beyond doubt.
-        let doubtful = -0.5 * SETTINGS.significance.powi(2);
-        let erring = NOISE_RUNGS.map(|n| {
-            let error = larger(error, SETTINGS.table_error);
-            TableFit::new([count, block], error, SETTINGS.table_error * rung(n), doubtful)
+        let sharp = ERROR_RUNGS.map(|n| (error * rung(n), 0.0));
+        let erring = NOISE_RUNGS
+            .map(|n| (larger(error, SETTINGS.table_error), SETTINGS.table_error * rung(n)));
+        let fits = sharp.into_iter().chain(erring).enumerate().map(|(index, (error, noise))| {
+            TableFit::new([count, block], error, noise, first_score(index, noise))
         });
         Ok(Self {
             table: table.clone(),
             known_noise,
             expected_error: error,
-            fits: sharp.into_iter().chain(erring).collect(),
+            fits: fits.collect(),
             count: 0,
             log_unit: 0.0,
+            kept: KeptRounds::default(),
+            samples: Vec::new(),
             believed: Blurred::new(followers, known_noise),
             loadings,
             context: Vec::new(),
@@ -132,44 +162,75 @@ impl TableModel {
         self.count
     }
 
+    pub fn is_fitted_jointly(&self) -> bool {
+        !self.samples.is_empty()
+    }
+
     /// The size of a typical payoff over all contexts, which is the unit of the followers' noise.
     fn usual_unit(&self) -> f64 {
         if self.count == 0 { self.loadings.unit } else { libm::exp(self.log_unit) }
+    }
+
+    /// The share of the prior's variance that no belief falls below, after `t` responses: about `1 / t`.
+    /// Repeated steps make a belief surer than it has reason to be, and closing in further gains little.
+    fn blur(&self) -> f64 {
+        let most = SETTINGS.table_blur.powi(2);
+        most / (self.count as f64 + most / MOST_BLUR)
+    }
+
+    /// Gives the gaps last read the sizes that their scales rest on.
+    fn scale_gaps(&mut self) {
+        self.gaps.usual_unit = smaller(self.usual_unit() * per_scale(self.loadings.unit), 1e50);
+        self.gaps.blur = self.blur();
     }
 
     /// The problem as it is believed to be, in a context.
     pub fn situation<'a>(&'a mut self, context: Context<'a>) -> Result<Situation<'a>> {
         let likeliest = self.likeliest();
         assign(&mut self.drawn, &self.fits[likeliest].errors.mean);
-        self.situation_under(context)
+        self.situation_under(context, 1.0)
     }
 
-    /// The problem under a draw of the errors, with their deviation multiplied by `spread`.
+    /// The problem under a draw of the errors, blurred by a share `doubt` of their deviation.
+    ///
+    /// Half of the draws are the last joint fit's, if there is one. The others are the likeliest
+    /// account's, with its deviation multiplied by `spread`.
     pub fn sample<'a>(
         &'a mut self,
         context: Context<'a>,
-        spread: f64,
+        TableDraw { spread, doubt }: TableDraw,
         rng: &mut Rng,
     ) -> Result<Situation<'a>> {
-        let likeliest = self.likeliest();
-        rng.normals(spread, &mut self.drawn);
-        self.fits[likeliest].errors.perturb(&mut self.drawn);
-        self.situation_under(context)
+        let len = self.drawn.len();
+        if self.is_fitted_jointly() && rng.below(2) == 0 {
+            let sample = rng.below(self.samples.len() / len);
+            self.drawn.copy_from_slice(&self.samples[sample * len..][..len]);
+        } else {
+            let likeliest = self.likeliest();
+            rng.normals(spread, &mut self.drawn);
+            self.fits[likeliest].errors.perturb(0, &mut self.drawn);
+        }
+        self.situation_under(context, doubt)
     }
 
-    /// The problem under the errors in `drawn`.
-    fn situation_under<'a>(&'a mut self, context: Context<'a>) -> Result<Situation<'a>> {
+    /// The problem under the errors in `drawn`, blurred by a share `doubt` of the belief's deviation.
+    fn situation_under<'a>(
+        &'a mut self,
+        context: Context<'a>,
+        doubt: f64,
+    ) -> Result<Situation<'a>> {
         self.is_in_context = false;
         check_numbers("context", context.unwrap_or_default())?;
         self.table.set_context(context)?;
         self.loadings.set_context(&self.table, self.believed.followers().layout(), context);
         self.write_payoffs();
         let usual_unit = self.usual_unit();
+        let blur = self.blur();
         let fit = &self.fits[self.likeliest()];
         let Self { loadings, scratch, .. } = self;
         let spread = self.believed.believe(&self.payoffs);
         spread.noise = libm::hypot(self.known_noise, fit.noise * usual_unit);
-        spread.unit = loadings.unit;
+        spread.unit = doubt * loadings.unit;
         spread.block = vectorised(
             #[inline(always)]
             || {
@@ -178,6 +239,11 @@ impl TableModel {
                 fit.errors.project(&loadings.values, terms, &mut scratch.lanes, covariance)
             },
         );
+        let terms = loadings.term_count();
+        for (payoff, own) in loadings.values.chunks_exact(terms).enumerate() {
+            let place = payoff * spread.block + payoff % spread.block;
+            spread.covariance[place] += blur * fit.error * fit.error * dot(own, own);
+        }
         let situation = Situation::new(&mut self.believed, context)?;
         assign(&mut self.context, context.unwrap_or_default());
         self.is_in_context = true;
@@ -223,12 +289,20 @@ impl TableModel {
         self.gaps.fits_within(share, &self.loadings, self.believed.followers().layout().types())
     }
 
-    /// Learns from the response last read, which came from this mix of types.
-    pub fn update(&mut self, mix: &[f64]) {
-        self.gaps.usual_unit = smaller(self.usual_unit() * per_scale(self.loadings.unit), 1e50);
-        // No account falls so far behind that it could not soon take over. To save time, those that
-        // are nearly that far sit out most responses, and keep their distance from the leader meanwhile.
-        let least = -SETTINGS.significance.powi(2);
+    /// Learns from the response last read, whose picks these are. The mix may be fitted again too.
+    pub fn update(&mut self, picks: &[Pick], mix: MixBelief) {
+        // A fit that an alarm has just called for has read other rounds, and this one is lost.
+        if self.is_in_context {
+            self.step(mix.model.mean());
+            self.keep(picks, mix);
+        }
+    }
+
+    fn step(&mut self, mix: &[f64]) {
+        self.scale_gaps();
+        // To save time, the accounts that are nearly as far behind as any can be sit out most responses,
+        // and keep their distance from the leader meanwhile.
+        let least = least_score();
         let leader = self.likeliest();
         let before = self.fits[leader].score;
         self.fits[leader].update(&self.gaps, mix, &mut self.scratch);

@@ -1,5 +1,7 @@
 //! Values for whole bundles.
 
+use std::sync::Arc;
+
 use super::levels::Levels;
 use crate::numeric::{LANES, Lanes, Vectors};
 
@@ -7,9 +9,8 @@ use crate::numeric::{LANES, Lanes, Vectors};
 pub struct Bundles {
     items: usize,
     types: usize,
-    /// Type after type: each bundle's price, and its value less that price.
-    prices: Vec<f64>,
-    pub earnings: Vec<f64>,
+    /// Type after type, each bundle's value less its price. Copies share them until they are set.
+    pub earnings: Arc<Vec<f64>>,
     /// The bundle that each bid vector wins against each type, as a place in `earnings`, in the
     /// layout of a menu. Empty until it is needed.
     outcomes: Vec<[u32; LANES]>,
@@ -17,26 +18,28 @@ pub struct Bundles {
 
 impl Bundles {
     pub fn new(types: usize, items: usize) -> Self {
-        let table = vec![0.0; types << items];
-        Self { types, items, prices: table.clone(), earnings: table, ..Self::default() }
+        Self { types, items, earnings: Arc::new(vec![0.0; types << items]), ..Self::default() }
     }
 
-    pub fn set_thresholds(&mut self, thresholds: &[f64]) {
+    pub fn note_new_thresholds(&mut self) {
         self.outcomes.clear();
-        let tables = self.prices.chunks_exact_mut(1 << self.items);
-        for (prices, thresholds) in tables.zip(thresholds.chunks_exact(self.items)) {
-            for (item, price) in thresholds.iter().enumerate() {
-                let (without, with) = prices.split_at_mut(1 << item);
-                with.iter_mut().zip(without).for_each(|(with, without)| *with = *without + price);
-            }
-        }
     }
 
     /// Takes one table of `2^items` values, or one per type.
-    pub fn set_values(&mut self, values: &[f64]) {
-        let mask = if values.len() == 1 << self.items { values.len() - 1 } else { usize::MAX };
-        for (place, (earning, price)) in self.earnings.iter_mut().zip(&self.prices).enumerate() {
-            *earning = values[place & mask] - price;
+    pub fn set_earnings(&mut self, values: &[f64], thresholds: &[f64]) {
+        let count = 1 << self.items;
+        let tables = Arc::make_mut(&mut self.earnings).chunks_exact_mut(count);
+        let values = values.chunks_exact(count).cycle();
+        for ((table, thresholds), values) in
+            tables.zip(thresholds.chunks_exact(self.items)).zip(values)
+        {
+            // The table holds each bundle's price first.
+            table[0] = 0.0;
+            for (item, price) in thresholds.iter().enumerate() {
+                let (without, with) = table.split_at_mut(1 << item);
+                with.iter_mut().zip(without).for_each(|(with, without)| *with = *without + price);
+            }
+            table.iter_mut().zip(values).for_each(|(entry, value)| *entry = value - *entry);
         }
     }
 

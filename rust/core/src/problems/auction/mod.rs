@@ -83,7 +83,7 @@ impl Auction {
 
     fn set_prices(&mut self) -> Result<()> {
         let thresholds = self.thresholds.values();
-        self.bundles.iter_mut().for_each(|bundles| bundles.set_thresholds(thresholds));
+        self.bundles.iter_mut().for_each(Bundles::note_new_thresholds);
         self.levels.set(thresholds, self.types, self.thresholds.is_linear())
     }
 
@@ -91,7 +91,7 @@ impl Auction {
         let thresholds = self.thresholds.values();
         let values = self.values.values();
         if let Some(bundles) = &mut self.bundles {
-            bundles.set_values(values);
+            bundles.set_earnings(values, thresholds);
             self.scale = half_range(&bundles.earnings);
             return;
         }

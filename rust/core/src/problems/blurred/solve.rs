@@ -21,10 +21,11 @@ struct Allowance {
     tolerance: f64,
 }
 
+const ROUGH: f64 = 1e-3;
 const FIRST_MIX: Allowance = Allowance { sharp: 8, assessed: 64, blurred: 2, tolerance: 1e-5 };
 /// Doubted tables are not worth the same care.
-const IN_DOUBT: Allowance = Allowance { sharp: 5, tolerance: 1e-3, ..FIRST_MIX };
-const LATER_MIX: Allowance = Allowance { sharp: 1, assessed: 0, blurred: 0, ..IN_DOUBT };
+const IN_DOUBT: Allowance = Allowance { sharp: 5, tolerance: 4e-4, ..FIRST_MIX };
+const LATER_MIX: Allowance = Allowance { sharp: 1, assessed: 0, blurred: 0, tolerance: ROUGH };
 const THOROUGH: Allowance = Allowance { sharp: 64, assessed: 512, blurred: 64, tolerance: 1e-13 };
 /// A thorough solve also climbs from this many random strategies.
 const RANDOM_STARTS: usize = 64;
@@ -136,7 +137,7 @@ impl Blurred {
         let (best, _) = self.best(mix);
         assign(&mut self.search.strategy, &self.search.pool[best * len..][..len]);
         let bound = self.sharp.bound(mix, self.spread.noise, &mut self.search.strategy);
-        let tolerance = if clock.has(0.0) { tolerance } else { IN_DOUBT.tolerance };
+        let tolerance = if clock.has(0.0) { tolerance } else { ROUGH };
         self.climb(Aim::Earn { mix, tolerance });
         if bound <= self.best(mix).1 { Status::Optimal } else { Status::Unproven { bound } }
     }

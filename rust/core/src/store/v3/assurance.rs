@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::models;
 use crate::store::parts::Moments;
-use crate::store::record::{check_state, record};
+use crate::store::record::{check_state, default_records, record};
 
 record!(ChangeTest for models::ChangeTest { wealth: [f64; 8] });
 
@@ -34,3 +34,5 @@ impl ConfidenceSet {
         check_state(self.scale >= 0.0 && self.log_determinant < 1e30)
     }
 }
+
+default_records!(RegressionChange);

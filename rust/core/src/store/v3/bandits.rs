@@ -91,7 +91,8 @@ impl Estimator {
 
 record!(Ftrl for ftrl::Ftrl {
     frame: Frame, offset: Option<f64>, #[serde(default)] first: Vec<f64>, estimator: Estimator,
-    #[serde(default)] outliers: Outliers, fingerprint: u64, leverages: Vec<f64>, rng: Rng;
+    #[serde(default)] outliers: Outliers, fingerprint: u64, leverages: Vec<f64>, rng: Rng,
+    #[serde(default)] change: RegressionChange, #[serde(default)] calendar: Calendar;
     scratch: exploration, scratch
 });
 

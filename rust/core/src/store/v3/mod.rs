@@ -12,7 +12,8 @@ pub use bandits::Alone;
 pub use decision::Decision;
 pub use learner::Learner;
 
-use super::record::record;
+use super::record::{default_records, record};
 use crate::round;
 
 record!(Calendar for round::Calendar { decided: u64, observed: u64, open: u64, unanswered: u64 });
+default_records!(Calendar);

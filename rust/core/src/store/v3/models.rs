@@ -11,15 +11,11 @@ use crate::models::{self, MixModel, mix, outliers, tables};
 use crate::store::parts::{
     Forgetting, Gaussian, Moments, Scaler, SimplexGaussian, SurveySchedule, UsualRange,
 };
-use crate::store::record::{Record, check_state, damaged, record};
+use crate::store::record::{Record, check_state, damaged, default_records, record};
 
 record!(Outliers for outliers::Outliers { largest: [f64; 3], count: u64, has_capped_loss: bool });
 
-impl Default for Outliers {
-    fn default() -> Self {
-        Self::of(&outliers::Outliers::default())
-    }
-}
+default_records!(Outliers, KeptRounds);
 
 record!(HeldRow for regression::HeldRow {
     features: Vec<f64>, block: usize, shares: Vec<f64>, slopes: Vec<f64>, target: f64, weight: f64;
@@ -209,22 +205,45 @@ impl TableFit {
     }
 }
 
+record!(Cell for tables::Cell {
+    key: u64, context: Vec<f64>, table: Vec<f64>, weights: Vec<f64>, outside: Vec<f64>,
+    choices: Vec<usize>, options: Vec<usize>, counts: Vec<f64>,
+});
+
+record!(KeptRounds for tables::KeptRounds { cells: Vec<Cell>, seen: u64, fitted: u64, blamed: u64; scratch: spare });
+
 #[derive(Serialize, Deserialize)]
 pub struct Tables {
     pub fits: Vec<TableFit>,
     pub count: u64,
     pub log_unit: f64,
+    #[serde(default)]
+    pub kept: KeptRounds,
+    #[serde(default)]
+    pub samples: Vec<f64>,
 }
 
 impl Tables {
     pub fn of(live: &models::TableModel) -> Self {
         let fits = live.fits.iter().map(TableFit::of).collect();
-        Self { fits, count: live.count, log_unit: live.log_unit }
+        let kept = KeptRounds::of(&live.kept);
+        Self {
+            fits,
+            count: live.count,
+            log_unit: live.log_unit,
+            kept,
+            samples: live.samples.clone(),
+        }
     }
 
     /// Fills a new model.
     pub fn restore(self, live: &mut models::TableModel) -> Result<()> {
         check_state(self.fits.len() == live.fits.len() && self.log_unit.abs() < 750.0)?;
+        live.kept = self.kept.live();
+        check_state(live.kept.cells.iter().all(|cell| cell.is_sound() && live.could_keep(cell)))?;
+        check_state(self.samples.len().is_multiple_of(live.fits[0].errors.mean.len()))?;
+        check_numbers("the saved errors", &self.samples)?;
+        live.samples = self.samples;
         live.count = self.count;
         live.log_unit = self.log_unit;
         self.fits.into_iter().zip(&mut live.fits).try_for_each(|(saved, fit)| saved.restore(fit))
