@@ -59,15 +59,18 @@ def test_a_copy_makes_the_same_fits(copies):
         assert_same_run(run, first)
 
 
-def test_a_real_change_is_followed_and_the_tables_are_kept():
+def test_a_real_change_is_followed_where_it_can_be_seen():
     losses = []
-    for seed in range(6):
+    for seed in range(8):
         case = small_game(seed)
         learner = sk.Learner(case.told, follower_error=0.1, rng=seed)
         case._replace(types=sk.Categorical([0.8, 0.1, 0.1])).run(learner, 4000)
-        run = case._replace(types=sk.Categorical([0.1, 0.8, 0.1])).run(learner, 3000)
-        losses.append(late_loss(run))
-    assert np.mean(losses) < 0.02
+        answers = learner.commit().responses
+        if answers[0] != answers[1]:
+            run = case._replace(types=sk.Categorical([0.1, 0.8, 0.1])).run(learner, 3000)
+            losses.append(late_loss(run))
+    assert len(losses) >= 3
+    assert max(losses) < 0.02
 
 
 def test_what_is_kept_stops_growing(tmp_path):
