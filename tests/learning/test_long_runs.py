@@ -132,3 +132,9 @@ def test_with_right_tables_doubt_soon_costs_the_park_next_to_nothing(mix):
     learner = sk.Learner(park, follower_error=0.1, rng=0)
     run = sk.simulate(learner, sk.Uniform(0, 30, size=1), sk.Categorical(mix), 3000, rng=0)
     assert run.regret[-1] - run.regret[1999] < 0.03 * 1000
+
+
+def test_a_climb_by_coverage_never_ends_at_a_target_that_it_took_for_another():
+    """One type ties at all six targets. Two that passed the intended one were ranked wrongly."""
+    loss, random, _ = soak.Family("coverage", options=TOLD).play(5072, 2000)
+    assert loss < 0.05 * random

@@ -39,6 +39,7 @@ struct Move {
 #[derive(Clone, Default)]
 pub struct Hedge {
     unit: f64,
+    is_in_doubt: bool,
     /// What is added, in that unit, where a type attacks its pivot.
     bonus: f64,
     /// Each type's best target at the start, and one over the scale of each target's gap to it.
@@ -63,6 +64,7 @@ impl Hedge {
         coverage: &mut [f64],
     ) {
         self.unit = per_scale(half_range(ground.stakes.values.as_flattened()));
+        self.is_in_doubt = !spread.covariance.is_empty();
         self.pivots.clear();
         self.rates.clear();
         write_weights(coverage, &mut self.trial);
@@ -81,7 +83,7 @@ impl Hedge {
         }
         // An exact solution leaves many targets tied, and a climb from there would favour whichever is
         // quickest to open up. So under doubt it first makes the intended ones clear.
-        if !spread.covariance.is_empty() && spread.noise == 0.0 {
+        if self.is_in_doubt && spread.noise == 0.0 {
             self.bonus = 1.0;
             self.climb(ground, tolerance, CLEARING_STEPS, coverage);
         }
@@ -141,9 +143,18 @@ impl Hedge {
             self.pivots.iter().zip(self.rates.chunks_exact(n)).enumerate()
         {
             let attacker = ground.attackers.of(kind);
-            self.logits.extend(
-                (0..n).map(|target| attacker.lead(target, pivot, coverage).0 * rates[target]),
-            );
+            self.logits.extend((0..n).map(|target| attacker.lead(target, pivot, coverage).0));
+            let logits = &mut self.logits[kind * n..];
+            // Under doubt each gap has a scale of its own. Measured from a pivot that has been passed,
+            // they could rank the targets wrongly.
+            let passes =
+                |best: usize, target: usize| self.is_in_doubt && logits[target] > logits[best];
+            let best =
+                (0..n).fold(pivot, |best, target| if passes(best, target) { target } else { best });
+            let top = logits[best];
+            for (target, logit) in logits.iter_mut().enumerate() {
+                *logit = (*logit - top) * rates[if target == pivot { best } else { target }];
+            }
         }
         self.logits.iter_mut().for_each(|logit| *logit = logit.clamp(-1e300, 1e300));
         assign(&mut self.chances, &self.logits);
