@@ -2,7 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PYO3_PYTHON := $(BIN)/python
-HEADLINE := round_with_enumeration[4 or test_two_threads or test_step[30 or 10-10-stackel or 10-10-HiGHS
+HEADLINE := round_with_enumeration[4 or test_two_threads or (test_arms and 34-27) or 10-10-stackel or 10-10-HiGHS
+# A peer is timed on the kernels that its BLAS would pick for this CPU.
+OWN_KERNELS := env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE
 export PIP_QUIET := 1
 # Cargo would look there for a job server that make does not share with it.
 unexport MAKEFLAGS MFLAGS
@@ -32,10 +34,10 @@ lint: build $(VENV)/.dev
 	$(BIN)/python -m mypy.stubtest stackel._core
 
 bench: build $(VENV)/.dev
-	$(BIN)/pytest benches -q --benchmark-quiet
+	$(OWN_KERNELS) $(BIN)/pytest benches -q --benchmark-quiet
 
 headline: build $(VENV)/.dev
-	$(BIN)/pytest benches -q --benchmark-quiet -k "$(HEADLINE)"
+	$(OWN_KERNELS) $(BIN)/pytest benches -q --benchmark-quiet -k "$(HEADLINE)"
 	$(BIN)/python benches/regret.py known
 
 peers: $(VENV)/.base

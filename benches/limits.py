@@ -90,6 +90,7 @@ BANDITS = {
     "LinUCB, 4,096 features": (lambda: sk.OFUL(width=1.0), 4096),
     "LogDetFTRL, 1,024 features": (sk.LogDetFTRL, 1024),
 }
+ARMS = {"Arms, 1,024 features": (95, 1024), "Arms, 100,000 of them": (100_000, 30)}
 
 
 def calls_on_problem(name):
@@ -129,6 +130,17 @@ def calls_on_bandit(name):
     return {"recommend and observe": play, "predict": predict}
 
 
+def calls_on_arms(name):
+    count, features = ARMS[name]
+    arms, contexts = sk.Arms(count), signed(10_000, features)
+
+    def play():
+        for context in contexts:
+            arms.observe(context, arms.recommend(context), rng.normal())
+
+    return {"recommend and observe": play, "recommend_many": lambda: arms.recommend_many(contexts)}
+
+
 def measure(call, seconds):
     """The call's peak megabytes, its seconds, and whether it ended by itself."""
     start = time.perf_counter()
@@ -149,7 +161,7 @@ def measure(call, seconds):
 
 
 def rows(words, seconds):
-    for name in PROBLEMS | BANDITS:
+    for name in PROBLEMS | BANDITS | ARMS:
         if words and not any(word in name for word in words):
             continue
         command = [sys.executable, __file__, f"--seconds={seconds}", "--case", name]
@@ -173,5 +185,6 @@ if __name__ == "__main__":
         warnings.simplefilter("ignore")
         # A job in the background inherits an ignored Ctrl-C.
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        calls = (calls_on_bandit if given.case in BANDITS else calls_on_problem)(given.case)
+        makers = dict.fromkeys(BANDITS, calls_on_bandit) | dict.fromkeys(ARMS, calls_on_arms)
+        calls = makers.get(given.case, calls_on_problem)(given.case)
         print(json.dumps({name: measure(call, given.seconds) for name, call in calls.items()}))

@@ -1,6 +1,6 @@
 """Memory over a long run, `compare` on two cores, a checkpoint's cost, and `stackel paper`.
 
-    python benches/long_runs.py [memory] [cores] [checkpoint] [paper]
+    python benches/long_runs.py [memory] [arms] [cores] [checkpoint] [paper]
 
 It is a script because the benchmark table is pinned to one core. It needs Linux and two idle cores.
 """
@@ -60,6 +60,22 @@ def memory():
     yield figure, f"{long:.1f} MB and {short:.1f} MB", "within 2 MB", long - short <= 2
 
 
+def growth_of_arms(arms=1000, features=100):
+    rng = np.random.default_rng(0)
+    contexts, before = rng.normal(size=(3000, features)), peak_megabytes()
+    bandit = sk.Arms(arms)
+    for step, context in enumerate(contexts):
+        bandit.recommend(context)
+        bandit.observe(context, step % arms, rng.normal())
+    return peak_megabytes() - before, 8e-6 * arms * (features + 1) ** 2
+
+
+def arms():
+    used, matrices = in_new_process(growth_of_arms)
+    measured = f"{used:.0f} MB, where their matrices have {matrices:.0f} MB"
+    yield "Memory of 1,000 arms with 100 features", measured, "twice", used <= 2 * matrices
+
+
 def cores():
     case, available = standard(0), sorted(os.sched_getaffinity(0))
     if len(available) < 2:
@@ -107,7 +123,7 @@ def paper():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (memory, cores, checkpoint, paper)}
+    parts = {part.__name__: part for part in (memory, arms, cores, checkpoint, paper)}
     if not set(sys.argv[1:]) <= set(parts):
         raise SystemExit(__doc__)
     print_table(row for name in sys.argv[1:] or parts for row in parts[name]())

@@ -67,3 +67,29 @@ def solve_by_programs(leader, follower):
         for b in range(responses)
     ]
     return max(-result.fun for result in results if result.status == 0)
+
+
+class PerArmLinUCB:
+    """LinUCB with a model for each arm: Sherman-Morrison inverses, and one product for all arms."""
+
+    def __init__(self, arms, features):
+        self.inverses = np.tile(np.eye(features), (arms, 1, 1))
+        self.stacked = self.inverses.reshape(-1, features)
+        self.means = np.zeros((arms, features))
+
+    def recommend(self, context):
+        self.gains = (self.stacked @ context).reshape(self.means.shape)
+        return int((self.means @ context + np.sqrt(self.gains @ context)).argmax())
+
+    def observe(self, context, arm, utility):
+        """It follows `recommend` in the same context."""
+        gain = self.gains[arm]
+        step = gain / (1 + gain @ context)
+        self.inverses[arm] -= gain[:, None] * step
+        self.means[arm] += (utility - self.means[arm] @ context) * step
+
+    def recommend_many(self, contexts):
+        scores = contexts @ self.means.T
+        for arm, inverse in enumerate(self.inverses):
+            scores[:, arm] += np.sqrt(np.einsum("ij,ij->i", contexts @ inverse, contexts))
+        return scores.argmax(axis=1)

@@ -38,19 +38,18 @@ def tables(seed, files=()):
     for name, (rows, labels) in found.items():
 
         def rewards(run, rows=rows, labels=labels):
-            players = [
-                (sk.OFUL(1.0), tasks.scaled(rows)),
-                (sk.OFUL(), rows),
-                (sk.Thompson(run), rows),
+            return [
+                tasks.hits(sk.OFUL(1.0), tasks.scaled(rows), labels, run).mean(),
+                tasks.hits_of_arms(sk.OFUL(), rows, labels, run).mean(),
+                tasks.hits_of_arms(sk.Thompson(run), rows, labels, run).mean(),
             ]
-            return [tasks.hits(bandit, table, labels, run).mean() for bandit, table in players]
 
         plain, *own = mean(rewards, seed, 5)
         yield f"{name}, LinUCB on scaled features: mean reward", f"{plain:.3f}"
         for who, value, room in zip(("OFUL", "Thompson"), own, (0.015, 0.04), strict=True):
             least = plain - room
             yield (
-                f"{name}, {who} on raw ones",
+                f"{name}, Arms with {who} on raw ones",
                 f"{value:.3f}",
                 f"at least {least:.3f}",
                 value >= least,

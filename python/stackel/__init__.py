@@ -6,6 +6,8 @@ from . import _core, adversaries, baselines, families
 from ._files.contexts import read_contexts
 from ._files.nfg import read_nfg
 from ._files.scenario import Scenario, read_scenario
+from ._input.method_names import name_methods_after as _name_methods_after
+from ._learning.arms import Arms
 from ._learning.bandits import OFUL, LogDetFTRL, ResponseUCB, Thompson
 from ._learning.learner import Learner
 from ._problems.auction import Auction
@@ -30,6 +32,7 @@ __version__ = _core.VERSION
 
 __all__ = [
     "OFUL",
+    "Arms",
     "Auction",
     "Categorical",
     "Commitment",
@@ -67,6 +70,7 @@ __all__ = [
 
 _pickle_names.publish(__name__, map(globals().get, __all__))
 _pickle_names.keep_old_modules()
+_name_methods_after([*map(globals().get, __all__), *map(vars(baselines).get, baselines.__all__)])
 
 
 def __getattr__(name: str) -> object:

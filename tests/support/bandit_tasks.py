@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import stackel as sk
+
 from .families import standard
 
 
@@ -35,6 +37,16 @@ def hits(bandit, rows, labels, seed=0, rounds=2000):
         arm = bandit.recommend(vectors)
         found.append(arm == labels[row])
         bandit.observe(vectors[arm], float(found[-1]))
+    return np.array(found)
+
+
+def hits_of_arms(bandit, rows, labels, seed=0, rounds=2000):
+    """The same rounds, played by `Arms`."""
+    arms, found = sk.Arms(labels.max() + 1, bandit), []
+    for row in np.random.default_rng(seed).integers(len(rows), size=rounds):
+        arm = arms.recommend(rows[row])
+        found.append(arm == labels[row])
+        arms.observe(rows[row], arm, float(found[-1]))
     return np.array(found)
 
 

@@ -28,7 +28,7 @@ def body_of(text):
 def state_of(value):
     """The core's JSON for a bandit or a learner."""
     state = body_of(text_of(value))["state"]
-    return state if isinstance(state, str) else state["fields"]["learner"]
+    return state if isinstance(state, str) else state["fields"].get("learner", state)
 
 
 @cache

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import stackel as sk
 
-from . import continuations, pickles, recorded_runs, saved_folder, trained
+from . import continuations, named_arms, pickles, recorded_runs, saved_folder, trained
 from .internals import built_in, main, saving_every_round
 from .saved_folder import bundle, path_of
 from .saved_mutations import checkpoints
@@ -129,6 +129,12 @@ def _state(name):
         return bundle([(step, run(*step)) for step in later], [text])
 
 
+def _arms(name):
+    arms, contexts = named_arms.ARMS[name](), named_arms.contexts(5)
+    named_arms.play_arms(arms, 200)
+    return bundle([contexts, arms.predict(contexts).tolist()], [text_of(arms)])
+
+
 def _pickled(name):
     make = pickles.OBJECTS[name]
     return _dumps((make(), pickles.content(make())))
@@ -165,6 +171,7 @@ def writers():
         ("waiting", ".pickle", _waiting_pickle, _PICKLED_WHILE_WAITING),
         ("trained learner", ".txt", _trained_learner, trained.LEARNERS),
         ("trained bandit", ".txt", _trained_bandit, trained.BANDITS),
+        ("arms", ".txt", _arms, named_arms.ARMS),
         ("state", ".txt", _state, built_in()),
         ("pickled", ".pickle", _pickled, pickles.OBJECTS),
     ]:

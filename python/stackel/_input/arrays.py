@@ -24,6 +24,7 @@ RngLike: TypeAlias = (
 )
 
 _LISTS = (list, tuple, range)
+_PLAIN = frozenset([*_LISTS, np.ndarray, float, int, np.float64, np.int64])
 _MAX_AXES = 64
 
 
@@ -42,6 +43,40 @@ def is_sparse(value: Any) -> bool:
     return sparse is not None and bool(sparse.issparse(value))
 
 
+class Categories(list[Any]):
+    """The values of a categorical column, once they have left their library."""
+
+
+def is_categorical(value: Any) -> bool:
+    """Whether a column's type says that its values are categories. It imports no library."""
+    if type(value) is Categories:
+        return True
+    kind = value.dtype if hasattr(type(value), "dtype") else None
+    if kind is None and hasattr(type(value), "type"):
+        kind = value.type
+    return _is_categorical_type(kind)
+
+
+def _is_categorical_type(kind: Any) -> bool:
+    name = type(getattr(kind, "pyarrow_dtype", kind)).__name__
+    return name in ("CategoricalDtype", "DictionaryType", "Categorical", "Enum")
+
+
+def _check_not_categories(name: str, value: Any) -> None:
+    """NumPy would read a category that is named by a number as that number."""
+    if hasattr(type(value), "iloc") and value.ndim == 2:
+        labels = (label for label, kind in value.dtypes.items() if _is_categorical_type(kind))
+        if (label := next(labels, None)) is None:
+            return
+        name = f"{name}[{label!r}]"
+    elif not is_categorical(value):
+        return
+    raise TypeError(
+        f"{name} must hold real numbers, not categories. Give each category a column of its own, "
+        "or use Arms, which does so"
+    )
+
+
 def as_floats(name: str, value: Any, ndim: int | None = None, *, per_round: bool = False) -> Floats:
     """A finite float64 array in C order. It may share memory with `value`.
 
@@ -53,6 +88,11 @@ def as_floats(name: str, value: Any, ndim: int | None = None, *, per_round: bool
     if hasattr(value, "toarray") and is_sparse(value):
         check_limit(f"entries in {name}, with its zeros", math.prod(value.shape), MAX_TABLE_ENTRIES)
         value = value.toarray()
+    if type(value) not in _PLAIN:
+        _check_not_categories(name, value)
+    elif type(value) in (list, tuple) and value and type(value[0]) not in _PLAIN:
+        for part in value:
+            _check_not_categories(name, part)
     try:
         array = np.asarray(value)
     except ValueError:

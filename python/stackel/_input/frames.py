@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, as_floats, is_sparse
+from .arrays import Categories, Floats, as_floats, is_sparse
 from .names import match_columns, quote
 
 _UNLABELLED = (list, tuple, range, float, int, str, type(None))
@@ -156,7 +156,8 @@ def _from_narwhals(frame: Any) -> Labelled:
         series = frame.get_column(leaves[place][0])
         for field in leaves[place][1:]:
             series = series.struct.field(field)
-        return series.to_numpy()
+        is_category = series.dtype in (nw.Categorical, nw.Enum)
+        return Categories(series.to_list()) if is_category else series.to_numpy()
 
     return Labelled(tuple(path if path[1:] else path[0] for path in leaves), column, "table")
 

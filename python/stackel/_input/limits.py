@@ -14,6 +14,9 @@ MAX_FEATURES = 10_000
 MAX_TABLE_ENTRIES = 50_000_000
 MAX_MAGNITUDE = 1e250
 MAX_SAVED_BYTES = 1_000_000_000
+MAX_ARMS = 100_000
+MAX_ARM_FEATURES = 1_024
+MAX_CATEGORIES = 256
 MAX_REPEATS = 1_000_000
 
 # The budget of ExtremePoints(method="lp"): possible vertices, linear programs, edges times A**2.

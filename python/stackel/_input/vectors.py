@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, as_floats, is_sparse
+from .arrays import Floats, as_floats, declared_shape, is_sparse
 from .frames import as_labelled, has_labelled_rows
 from .names import listing, match_columns
 
@@ -35,12 +35,22 @@ def as_vectors(
     return np.ascontiguousarray(array[..., _places(name, known, labels)]), None
 
 
-def check_same_rows(vectors: Any, utilities: Any) -> None:
+def could_name_arms(vectors: Any, is_used: bool) -> bool:
+    """Whether a mapping of columns could as well be one from each arm's name to its vector.
+
+    Once a bandit has been used, its dimension tells them apart unless the table is square.
+    """
+    if not isinstance(vectors, Mapping) or is_sparse(vectors) or not vectors:
+        return False
+    return not is_used or declared_shape(next(iter(vectors.values()))) == (len(vectors),)
+
+
+def check_same_rows(vectors: Any, utilities: Any, name: str = "utilities") -> None:
     """Refuse a pandas frame and series that have the same rows in different orders."""
     if hasattr(vectors, "iloc") and hasattr(utilities, "iloc"):
         rows, own = vectors.index, utilities.index
         if len(rows) == len(own) and not rows.equals(own) and set(rows) == set(own):
-            raise ValueError("utilities has the index of vectors in another order; reindex it")
+            raise ValueError(f"{name} has the index of the rows in another order; reindex it")
 
 
 def _is_positional(labels: Labels) -> bool:

@@ -10,12 +10,17 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, RngLike, as_floats, as_integer, as_number, as_seed
-from .._input.vectors import as_vectors, check_same_rows
+from .._input.vectors import as_vectors, check_same_rows, could_name_arms
 from .._problems.candidates import warn_user
 from .._storage.objects import Saveable
 from . import draws
 
 _NEEDS_LEARNER = "ResponseUCB learns from responses, so it works only inside a Learner; use OFUL()"
+
+_NOT_ARMS = (
+    "If its keys name arms, pass the list of its values, or use Arms; "
+    "if they name features, pass a data frame"
+)
 
 CAPPED_WARNING = (
     "a loss was far larger than any before it, so it counts only as a large usual one. If such "
@@ -80,13 +85,28 @@ class NativeBandit(Exploring):
             self._native.set_labels(labels)
         return result
 
-    def recommend(self, vectors: ArrayLike) -> int:
-        """The row of `vectors`, of shape `(n, dimension)`, to play."""
+    def _could_name_arms(self, vectors: Any) -> bool:
+        return self._native.labels is None and could_name_arms(vectors, self._native.is_used)
+
+    @overload
+    def recommend(self, vectors: ArrayLike, top: None = None) -> int: ...
+    @overload
+    def recommend(self, vectors: ArrayLike, top: int) -> list[int]: ...
+    def recommend(self, vectors: ArrayLike, top: int | None = None) -> int | list[int]:
+        """The row of `vectors`, of shape `(n, dimension)`, to play.
+
+        With `top`, a list of that many distinct rows, the best first.
+        """
         if self._is_unseeded and self._process is not draws.process:
             self.reseed()
-        if type(vectors) is ndarray:
+        if type(vectors) is ndarray and top is None:
             return self._native.recommend(vectors)
-        return self._labelled(self._native.recommend, "vectors", vectors, 2)
+        if self._could_name_arms(vectors):
+            warn_user(f"vectors is read as a mapping from features to columns. {_NOT_ARMS}")
+        if top is None:
+            return self._labelled(self._native.recommend, "vectors", vectors, 2)
+        count = as_integer("top", top, 1)
+        return self._labelled(lambda rows: self._native.rank(rows, count), "vectors", vectors, 2)
 
     def observe(self, vector: ArrayLike, utility: float) -> None:
         """Learn that playing `vector` earned `utility`."""
@@ -125,6 +145,8 @@ class NativeBandit(Exploring):
         With `return_std`, also the standard errors of those estimates, which leave out the noise
         of a single round.
         """
+        if self._could_name_arms(vectors):
+            raise TypeError(f"vectors is a mapping whose keys the bandit has not seen. {_NOT_ARMS}")
         rows, _ = as_vectors("vectors", vectors, 2, self._native.labels)
         means, errors = self._native.predict(rows)
         return (means, errors) if return_std else means

@@ -60,5 +60,7 @@ def is_native(bandit: Any) -> bool:
 
 def _keeps_steps(bandit: object, base: type) -> bool:
     return all(
-        getattr(getattr(bandit, step), "__func__", None) is getattr(base, step) for step in _STEPS
+        getattr(getattr(bandit, step), "__code__", None) is getattr(base, step).__code__
+        and getattr(getattr(bandit, step), "__self__", None) is bandit
+        for step in _STEPS
     )

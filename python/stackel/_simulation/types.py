@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._input.arrays import Floats, as_floats, as_probabilities
+from .._input.arrays import Floats, as_floats, as_probabilities, is_categorical
+from .._input.encoding import as_list
 from .._problems.axes import Order
 from .._problems.features import Features
 from .._problems.payoffs import Payoffs, Table
@@ -131,6 +132,8 @@ def as_sequence(value: Any, types: int) -> NDArray[np.uint16]:
             "types must be a Categorical, a Softmax, a sequence of ints or an adversary, "
             f"not {type(value).__name__}"
         )
+    # Here a category is what is meant: the number of a type.
+    value = as_list(value) if is_categorical(value) else value
     plain = type(value) is np.ndarray and value.ndim == 1 and value.dtype.kind in "iu"
     array = value if plain else as_floats("types", value, 1, per_round=True)
     if array.size == 0:

@@ -104,6 +104,11 @@ impl Bandit {
         self.step(py, vectors.rows(), |bandit, rows| bandit.recommend(rows))
     }
 
+    fn rank(&self, py: Python, vectors: &Bound<PyAny>, top: usize) -> PyResult<Vec<usize>> {
+        let vectors = Floats::new("vectors", vectors, 2)?;
+        self.step(py, vectors.rows(), move |bandit, rows| bandit.rank(rows, top))
+    }
+
     fn predict<'py>(&self, vectors: &Bound<'py, PyAny>) -> PyResult<(Array<'py>, Array<'py>)> {
         let py = vectors.py();
         let vectors = Floats::new("vectors", vectors, 2)?;

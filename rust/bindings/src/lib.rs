@@ -1,6 +1,7 @@
 //! The extension module `stackel._core`. It is private: the Python layer checks shapes, then calls it.
 
 mod arena;
+mod arms;
 mod bandit;
 mod callbacks;
 mod convert;
@@ -18,6 +19,7 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<arena::Arena>()?;
+    module.add_class::<arms::Arms>()?;
     module.add_class::<bandit::Bandit>()?;
     module.add_class::<bandit::Spec>()?;
     module.add_class::<decision::Decision>()?;

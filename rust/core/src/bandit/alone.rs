@@ -1,7 +1,8 @@
 //! A bandit used on its own, on the user's vectors.
 
-use super::{Kind, LinearBandit, Modelled, Setting, Spec, stream};
+use super::{Kind, LinearBandit, Modelled, OnVectors, Setting, Spec, stream};
 use crate::error::{check_length, check_numbers};
+use crate::models::regression::Form;
 use crate::models::{MAX_DIMENSION, MixPrior, Prediction};
 use crate::numeric::{Rng, Rows};
 use crate::round::Menu;
@@ -10,7 +11,7 @@ use crate::{Result, ensure};
 #[derive(Clone)]
 #[allow(clippy::large_enum_variant, reason = "a bandit has one, and every round reads it")]
 pub enum Algorithm {
-    Modelled(Modelled),
+    Modelled(OnVectors),
     Linear(LinearBandit),
 }
 
@@ -34,7 +35,10 @@ impl Alone {
         );
         let prior = MixPrior { discount: spec.discount, ..MixPrior::NONE };
         let algorithm = match spec.explorer() {
-            Some(explorer) => Algorithm::Modelled(Modelled::new(&spec, explorer, Rng::new(seed))),
+            Some(explorer) => {
+                let bandit = Modelled::new(&spec, explorer, Form::PLAIN, Rng::new(seed));
+                Algorithm::Modelled(OnVectors::new(bandit))
+            }
             None => Algorithm::Linear(spec.linear(&Setting::Alone, &prior, Rng::new(seed))?),
         };
         let menu = Menu::default();
@@ -49,7 +53,7 @@ impl Alone {
     #[inline]
     pub fn has_capped_loss(&self) -> bool {
         match &self.algorithm {
-            Algorithm::Modelled(bandit) => bandit.regression.has_capped_loss(),
+            Algorithm::Modelled(own) => own.bandit.regression.has_capped_loss(),
             Algorithm::Linear(bandit) => bandit.has_capped_loss(),
         }
     }
@@ -78,6 +82,19 @@ impl Alone {
         Ok(index)
     }
 
+    /// The `top` best rows, the best first.
+    pub fn rank(&mut self, rows: Rows, top: usize) -> Result<Vec<usize>> {
+        self.check_table(rows)?;
+        let count = rows.count();
+        ensure!((1..=count).contains(&top), "top is {top}, but vectors has {count} rows");
+        let ranking = match &mut self.algorithm {
+            Algorithm::Modelled(bandit) => bandit.rank(rows, top),
+            Algorithm::Linear(bandit) => bandit.rank(rows, top, &mut self.menu, &mut self.memo),
+        }?;
+        self.dimension = Some(rows.dimension);
+        Ok(ranking)
+    }
+
     pub fn predict(&mut self, rows: Rows) -> Result<Prediction> {
         self.check_dimension("each of vectors", rows.dimension)?;
         let mut prediction = Prediction::default();
@@ -89,15 +106,14 @@ impl Alone {
                 Algorithm::Linear(bandit) => bandit.predict(&self.menu.vectors, &mut prediction),
             }
         }
-        let is_finite = prediction.means.iter().chain(&prediction.errors).all(|v| v.is_finite());
-        ensure!(is_finite, "the predictions overflow; rescale the vectors or the utilities");
+        prediction.check()?;
         Ok(prediction)
     }
 
     /// Draws from here on as a new bandit with this seed would.
     pub fn reseed(&mut self, seed: u64) {
         let own = match &mut self.algorithm {
-            Algorithm::Modelled(bandit) => bandit.rng.as_mut(),
+            Algorithm::Modelled(own) => own.bandit.rng.as_mut(),
             Algorithm::Linear(bandit) => bandit.stream(),
         };
         own.into_iter().for_each(|rng| *rng = stream(seed));

@@ -6,7 +6,9 @@ use crate::models::Prediction;
 use crate::numeric::{Rng, Rows, Vectors};
 use crate::paper::{KroneckerOful, Oful, TheoryFtrl};
 use crate::round::{Age, Factors, Menu, Observation, Selection};
-use crate::{Error, Result};
+use crate::{Error, Result, ensure};
+
+const MAX_RANKED: usize = 20_000_000;
 
 /// A call that fails leaves the bandit as it was.
 #[derive(Clone)]
@@ -59,6 +61,31 @@ impl LinearBandit {
         menu.load("vectors", rows)?;
         memo.clear();
         self.recommend(menu, memo).map(|selection| menu.origin(selection.index))
+    }
+
+    /// Picks `top` of them in turn, each from those that are left.
+    pub fn rank(
+        &mut self,
+        rows: Rows,
+        top: usize,
+        menu: &mut Menu,
+        memo: &mut Vec<f64>,
+    ) -> Result<Vec<usize>> {
+        let work = (top - 1) * rows.values.len();
+        ensure!(
+            work <= MAX_RANKED,
+            "this bandit picks one row at a time, so top - 1 times the numbers in vectors must be at most {MAX_RANKED}, not {work}"
+        );
+        let dimension = rows.dimension;
+        let mut values = rows.values.to_vec();
+        let mut left: Vec<_> = (0..rows.count()).collect();
+        let mut ranking = Vec::new();
+        for _ in 0..top {
+            let index = self.pick(Rows { values: &values, dimension }, menu, memo)?;
+            values.drain(index * dimension..(index + 1) * dimension);
+            ranking.push(left.remove(index));
+        }
+        Ok(ranking)
     }
 
     /// Learns from one of the user's own vectors.

@@ -8,13 +8,15 @@
 //! | `LogDetFTRL()` | [`crate::explore::ftrl`], as a [`LinearBandit`] |
 
 mod alone;
+mod arms;
 mod external;
 mod linear;
 mod modelled;
 mod spec;
 
 pub use alone::{Algorithm, Alone};
+pub use arms::Arms;
 pub use external::{External, UserBandit};
 pub use linear::LinearBandit;
-pub use modelled::{Modelled, teach_mix};
+pub use modelled::{Modelled, OnVectors, teach_mix};
 pub use spec::{Kind, Setting, Spec, stream};

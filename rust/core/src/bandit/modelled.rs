@@ -2,7 +2,7 @@
 
 use super::Spec;
 use crate::Result;
-use crate::explore::scoring::{Fit, Scorer};
+use crate::explore::scoring::{Fit, Rule, Scorer};
 use crate::explore::{Explorer, Occasion};
 use crate::models::regression::{Form, Row};
 use crate::models::{MixModel, Prediction, Regression, RegressionChange};
@@ -19,73 +19,119 @@ pub struct Modelled {
     pub(crate) calendar: Calendar,
     /// Present if the explorer draws at random.
     pub(crate) rng: Option<Rng>,
+}
+
+impl Modelled {
+    pub fn new(spec: &Spec, explorer: &'static dyn Explorer, form: Form, rng: Rng) -> Self {
+        Self {
+            explorer,
+            exploration: spec.exploration,
+            discount: spec.discount,
+            regression: Regression::new(form),
+            change: RegressionChange::default(),
+            calendar: Calendar::default(),
+            rng: explorer.is_random().then(|| spec.stream(rng)),
+        }
+    }
+
+    /// One like it that knows what `regression` does.
+    pub fn with_regression(&self, regression: Regression) -> Self {
+        Self { regression, change: self.change.clone(), rng: self.rng.clone(), ..*self }
+    }
+
+    /// Has `choose` make a decision on some rows, by the explorer's rule. If they are refused, nothing changes.
+    #[inline(always)]
+    pub(super) fn decide<T>(
+        &mut self,
+        rows: Rows,
+        choose: impl FnOnce(&Regression, Rule, &mut Rng) -> Result<T>,
+    ) -> Result<T> {
+        self.regression.admit("vectors", rows)?;
+        let mut rng = self.rng.clone().unwrap_or_else(|| Rng::new(self.calendar.decided));
+        let occasion =
+            Occasion { calendar: &self.calendar, exploration: self.exploration, rng: &mut rng };
+        let rule = self.explorer.rule(&self.regression, &occasion);
+        let choice = choose(&self.regression, rule, &mut rng)?;
+        self.regression.note_offer(rows);
+        self.calendar.note_decision();
+        self.rng.iter_mut().for_each(|own| own.clone_from(&rng));
+        Ok(choice)
+    }
+
+    /// The row has been checked.
+    #[inline]
+    pub fn observe(&mut self, row: Row) {
+        if self.discount < 1.0 {
+            self.regression.fade(self.discount);
+        }
+        self.regression.note_features(row.features);
+        let deviation = self.regression.noise_to_test(row.block);
+        let residual = self.regression.add(row);
+        let is_fair = self.discount == 1.0 && self.calendar.takes_turns();
+        if deviation.is_some_and(|deviation| self.change.test(is_fair, residual, deviation)) {
+            self.regression.restart();
+        }
+        self.calendar.note_feedback(None);
+    }
+}
+
+/// The same on the user's own vectors.
+#[derive(Clone)]
+pub struct OnVectors {
+    pub(crate) bandit: Modelled,
     scorer: Scorer,
     /// The regression's revision that the scorer has seen.
     revision: Option<u64>,
 }
 
-impl Modelled {
-    pub fn new(spec: &Spec, explorer: &'static dyn Explorer, rng: Rng) -> Self {
-        Self {
-            explorer,
-            exploration: spec.exploration,
-            discount: spec.discount,
-            regression: Regression::new(Form::PLAIN),
-            change: RegressionChange::default(),
-            calendar: Calendar::default(),
-            rng: explorer.is_random().then(|| spec.stream(rng)),
-            scorer: Scorer::default(),
-            revision: None,
-        }
+impl OnVectors {
+    pub fn new(bandit: Modelled) -> Self {
+        Self { bandit, scorer: Scorer::default(), revision: None }
     }
 
-    /// A copy that knows what `regression` does.
-    pub fn with_regression(&self, regression: Regression) -> Self {
-        Self { regression, revision: None, ..self.clone() }
-    }
-
-    /// If the rows are refused, nothing changes.
     #[inline]
     pub fn pick(&mut self, rows: Rows) -> Result<usize> {
-        self.regression.admit("vectors", rows)?;
-        if self.revision.replace(self.regression.revision()) != self.revision {
-            self.scorer.reset();
-        }
-        let mut rng = self.rng.clone().unwrap_or_else(|| Rng::new(self.calendar.decided));
-        let occasion =
-            Occasion { calendar: &self.calendar, exploration: self.exploration, rng: &mut rng };
-        let index = self.explorer.pick(&self.regression, occasion, &mut self.scorer, rows)?;
-        self.regression.note_offer(rows);
-        self.calendar.note_decision();
-        self.rng.iter_mut().for_each(|own| own.clone_from(&rng));
-        Ok(index)
+        let Self { bandit, scorer, revision } = self;
+        bandit.decide(rows, |model, rule, rng| {
+            if revision.replace(model.revision()) != *revision {
+                scorer.reset();
+            }
+            match rule {
+                Rule::Draw { deviation } => {
+                    scorer.best_for_draw(Fit::of(model), deviation, rng, rows)
+                }
+                Rule::Bound(bonus) => {
+                    let index = scorer.best(Fit::of(model), bonus, rows, |_| Ok(()))?;
+                    // Before any observation the widest vector is the most outlying, and teaches no more.
+                    Ok(if model.count() == 0.0 { 0 } else { index })
+                }
+            }
+        })
     }
 
-    /// The vector and the utility have been checked.
+    /// The `top` best rows, the best first.
+    pub fn rank(&mut self, rows: Rows, top: usize) -> Result<Vec<usize>> {
+        let Self { bandit, scorer, .. } = self;
+        bandit.decide(rows, |model, rule, rng| {
+            let ranking = scorer.rank(Fit::of(model), (rule, rng), rows, top)?;
+            let is_blind = model.count() == 0.0 && matches!(rule, Rule::Bound(_));
+            Ok(if is_blind { (0..top).collect() } else { ranking })
+        })
+    }
+
     #[inline]
     pub fn observe(&mut self, vector: &[f64], utility: f64) {
-        if self.discount < 1.0 {
-            self.regression.fade(self.discount);
-        }
-        self.regression.note_features(vector);
-        let deviation = self.regression.settled_noise();
-        let residual = self.regression.add(Row::plain(vector, utility));
-        let is_fair = self.discount == 1.0 && self.calendar.takes_turns();
-        if self.change.test(is_fair, residual, deviation) {
-            self.regression.restart();
-        }
+        self.bandit.observe(Row::plain(vector, utility));
         self.scorer.note_observation();
-        self.calendar.note_feedback(None);
     }
 
     pub fn predict(&self, vectors: &Vectors, out: &mut Prediction) {
-        let model = &self.regression;
+        let model = &self.bandit.regression;
         if model.count() == 0.0 {
             return out.push_ignorance(vectors.len());
         }
-        let noise = model.deviation() * if model.unit() > 0.0 { model.unit() } else { 1.0 };
         Fit::of(model).predict_each(vectors, &mut Vec::new(), |mean, variance| {
-            out.push(model.level() + model.unit() * mean, noise * variance.sqrt());
+            out.push(model.level() + model.unit() * mean, model.noise() * variance.sqrt());
         });
     }
 }

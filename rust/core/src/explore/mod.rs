@@ -14,11 +14,10 @@ pub mod scoring;
 pub use optimism::Optimism;
 pub use sampling::{Sampling, sample_payoffs, table_draw};
 
-use crate::Result;
 use crate::models::{MixModel, Regression};
-use crate::numeric::{Rng, Rows};
+use crate::numeric::Rng;
 use crate::round::Calendar;
-use scoring::Scorer;
+use scoring::Rule;
 
 /// What a round's strategy is to be best for.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,18 +54,12 @@ pub trait Explorer: Send + Sync {
     fn objective(&self, model: &mut dyn MixModel, occasion: Occasion, mix: &mut [f64])
     -> Objective;
 
-    /// Alone: the row to play.
-    fn pick(
-        &self,
-        model: &Regression,
-        occasion: Occasion,
-        scorer: &mut Scorer,
-        rows: Rows,
-    ) -> Result<usize>;
+    /// Alone: how the round's vectors are scored.
+    fn rule(&self, model: &Regression, occasion: &Occasion) -> Rule;
 }
 
-/// `log(2 + t / d)` after `t` rounds on `d` features. It stands where proofs have `log t`: a mistake
-/// can last only as long as the features are not explored anyway.
+/// `log(2 + t / d)` after `t` rounds on `d` coefficients. It stands where proofs have `log t`: a mistake
+/// can last only as long as they are not explored anyway.
 fn confidence(model: &Regression) -> f64 {
-    libm::log(2.0 + model.count() / (model.scaler().varying() + 1) as f64)
+    libm::log(2.0 + model.count() / (model.form.blocks * (model.scaler().varying() + 1)) as f64)
 }

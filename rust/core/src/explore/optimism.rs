@@ -3,11 +3,10 @@
 //! An optimist that hears nothing would make the same choice again and again. So while feedback is
 //! far behind, it samples instead.
 
-use super::scoring::{Bonus, Fit, Scorer};
+use super::scoring::{Bonus, Rule};
 use super::{Explorer, Objective, Occasion, Sampling, confidence};
-use crate::Result;
 use crate::models::{MixModel, Regression};
-use crate::numeric::{Rows, larger};
+use crate::numeric::larger;
 use crate::settings::SETTINGS;
 
 pub struct Optimism;
@@ -42,19 +41,13 @@ impl Explorer for Optimism {
         Objective::UpperBound { radius }
     }
 
-    fn pick(
-        &self,
-        model: &Regression,
-        occasion: Occasion,
-        scorer: &mut Scorer,
-        rows: Rows,
-    ) -> Result<usize> {
-        if is_in_batch(&occasion) {
-            return Sampling.pick(model, occasion, scorer, rows);
+    fn rule(&self, model: &Regression, occasion: &Occasion) -> Rule {
+        if is_in_batch(occasion) {
+            return Sampling.rule(model, occasion);
         }
         let confidence = confidence(model);
         let is_settled = confidence >= SETTINGS.settled;
-        let bonus = Bonus {
+        Rule::Bound(Bonus {
             radius: occasion.exploration * SETTINGS.width * confidence.sqrt() * model.deviation(),
             range: occasion.exploration * SETTINGS.range_width,
             // Residuals may all come from quiet vectors. This brings back a noisy one that was unlucky.
@@ -63,9 +56,6 @@ impl Explorer for Optimism {
                 * larger(confidence - SETTINGS.settled, 0.0).powi(2),
             // At first, usual vectors teach the slopes at far less risk than an outlier.
             caution: if is_settled { 0.0 } else { 1.0 / SETTINGS.outlier_factor },
-        };
-        let index = scorer.best(Fit::of(model), bonus, rows, |_| Ok(()))?;
-        // Before any observation the widest vector is the most outlying, and teaches no more.
-        Ok(if model.count() == 0.0 { 0 } else { index })
+        })
     }
 }

@@ -1,11 +1,10 @@
 //! Posterior sampling (Thompson, 1933): play what is best under one draw from the model.
 
-use super::scoring::{Fit, Scorer};
+use super::scoring::Rule;
 use super::{Explorer, Objective, Occasion, confidence};
-use crate::Result;
 use crate::models::regression::or_constant;
 use crate::models::{MixModel, PayoffModel, Regression, TableDraw, TableModel};
-use crate::numeric::{Rows, root_log, smaller};
+use crate::numeric::{root_log, smaller};
 use crate::problems::UnknownPayoffs;
 use crate::settings::SETTINGS;
 
@@ -30,16 +29,10 @@ impl Explorer for Sampling {
     }
 
     /// With many features, the posterior's whole deviation explores far more than pays.
-    fn pick(
-        &self,
-        model: &Regression,
-        occasion: Occasion,
-        scorer: &mut Scorer,
-        rows: Rows,
-    ) -> Result<usize> {
+    fn rule(&self, model: &Regression, occasion: &Occasion) -> Rule {
         let spread =
             occasion.exploration * smaller(SETTINGS.spread * confidence(model).sqrt(), 1.0);
-        scorer.best_for_draw(Fit::of(model), spread * model.deviation(), occasion.rng, rows)
+        Rule::Draw { deviation: spread * model.deviation() }
     }
 }
 
@@ -82,12 +75,13 @@ pub fn sample_payoffs(
 /// responses need none, since any of them teaches.
 ///
 /// Where rounds come again, a region that is thinner than the doubt would never be entered. There the
-/// draw is trusted more as draws grow rare: the doubt that is left is a random power of their share.
+/// draw is trusted more once draws are rare: the doubt that is left is a random power of their share.
 pub fn table_draw(model: &TableModel, occasion: Occasion) -> Option<TableDraw> {
     let share = SETTINGS.table_draws / (model.count() as f64).sqrt();
     let is_due = share <= MOST_DRAWS && occasion.sweep() <= occasion.exploration * share;
     is_due.then(|| {
-        let power = if model.is_fitted_jointly() { occasion.rng.uniform() } else { 0.0 };
-        TableDraw { spread: SETTINGS.table_spread, doubt: libm::pow(share / MOST_DRAWS, power) }
+        let power = if model.is_fitted_jointly() { 2.0 * occasion.rng.uniform() } else { 0.0 };
+        let doubt = libm::pow(smaller(share / MOST_DRAWS.powi(2), 1.0), power);
+        TableDraw { spread: SETTINGS.table_spread, doubt }
     })
 }

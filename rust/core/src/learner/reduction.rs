@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{LONG_MENU, Streams};
 use crate::bandit::{
-    Algorithm, Alone, External, Kind, LinearBandit, Setting, Spec, UserBandit, teach_mix,
+    Algorithm, Alone, External, Kind, LinearBandit, OnVectors, Setting, Spec, UserBandit, teach_mix,
 };
 use crate::candidates::{Automatic, Candidates, Exact, Method, Mixes, Request, Scope, Solved};
 use crate::explore::{Explorer, Objective, Occasion, guard, sample_payoffs};
@@ -126,8 +126,7 @@ impl Chooser {
     }
 
     fn carry_over(used: &Alone, shape: Shape, mix: &mut dyn MixModel, rng: Rng) -> Result<Self> {
-        let has_learned =
-            !matches!(&used.algorithm, Algorithm::Modelled(own) if own.regression.count() == 0.0);
+        let has_learned = !matches!(&used.algorithm, Algorithm::Modelled(own) if own.bandit.regression.count() == 0.0);
         let is_known = shape.unknown_columns.is_none() && shape.unknowns.is_none();
         ensure!(
             used.dimension == Some(shape.types) && (is_known || !has_learned),
@@ -136,7 +135,7 @@ impl Chooser {
         );
         Ok(match &used.algorithm {
             Algorithm::Linear(bandit) => Self::Bandit(bandit.clone()),
-            Algorithm::Modelled(own) => {
+            Algorithm::Modelled(OnVectors { bandit: own, .. }) => {
                 teach_mix(&own.regression, 1.0, mix);
                 Self::on_models(&used.spec, own.explorer, own.rng.clone().unwrap_or(rng))
             }

@@ -20,6 +20,8 @@ pub use payoffs::PayoffModel;
 pub use regression::Regression;
 pub use tables::{MixBelief, TableDraw, TableModel};
 
+use crate::{Result, ensure};
+
 /// The longest vector. A model keeps a square matrix of this side.
 pub const MAX_DIMENSION: usize = 4096;
 
@@ -34,6 +36,12 @@ impl Prediction {
     pub fn push(&mut self, mean: f64, error: f64) {
         self.means.push(mean);
         self.errors.push(error);
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let is_finite = self.means.iter().chain(&self.errors).all(|value| value.is_finite());
+        ensure!(is_finite, "the predictions overflow; rescale the vectors or the utilities");
+        Ok(())
     }
 
     /// What stands for `count` vectors before any utility has given a scale.

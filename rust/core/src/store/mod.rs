@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 pub use ticket::Issued;
 
 use self::record::{Restore, Take};
-use crate::bandit::Alone;
+use crate::bandit::{Alone, Arms};
 use crate::learner::Learner;
 use crate::round::Ledger;
 use crate::simulation::Simulation;
@@ -81,6 +81,8 @@ macro_rules! stored {
 }
 
 stored!(Alone: legacy::Alone<legacy::v1::Bandit>, legacy::Alone<legacy::v2::Bandit>, v3::Alone);
+// No older file holds one.
+stored!(Arms: v3::Arms, v3::Arms, v3::Arms);
 stored!(Learner: legacy::LearnerV1, legacy::LearnerV2, v3::Learner);
 // A run between two rounds, less its learner.
 stored!(Simulation: simulation::Run<legacy::LearnerV1>, simulation::Run<legacy::LearnerV2>, simulation::Run<v3::Learner>);

@@ -37,7 +37,11 @@ fn a_state_that_could_not_be_restored_is_not_saved() {
         let mut bandit = Alone::new(Spec::new(Kind::Oful), 0).unwrap();
         bandit.observe(&[1.0, 2.0], 3.0).unwrap();
         assert!(bandit.save().is_ok());
-        let Algorithm::Modelled(own) = &mut bandit.algorithm else { unreachable!() };
+        let Algorithm::Modelled(crate::bandit::OnVectors { bandit: own, .. }) =
+            &mut bandit.algorithm
+        else {
+            unreachable!()
+        };
         own.regression.known.fits[0].pivots[0] = pivot;
         assert!(bandit.save().unwrap_err().to_string().starts_with("cannot save"));
     }

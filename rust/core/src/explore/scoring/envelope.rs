@@ -46,8 +46,27 @@ impl Envelope {
 
     /// Whether there is an envelope for `count` rows. It first finds a new one, if that should pay.
     pub fn is_ready(&mut self, fit: Fit, count: usize) -> bool {
-        let at_stake = self.widths.saturating_add(if self.scale.is_empty() { count } else { 0 });
-        if self.observations >= self.due && at_stake >= PATIENCE * (fit.gaussian.dimension() + 24) {
+        self.renew(fit, if self.scale.is_empty() { count } else { 0 });
+        !self.scale.is_empty()
+    }
+
+    /// For one of many, which keeps no scratch. Returns whether it has looked for a new envelope.
+    #[inline(always)]
+    pub fn renew_alone(&mut self, fit: Fit) -> bool {
+        let is_renewed = self.renew(fit, 0);
+        if is_renewed {
+            self.gram = Vec::new();
+            self.factor = Vec::new();
+        }
+        is_renewed
+    }
+
+    /// `coming` widths are at stake besides those that it has been told of.
+    #[inline(always)]
+    fn renew(&mut self, fit: Fit, coming: usize) -> bool {
+        let is_due = self.observations >= self.due
+            && self.widths.saturating_add(coming) >= PATIENCE * (fit.gaussian.dimension() + 24);
+        if is_due {
             self.widths = 0;
             self.due = self.observations + self.observations / 8 + 1;
             vectorised(
@@ -55,7 +74,7 @@ impl Envelope {
                 || self.find(fit),
             );
         }
-        !self.scale.is_empty()
+        is_due
     }
 
     /// Turns `θ` into weights on `(x - centre) * scale`, and returns the estimate at the centre.

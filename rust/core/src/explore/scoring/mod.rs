@@ -4,8 +4,11 @@
 //! estimate and an [`envelope`] of each width, and only the rows that could still win get an exact
 //! score. The choice is that of scoring them all.
 
+mod arms;
 mod envelope;
+mod tiles;
 
+pub use arms::{ArmScorer, Request};
 use envelope::Envelope;
 
 use crate::error::{MAX_MAGNITUDE, check_numbers};
@@ -43,6 +46,28 @@ pub struct Bonus {
     pub caution: f64,
 }
 
+impl Bonus {
+    #[inline(always)]
+    fn add(self, mean: Lanes, variance: Lanes, distance: Lanes) -> Lanes {
+        let root = variance.sqrt();
+        let excess = (distance * self.caution).max(Lanes::splat(1.0));
+        let bound = mean + root * self.radius / (excess * excess);
+        let root = root.min(Lanes::splat(1.0));
+        let near = root / distance;
+        bound + near * near * (root * self.neglect + self.range)
+    }
+}
+
+/// How an explorer scores a regression's vectors.
+#[derive(Clone, Copy)]
+pub enum Rule {
+    Bound(Bonus),
+    /// By coefficients that are drawn as if the noise had this deviation.
+    Draw {
+        deviation: f64,
+    },
+}
+
 impl<'a> Fit<'a> {
     /// That of a regression which has seen a vector.
     #[inline]
@@ -74,9 +99,8 @@ impl<'a> Fit<'a> {
     #[inline(always)]
     fn score(self, size: impl Size, bonus: Bonus, block: &[Lanes], scratch: &mut [Lanes]) -> Lanes {
         let (mean, variance) = self.predict(size, block, scratch);
-        let root = variance.sqrt();
         let Some(Axes { origin, per_unit, usual }) = self.axes else {
-            return mean + root * bonus.radius;
+            return mean + variance.sqrt() * bonus.radius;
         };
         let n = OneLess(size).get();
         let mut distance = Lanes::splat(1.0);
@@ -89,11 +113,7 @@ impl<'a> Fit<'a> {
             let place = (block[j] - origin[j]) * per_unit[j];
             distance = place.abs().min((place - usual[j]).abs()).max(distance);
         }
-        let excess = (distance * bonus.caution).max(Lanes::splat(1.0));
-        let bound = mean + root * bonus.radius / (excess * excess);
-        let root = root.min(Lanes::splat(1.0));
-        let near = root / distance;
-        bound + near * near * (root * bonus.neglect + bonus.range)
+        bonus.add(mean, variance, distance)
     }
 
     /// The best of a menu, with every vector scored.
@@ -205,6 +225,48 @@ impl Scorer {
             }
         }
         Ok(best.0)
+    }
+
+    /// The rows with the `top` highest scores, the best first. Of two that tie, the earlier wins.
+    pub fn rank(
+        &mut self,
+        fit: Fit,
+        (rule, rng): (Rule, &mut Rng),
+        rows: Rows,
+        top: usize,
+    ) -> Result<Vec<usize>> {
+        match rule {
+            Rule::Draw { deviation } => _ = self.best_for_draw(fit, deviation, rng, rows)?,
+            Rule::Bound(bonus) => self.score_all(fit, bonus, rows)?,
+        }
+        let scores = &self.ceilings[..rows.count()];
+        if scores.iter().any(|score| score.is_nan()) {
+            return Err(overflow());
+        }
+        let order =
+            |a: &usize, b: &usize| (scores[*b] + 0.0).total_cmp(&(scores[*a] + 0.0)).then(a.cmp(b));
+        let mut ranking: Vec<_> = (0..scores.len()).collect();
+        ranking.select_nth_unstable_by(top - 1, order);
+        ranking.truncate(top);
+        ranking.sort_unstable_by(order);
+        Ok(ranking)
+    }
+
+    /// Writes each row's score as its ceiling.
+    fn score_all(&mut self, fit: Fit, bonus: Bonus, rows: Rows) -> Result<()> {
+        let Self { menu, lanes, ceilings, .. } = self;
+        let n = fit.gaussian.dimension();
+        menu.load("vectors", rows)?;
+        lanes.resize(n, Lanes::ZERO);
+        ceilings.clear();
+        for block in 0..menu.vectors.block_count() {
+            let scores = vectorised(
+                #[inline(always)]
+                || fit.score(n, bonus, menu.vectors.block(block), lanes),
+            );
+            ceilings.extend(scores.0);
+        }
+        Ok(())
     }
 
     /// Writes a ceiling on each row's score, and returns the largest absolute entry.

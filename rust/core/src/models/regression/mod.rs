@@ -15,6 +15,7 @@
 mod moments;
 mod raw;
 mod refit;
+mod reshape;
 mod weight;
 
 pub use moments::Moments;
@@ -47,6 +48,8 @@ pub enum Prior {
     FreeIntercept,
     /// Intercepts are near the median of the first targets. Shares sum to 1.
     AroundLevel,
+    /// The same where each block is an arm. There may be many, so they are kept small and fitted seldom.
+    PerArm,
     AroundZero,
     /// Targets have the unit 1, weights are precisions, and so are these.
     Fixed {
@@ -78,6 +81,11 @@ impl Form {
     /// One slope for each feature, and an intercept.
     pub const PLAIN: Self =
         Self { blocks: 1, shares: 1, nuisances: 0, prior: Prior::FreeIntercept };
+
+    /// The same for each of some arms.
+    pub fn arms(count: usize) -> Self {
+        Self { blocks: count, prior: Prior::PerArm, ..Self::PLAIN }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -134,6 +142,8 @@ pub struct Regression {
     pub(crate) known: Knowledge,
     /// Changes whenever a fit does, other than by gaining a row.
     revision: u64,
+    /// The times that all has been fitted again.
+    refits: u64,
     row: Vec<f64>,
     spare: Vec<HeldRow>,
     scratch: refit::Scratch,
@@ -149,6 +159,7 @@ impl Regression {
             form,
             known,
             revision: 0,
+            refits: 0,
             row: Vec::new(),
             spare: Vec::new(),
             scratch: refit::Scratch::default(),
@@ -202,6 +213,19 @@ impl Regression {
         self.revision
     }
 
+    pub fn refits(&self) -> u64 {
+        self.refits
+    }
+
+    pub fn ridge(&self) -> f64 {
+        self.known.ridge
+    }
+
+    /// The share of the last fit, and of its prior, that a discount has left.
+    pub fn retention(&self) -> f64 {
+        1.0 - self.known.faded
+    }
+
     pub fn has_capped_loss(&self) -> bool {
         self.known.outliers.has_capped_loss
     }
@@ -212,12 +236,32 @@ impl Regression {
         deviation(self.known.squares, self.known.count)
     }
 
-    /// The same in the user's units, or zero until the rows have shown it beyond what the coefficients
+    /// The same in the user's units, which are taken to be 1 while all targets are alike.
+    pub fn noise(&self) -> f64 {
+        self.deviation() * if self.known.unit > 0.0 { self.known.unit } else { 1.0 }
+    }
+
+    /// The same, or zero until the rows have shown it beyond what the coefficients
     /// could have absorbed.
     #[inline]
     pub fn settled_noise(&self) -> f64 {
         let is_settled = self.known.count >= (Sample::CAPACITY + 2 * self.dimension()) as f64;
         if is_settled { self.deviation() * self.known.unit } else { 0.0 }
+    }
+
+    /// The same as a test for change is to take it in one block, or `None` if that is too young to test.
+    ///
+    /// Arms are many and learned one by one, and a young one is off for a long time with no change at all.
+    /// Their noise also grows as better ones are found, if rewards are clicks, but not past a share of the unit.
+    #[inline]
+    pub fn noise_to_test(&self, block: usize) -> Option<f64> {
+        let noise = self.settled_noise();
+        if self.form.prior != Prior::PerArm || noise == 0.0 {
+            return Some(noise);
+        }
+        let rows = self.known.moments[block].square(self.width() - 1);
+        let enough = SETTINGS.significance.powi(2) * (self.known.scaler.varying() + 1) as f64;
+        (rows >= enough).then(|| larger(noise, self.known.unit / SETTINGS.significance))
     }
 
     /// Takes in the features that these rows are the first to show, or refuses them.
@@ -252,8 +296,13 @@ impl Regression {
 
     fn start(&mut self, scaler: Scaler) {
         self.known.scaler = scaler;
-        self.known.moments = vec![Moments::new(self.dimension()); self.form.blocks];
+        self.known.moments = vec![self.no_moments(); self.form.blocks];
         self.known.ridge = SETTINGS.ridge;
+    }
+
+    fn no_moments(&self) -> Moments {
+        let new = if self.form.prior == Prior::PerArm { Moments::packed } else { Moments::new };
+        new(self.dimension())
     }
 
     /// Lets the units learn from rows that were on offer. They have been admitted.

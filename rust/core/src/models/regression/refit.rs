@@ -1,7 +1,7 @@
 //! Fitting again: new units, new weights for the held rows, and the likeliest ridge.
 
 use super::weight::Reference;
-use super::{Prior, Regression, deviation};
+use super::{Form, HeldRow, Knowledge, Prior, Regression, deviation};
 use crate::models::Gaussian;
 use crate::models::outliers::Outliers;
 use crate::models::scaler::{ArmBlock, Sample};
@@ -16,6 +16,8 @@ const MOST_UNITS: f64 = 1e7;
 const LEAST_RIDGE: f64 = 1e-6;
 /// The most outlying rows that a fit leaves held.
 const MOST_HELD: usize = 8;
+/// The most arms on which ridges are compared.
+const MOST_COMPARED: usize = 8;
 
 /// A fit under one ridge.
 #[derive(Clone, Default)]
@@ -58,7 +60,16 @@ impl Regression {
         if settles {
             self.settle(usual, None, &mut scratch.row);
         }
-        self.choose_ridge(&arms, &mut scratch);
+        let is_many = self.form.prior == Prior::PerArm;
+        if is_many {
+            // The fits are written in place, so that no second copy of them is held.
+            let ridge = self.ridge_of_busiest_blocks();
+            scratch.other.fits = std::mem::take(&mut self.known.fits);
+            self.try_ridge(ridge, &[], &mut scratch);
+            std::mem::swap(&mut scratch.best, &mut scratch.other);
+        } else {
+            self.choose_ridge(&arms, &mut scratch);
+        }
         let best = &mut scratch.best;
         self.known.outliers.has_capped_loss |= best.outliers.has_capped_loss;
         if settles {
@@ -69,11 +80,16 @@ impl Regression {
         self.known.squares = best.squares;
         self.known.ridge = best.ridge;
         if self.known.wait == 0 {
-            let longest = 512 + 8 * self.dimension();
-            self.known.pause = (self.known.pause + self.known.pause / 2 + 1).min(longest);
+            let pause = self.known.pause;
+            self.known.pause = if is_many {
+                (2 * pause + 1).min(512 + 64 * self.dimension())
+            } else {
+                (pause + pause / 2 + 1).min(512 + 8 * self.dimension())
+            };
             self.known.wait = self.known.pause;
         }
         self.revision += 1;
+        self.refits += 1;
         self.scratch = scratch;
     }
 
@@ -100,6 +116,35 @@ impl Regression {
                 }
             }
         }
+    }
+
+    /// The ridge that [`Regression::choose_ridge`] takes for the blocks that have most rows.
+    fn ridge_of_busiest_blocks(&self) -> f64 {
+        let known = &self.known;
+        let mut rows: Vec<_> =
+            known.moments.iter().map(|own| own.square(self.width() - 1)).collect();
+        known.held.iter().for_each(|held| rows[held.block] += held.weight);
+        let mut blocks: Vec<_> = (0..rows.len()).collect();
+        blocks.sort_by(|&a, &b| rows[b].total_cmp(&rows[a]));
+        blocks.truncate(MOST_COMPARED);
+        let renumbered = |held: &HeldRow| {
+            let block = blocks.iter().position(|&block| block == held.block)?;
+            Some(HeldRow { block, ..held.clone() })
+        };
+        let sample = Knowledge {
+            scaler: known.scaler.clone(),
+            moments: blocks.iter().map(|&block| known.moments[block].clone()).collect(),
+            held: known.held.iter().filter_map(renumbered).collect(),
+            level: known.level,
+            unit: known.unit,
+            outliers: known.outliers.clone(),
+            ridge: known.ridge,
+            count: blocks.iter().map(|&block| rows[block]).sum(),
+            ..Knowledge::default()
+        };
+        let mut scratch = Scratch { row: vec![0.0; self.dimension() + 1], ..Scratch::default() };
+        Self::resume(Form::arms(blocks.len()), sample).choose_ridge(&[], &mut scratch);
+        scratch.best.ridge
     }
 
     /// Takes new units for the features and the targets, and converts the moments to them.
@@ -145,7 +190,7 @@ impl Regression {
         let has_level = match self.form.prior {
             Prior::Fixed { .. } => return 1.0,
             Prior::AroundZero => false,
-            Prior::FreeIntercept | Prior::AroundLevel => true,
+            Prior::FreeIntercept | Prior::AroundLevel | Prior::PerArm => true,
         };
         if has_level && !self.known.is_settled && !self.known.held.is_empty() {
             numbers.clear();
@@ -196,7 +241,7 @@ impl Regression {
         let (intercept, slope) = match self.form.prior {
             Prior::Fixed { intercept, slope } => (intercept, slope),
             Prior::FreeIntercept => (FREE.sqrt() * ridge, ridge),
-            Prior::AroundLevel | Prior::AroundZero => (ridge, ridge),
+            Prior::AroundLevel | Prior::PerArm | Prior::AroundZero => (ridge, ridge),
         };
         out.clear();
         out.resize(self.dimension(), slope);

@@ -106,6 +106,16 @@ impl Scaler {
         scaler
     }
 
+    /// Adds blank columns, which have been zero so far.
+    pub fn add_columns(&mut self, count: usize) {
+        let n = self.columns.len() + count;
+        self.blank.extend(self.columns.len()..n);
+        self.columns.resize(n, Column::default());
+        for values in [&mut self.origin, &mut self.per_unit, &mut self.usual] {
+            values.resize(n, 0.0);
+        }
+    }
+
     pub fn axes(&self) -> Axes<'_> {
         Axes { origin: &self.origin, per_unit: &self.per_unit, usual: &self.usual }
     }

@@ -99,12 +99,12 @@ impl<B: DeserializeOwned + Into<v2::Bandit>> Restore for Alone<B> {
             Parts { linear: Some(bandit), .. } => bandits::Learned::Linear(bandit),
             Parts { regression: Some(regression), rng, .. } => {
                 let calendar = v3::Calendar { decided: 0, observed: 0, open: 0, unanswered: 0 };
-                bandits::Learned::Modelled {
+                bandits::Learned::Modelled(bandits::Modelled {
                     regression,
                     change: Record::of(&RegressionChange::default()),
                     calendar,
                     rng,
-                }
+                })
             }
             _ => return Err(damaged()),
         };

@@ -5,10 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::Calendar;
 use super::assurance::RegressionChange;
 use super::models::{Outliers, Regression};
-use crate::bandit::{self, Algorithm, LinearBandit, Setting};
+use crate::bandit::{self, Algorithm, LinearBandit, OnVectors, Setting};
 use crate::explore::design::MAX_DIMENSION;
 use crate::explore::ftrl;
-use crate::models::regression::Form;
 use crate::models::{MixPrior, importance};
 use crate::numeric::magnitude;
 use crate::store::Restored;
@@ -208,14 +207,38 @@ impl Bandit {
 }
 
 #[derive(Serialize, Deserialize)]
+pub struct Modelled {
+    pub regression: Regression,
+    pub change: RegressionChange,
+    pub calendar: Calendar,
+    pub rng: Option<Rng>,
+}
+
+impl Modelled {
+    pub fn of(live: &bandit::Modelled) -> Self {
+        Self {
+            regression: Regression::of(&live.regression.known),
+            change: RegressionChange::of(&live.change),
+            calendar: Calendar::of(&live.calendar),
+            rng: Record::of(&live.rng),
+        }
+    }
+
+    /// The bandit that takes the place of `current`.
+    pub fn replacing(self, current: &bandit::Modelled) -> Result<bandit::Modelled> {
+        check_state(self.rng.is_some() == current.rng.is_some())?;
+        let mut bandit = current.with_regression(self.regression.resume(current.regression.form)?);
+        bandit.change = self.change.live();
+        bandit.calendar = self.calendar.live();
+        bandit.rng = self.rng.live();
+        Ok(bandit)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
 #[allow(clippy::large_enum_variant, reason = "one exists at a time, briefly")]
 pub enum Learned {
-    Modelled {
-        regression: Regression,
-        change: RegressionChange,
-        calendar: Calendar,
-        rng: Option<Rng>,
-    },
+    Modelled(Modelled),
     Linear(Bandit),
 }
 
@@ -229,12 +252,7 @@ pub struct Alone {
 impl Take for Alone {
     fn take(live: &bandit::Alone) -> Self {
         let learned = match &live.algorithm {
-            Algorithm::Modelled(live) => Learned::Modelled {
-                regression: Regression::of(&live.regression.known),
-                change: RegressionChange::of(&live.change),
-                calendar: Calendar::of(&live.calendar),
-                rng: Record::of(&live.rng),
-            },
+            Algorithm::Modelled(live) => Learned::Modelled(Modelled::of(&live.bandit)),
             Algorithm::Linear(live) => Learned::Linear(Bandit::of(live)),
         };
         Self { learned, dimension: live.dimension, labels: live.labels.clone() }
@@ -252,18 +270,10 @@ impl Restore for Alone {
         let Self { learned, dimension, labels } = self;
         check_state(labels.as_ref().is_none_or(|labels| Some(labels.len()) == dimension))?;
         live.algorithm = match (learned, &live.algorithm) {
-            (
-                Learned::Modelled { regression, change, calendar, rng },
-                Algorithm::Modelled(current),
-            ) => {
-                let features = regression.features();
+            (Learned::Modelled(saved), Algorithm::Modelled(current)) => {
+                let features = saved.regression.features();
                 check_state(features == 0 || Some(features) == dimension)?;
-                check_state(rng.is_some() == current.rng.is_some())?;
-                let mut bandit = current.with_regression(regression.resume(Form::PLAIN)?);
-                bandit.change = change.live();
-                bandit.calendar = calendar.live();
-                bandit.rng = rng.live();
-                Algorithm::Modelled(bandit)
+                Algorithm::Modelled(OnVectors::new(saved.replacing(&current.bandit)?))
             }
             (Learned::Linear(saved), Algorithm::Linear(current)) => {
                 Algorithm::Linear(saved.replacing(current, &Setting::Alone)?)

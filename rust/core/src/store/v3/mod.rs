@@ -2,12 +2,14 @@
 //!
 //! A record holds what was learned, and nothing that the object's arguments already say.
 
+mod arms;
 pub mod assurance;
 pub mod bandits;
 mod decision;
 pub mod learner;
 pub mod models;
 
+pub use arms::Arms;
 pub use bandits::Alone;
 pub use decision::Decision;
 pub use learner::Learner;

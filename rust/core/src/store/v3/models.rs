@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::error::{check_distribution, check_numbers};
-use crate::models::regression::{self, Form};
+use crate::models::regression::{self, Form, Prior};
 use crate::models::{self, MixModel, mix, outliers, tables};
 use crate::store::parts::{
     Forgetting, Gaussian, Moments, Scaler, SimplexGaussian, SurveySchedule, UsualRange,
@@ -39,9 +39,8 @@ impl Regression {
         let n = form.shares * (features + 1) + form.nuisances;
         self.scaler.check()?;
         check_state(self.moments.len() == blocks && self.fits.len() == blocks)?;
-        check_state(
-            self.moments.iter().all(|m| m.side == n + 1 && m.sums.len() == m.side * m.side),
-        )?;
+        let sums = if form.prior == Prior::PerArm { (n + 1) * (n + 2) / 2 } else { (n + 1).pow(2) };
+        check_state(self.moments.iter().all(|m| m.side == n + 1 && m.sums.len() == sums))?;
         self.fits.iter().try_for_each(|fit| fit.check(n))?;
         check_state(self.held.iter().all(|held| {
             let lengths = [held.features.len(), held.shares.len(), held.slopes.len()];
