@@ -109,7 +109,7 @@ def test_clicks_that_grow_as_it_learns_are_no_change():
         class_sep=2,
         random_state=0,
     )
-    hits = tasks.hits_of_arms(sk.OFUL(), rows, labels, rounds=8000).reshape(8, -1).mean(axis=1)
+    hits = tasks.hits_of_arms(sk.OFUL(), rows, labels, rounds=30_000).reshape(30, -1).mean(axis=1)
     assert hits[2:].min() > 0.55
 
 

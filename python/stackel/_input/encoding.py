@@ -40,8 +40,8 @@ class Encoding:
         self._places: dict[Column, int] = {}
         self._categories: dict[Key, int] = {}
         """For each key, how many categories it has. A numeric one has none."""
-        self.plain_shape: tuple[int] | None = None
-        """The shape of an array that needs no encoding, if there is such a thing."""
+        self.plain_length = 0
+        """The length of an array that needs no encoding, or 0 if none is known."""
         self.extend([(key, category) for key, category in columns])
 
     def __len__(self) -> int:
@@ -55,11 +55,12 @@ class Encoding:
         for key, category in columns:
             self._places[key, category] = len(self._places)
             self._categories[key] = self._categories.get(key, 0) + (category is not None)
-        is_plain = self._places and not any(self._categories.values())
-        self.plain_shape = (len(self),) if is_plain else None
+        self.plain_length = 0 if any(self._categories.values()) else len(self)
 
     def one(self, context: Any) -> Encoded:
         """One context, as a table of one row."""
+        if _is_plain_row(context) and len(context) == self.plain_length > 0:
+            return Encoded(as_floats("context", context)[None], [])
         draft = _Draft(self)
         entries = _entries(self, "context", context)
         return draft.finish(1, [draft.row("context", entries)], [])
@@ -79,7 +80,7 @@ class Encoding:
         elif getattr(contexts.dtype, "kind", "") in "OUST":
             return draft.listed(contexts)
         table = as_floats("contexts", contexts, 2, per_round=True)
-        if table.shape[1:] == self.plain_shape:
+        if table.shape[1] == self.plain_length > 0:
             return Encoded(table, [])
         keys = self.keys_by_place("each of contexts", table.shape[1])
         return draft.table(list(zip(keys, table.T, strict=True)), len(table))
@@ -200,6 +201,12 @@ def as_list(values: Any) -> list[Any]:
         if hasattr(type(values), method):
             return list(getattr(values, method)())
     return list(values)
+
+
+def _is_plain_row(context: Any) -> bool:
+    if type(context) is np.ndarray:
+        return context.ndim == 1 and context.dtype.kind in "biuf"
+    return type(context) in (list, tuple) and set(map(type, context)) <= _NUMBERS
 
 
 def _is_numeric(values: Any) -> bool:

@@ -8,7 +8,6 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, Literal, Self, overload
 
 import numpy as np
-from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from .. import _core
@@ -31,7 +30,6 @@ from . import draws, forks
 from .bandits import CAPPED_WARNING, OFUL, Thompson
 from .own_bandit import is_native
 
-_FLOAT = np.dtype(np.float64)
 _SLICE = 200_000_000
 """About the arithmetic that a batch does between two chances for Ctrl-C."""
 
@@ -113,17 +111,12 @@ class Arms(Saveable):
 
         `available` names the arms that may be played this round. By default all may.
         """
+        if top is None and available is None and self._process is draws.process:
+            name = self._native.recommend(context, self._encoding.plain_length, self._names)
+            if name is not None:
+                return name
         with self._turn:
-            if self._process is not draws.process:
-                self._draw_apart()
-            if (
-                top is None
-                and available is None
-                and type(context) is ndarray
-                and context.dtype is _FLOAT
-                and context.shape == self._encoding.plain_shape
-            ):
-                return self._names[self._native.recommend(context)]
+            self._draw_apart()
             flags = [] if available is None else self._flags(available)
             count = 1 if top is None else as_integer("top", top, 1)
             self._check_open(len(self._names) if available is None else sum(flags), count)
@@ -144,18 +137,21 @@ class Arms(Saveable):
 
     def observe(self, context: Any, arm: Hashable, utility: float) -> None:
         """Learn that an arm earned `utility` in a context. It may come late, or out of order."""
-        with self._turn:
-            place = self._place("arm", arm)
-            if not (
-                type(context) is ndarray
-                and context.dtype is _FLOAT
-                and context.shape == self._encoding.plain_shape
-            ):
-                utility = as_number("utility", utility)
-                context = self._take(self._encoding.one(context))[0]
-            is_capped = self._native.observe(context, place, utility)
+        plain = self._encoding.plain_length
+        is_capped = self._native.observe(context, plain, self._places, arm, utility)
+        if is_capped is None:
+            is_capped = self._observe_any(context, arm, as_number("utility", utility))
         if is_capped:
             warn_user(CAPPED_WARNING)
+
+    def _observe_any(self, context: Any, arm: Hashable, utility: float) -> bool:
+        with self._turn:
+            place = self._place("arm", arm)
+            rows = self._take(self._encoding.one(context))
+            is_capped = self._native.observe(rows[0], rows.shape[1], self._places, arm, utility)
+            if is_capped is None:
+                return self._native.observe_many(rows, [place], [utility])
+            return is_capped
 
     def observe_many(self, contexts: Any, arms: Iterable[Hashable], utilities: ArrayLike) -> None:
         """Learn from each row in turn, as `observe` would. If any is refused, none is learned.

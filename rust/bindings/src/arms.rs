@@ -2,6 +2,7 @@
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
 use stackel_core::bandit;
 use stackel_core::explore::scoring::Request;
 
@@ -24,6 +25,24 @@ fn learn(
 ) -> PyResult<bool> {
     let before = arms.has_capped_loss();
     step(arms).or_raise().map(|()| arms.has_capped_loss() && !before)
+}
+
+impl Arms {
+    /// Takes a step under the GIL, with no lock in Python. That needs a plain array, models that are
+    /// small and free, and the numbers of arms and features that Python has: no change is under way.
+    #[inline(always)]
+    fn quick<T>(
+        &self,
+        context: &Bound<PyAny>,
+        sizes: [usize; 2],
+        step: impl FnOnce(&mut bandit::Arms, &[f64]) -> T,
+    ) -> Option<T> {
+        let is_ready = |arms: &bandit::Arms| {
+            sizes == [arms.count(), arms.features()] && arms.fitting_work() < LONG_FIT
+        };
+        let mut arms = self.0.try_lock().filter(|arms| is_ready(arms))?;
+        convert::with_plain(context, sizes[1], |context| step(&mut arms, context))
+    }
 }
 
 #[pymethods]
@@ -49,11 +68,18 @@ impl Arms {
         self.0.step_apart(py, move |arms| arms.widen(features))?.or_raise()
     }
 
-    fn recommend(&self, context: &Bound<PyAny>) -> PyResult<usize> {
-        let context = Floats::new("context", context, 1)?;
-        let mut best = Vec::new();
-        self.0.lock()?.recommend(context.values(), BEST, &mut best).or_raise()?;
-        Ok(best[0])
+    /// The name of the best arm, or `None` unless the step is [quick](Self::quick).
+    fn recommend<'py>(
+        &self,
+        context: &Bound<PyAny>,
+        features: usize,
+        names: &Bound<'py, PyList>,
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let mut best = Vec::with_capacity(1);
+        let step =
+            |arms: &mut bandit::Arms, context: &[f64]| arms.recommend(context, BEST, &mut best);
+        self.quick(context, [names.len(), features], step).transpose().or_raise()?;
+        best.pop().map(|arm| names.get_item(arm)).transpose()
     }
 
     /// `available` has a flag for each arm, or none.
@@ -83,24 +109,22 @@ impl Arms {
         Ok(best)
     }
 
-    /// Returns whether this is the first loss to be cut short.
+    /// Returns whether this is the first loss to be cut short, or `None` unless the step is
+    /// [quick](Self::quick) and `places` holds the name.
     fn observe(
         &self,
         context: &Bound<PyAny>,
-        arm: usize,
+        features: usize,
+        places: &Bound<PyDict>,
+        name: &Bound<PyAny>,
         utility: &Bound<PyAny>,
-    ) -> PyResult<bool> {
-        let py = context.py();
-        let context = Floats::new("context", context, 1)?;
+    ) -> PyResult<Option<bool>> {
         let utility = convert::number("utility", utility)?;
-        let mut arms = self.0.lock()?;
-        if arms.fitting_work() < LONG_FIT {
-            return learn(&mut arms, |arms| arms.observe(context.values(), arm, utility));
-        }
-        drop(arms);
-        let context = context.values().to_vec();
-        self.0
-            .step_apart(py, move |arms| learn(arms, |arms| arms.observe(&context, arm, utility)))?
+        let Ok(Some(place)) = places.get_item(name) else { return Ok(None) };
+        let arm = place.extract()?;
+        let step =
+            |arms: &mut _, context: &[f64]| learn(arms, |arms| arms.observe(context, arm, utility));
+        self.quick(context, [places.len(), features], step).transpose()
     }
 
     /// Returns what `observe` does. All has been checked, so every row is learned, even after Ctrl-C.

@@ -72,6 +72,21 @@ impl<'py> Floats<'py> {
     }
 }
 
+/// Reads a value in place if it is a plain array of this length. `read` must keep the GIL, and run no Python.
+#[inline(always)]
+pub fn with_plain<T>(
+    value: &Bound<PyAny>,
+    len: usize,
+    read: impl FnOnce(&[f64]) -> T,
+) -> Option<T> {
+    let array = value
+        .cast_exact::<PyArray1<f64>>()
+        .ok()
+        .filter(|own| own.len() == len && own.is_aligned())?;
+    // SAFETY: no array is borrowed for writing in this module, and no Python runs while `read` does.
+    unsafe { array.as_slice() }.ok().map(read)
+}
+
 /// A copy of a flat array.
 pub fn vector(name: &str, value: &Bound<PyAny>) -> PyResult<Vec<f64>> {
     Ok(Floats::new(name, value, 1)?.values().to_vec())

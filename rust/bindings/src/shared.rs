@@ -44,6 +44,13 @@ impl<T: Send + 'static> Shared<T> {
         self.0.value.try_lock().map_err(|_| self.in_use())
     }
 
+    /// `None` where [`Shared::lock`] would wait or refuse.
+    #[inline]
+    pub fn try_lock(&self) -> Option<MutexGuard<'_, Box<T>>> {
+        let is_free = self.0.finishing.load(Ordering::Acquire) == 0;
+        is_free.then(|| self.0.value.try_lock().ok()).flatten()
+    }
+
     #[cold]
     fn wait(&self) -> PyResult<()> {
         Python::attach(|py| {

@@ -53,6 +53,10 @@ impl Arms {
         self.bandit.regression.form.blocks
     }
 
+    pub fn features(&self) -> usize {
+        self.features
+    }
+
     /// The features that the regression has, or will start with.
     fn capacity(&self) -> usize {
         self.bandit.regression.features().unwrap_or(self.features.max(1))

@@ -4,8 +4,8 @@ use super::Spec;
 use crate::Result;
 use crate::explore::scoring::{Fit, Rule, Scorer};
 use crate::explore::{Explorer, Occasion};
-use crate::models::regression::{Form, Row};
-use crate::models::{MixModel, Prediction, Regression, RegressionChange};
+use crate::models::regression::{Form, Prior, Row};
+use crate::models::{Bias, MixModel, Prediction, Regression, RegressionChange};
 use crate::numeric::{Rng, Rows, Vectors, per_scale};
 use crate::round::Calendar;
 
@@ -16,6 +16,7 @@ pub struct Modelled {
     discount: f64,
     pub(crate) regression: Regression,
     pub(crate) change: RegressionChange,
+    pub(crate) bias: Bias,
     pub(crate) calendar: Calendar,
     /// Present if the explorer draws at random.
     pub(crate) rng: Option<Rng>,
@@ -29,6 +30,7 @@ impl Modelled {
             discount: spec.discount,
             regression: Regression::new(form),
             change: RegressionChange::default(),
+            bias: Bias::default(),
             calendar: Calendar::default(),
             rng: explorer.is_random().then(|| spec.stream(rng)),
         }
@@ -36,7 +38,13 @@ impl Modelled {
 
     /// One like it that knows what `regression` does.
     pub fn with_regression(&self, regression: Regression) -> Self {
-        Self { regression, change: self.change.clone(), rng: self.rng.clone(), ..*self }
+        Self {
+            regression,
+            change: self.change.clone(),
+            bias: self.bias.clone(),
+            rng: self.rng.clone(),
+            ..*self
+        }
     }
 
     /// Has `choose` make a decision on some rows, by the explorer's rule. If they are refused, nothing changes.
@@ -68,10 +76,14 @@ impl Modelled {
         let deviation = self.regression.noise_to_test(row.block);
         let residual = self.regression.add(row);
         let is_fair = self.discount == 1.0 && self.calendar.takes_turns();
-        if deviation.is_some_and(|deviation| self.change.test(is_fair, residual, deviation)) {
-            self.regression.restart();
-        }
         self.calendar.note_feedback(None);
+        let Some(deviation) = deviation else { return };
+        let has_arms = self.regression.form.prior == Prior::PerArm;
+        let residual = if has_arms { self.bias.remove(residual, deviation) } else { residual };
+        if self.change.test(is_fair, residual, deviation) {
+            self.regression.restart();
+            self.bias = Bias::default();
+        }
     }
 }
 

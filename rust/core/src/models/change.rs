@@ -10,6 +10,7 @@
 use super::MixModel;
 use crate::numeric::{LANES, Lanes, larger, one_at_a_time, smaller, vectorised};
 use crate::round::{Event, Observation};
+use crate::settings::SETTINGS;
 
 const ODDS: f64 = 1e9;
 /// No one round multiplies the wealth by more, so a few wild ones raise no alarm.
@@ -89,6 +90,31 @@ impl RegressionChange {
         let payout = smaller(1.0 + NOISE_STAKE * (square - 1.0), MOST_PAYOUT.powi(2));
         self.on_noise = larger(larger(self.on_noise, 1.0) * payout, 1.0);
         self.on_level.bet_on_residual(residual / deviation) | (self.on_noise > ODDS)
+    }
+}
+
+/// The running mean of a model's residuals.
+///
+/// Where rewards are not linear in the context, the arms that are chosen are off to one side for good,
+/// with no change at all. So their residuals are tested against their own recent past.
+#[derive(Clone, Debug, Default)]
+pub struct Bias {
+    pub(crate) mean: f64,
+    pub(crate) rounds: u64,
+}
+
+impl Bias {
+    /// The rounds that it rests on, at first and at most.
+    const MEMORY: [u64; 2] = [100, 500];
+
+    /// Returns a residual less the mean so far. It moves that mean by no more than a few deviations would.
+    #[inline]
+    pub fn remove(&mut self, residual: f64, deviation: f64) -> f64 {
+        let centred = residual - self.mean;
+        let most = SETTINGS.significance * deviation;
+        self.rounds = self.rounds.saturating_add(1).clamp(Self::MEMORY[0], Self::MEMORY[1]);
+        self.mean += larger(smaller(centred, most), -most) / self.rounds as f64;
+        centred
     }
 }
 

@@ -13,7 +13,7 @@ pub mod regression;
 pub mod scaler;
 pub mod tables;
 
-pub use change::{ChangeTest, MixChange, RegressionChange};
+pub use change::{Bias, ChangeTest, MixChange, RegressionChange};
 pub use gaussian::{Forgetting, Gaussian};
 pub use mix::{ConfidenceSet, Ellipsoid, MixModel, MixPrior};
 pub use payoffs::PayoffModel;

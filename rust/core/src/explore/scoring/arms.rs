@@ -3,15 +3,16 @@
 //! Every arm's estimate and a ceiling on its width cost `n` steps. Only the arms that could still be
 //! among the best get a width, which costs `n²`. The choice is that of scoring them all.
 
+use std::hint::select_unpredictable;
+
 use super::tiles::{Singles, TiledFactor};
 use super::{Envelope, Fit, Rule};
 use crate::models::Regression;
-use crate::numeric::{
-    LANES, Lanes, Rng, assign, dot, larger, magnitude, one_at_a_time, vectorised,
-};
+use crate::numeric::cholesky::long_dot;
+use crate::numeric::{LANES, Lanes, Rng, assign, dot, larger, one_at_a_time, vectorised};
 
 /// With fewer coordinates, a width is so quick that an envelope of its own would not pay.
-const SHORT: usize = 32;
+const SHORT: usize = 8;
 /// Room for the rounding of a width, in its ceiling.
 const SLACK: f64 = 1.001;
 
@@ -34,7 +35,7 @@ pub struct ArmScorer {
     /// For eight arms at a time and each coordinate: `θ`, and its envelope's weight on the square.
     coefficients: Vec<Lanes>,
     envelopes: Vec<Lanes>,
-    /// The context's coordinates; and the same over the largest of them, in single precision.
+    /// The context's coordinates; and the same over their distance, in single precision.
     row: Vec<f64>,
     narrow: Vec<Singles>,
     size: f64,
@@ -176,13 +177,13 @@ impl ArmScorer {
         let Self { row, narrow, means, ceilings, numbers, .. } = self;
         let n = row.len();
         let distance = larger(model.scaler().place(context, row), 1.0);
-        self.size = magnitude(row);
+        self.size = distance;
         narrow.clear();
         narrow.extend(row.chunks(LANES).map(|values| Singles::narrow(values, 1.0 / self.size)));
         self.rest.resize(narrow.len(), Singles::default());
         let stretch = SLACK / model.retention();
         numbers.iter_mut().zip(&*row).for_each(|(square, value)| *square = stretch * value * value);
-        let prior = Lanes::splat(numbers.iter().sum::<f64>() / model.ridge());
+        let prior = Lanes::splat(stretch * long_dot(row, row) / model.ridge());
         means.clear();
         ceilings.clear();
         for (own, envelope) in self.coefficients.chunks_exact(n).zip(self.envelopes.chunks_exact(n))
@@ -193,17 +194,17 @@ impl ArmScorer {
         distance
     }
 
-    /// Scores the block with the highest estimate, and then the arms whose ceilings reach the best so far.
+    /// Scores the arm with the highest estimate, and then the arms whose ceilings reach the best so far.
     #[inline(always)]
     fn search(&mut self, model: &Regression, rule: Rule, distance: f64, request: Request) {
         let count = self.arms.len();
         let is_open = |arm: usize| arm < count && request.available.get(arm) != Some(&false);
-        let mean = |arm: usize| self.means[arm / LANES].0[arm % LANES];
-        let mut favourite = usize::MAX;
-        for arm in (0..count).filter(|&arm| is_open(arm)) {
-            if favourite == usize::MAX || mean(arm) > mean(favourite) {
-                favourite = arm;
-            }
+        let mut favourite = 0;
+        let mut top = f64::NEG_INFINITY;
+        for (arm, mean) in self.means.iter().flat_map(|lanes| lanes.0).enumerate().take(count) {
+            let is_better = is_open(arm) & (mean > top);
+            favourite = select_unpredictable(is_better, arm, favourite);
+            top = select_unpredictable(is_better, mean, top);
         }
         self.best.clear();
         let first = favourite / LANES;

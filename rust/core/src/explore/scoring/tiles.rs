@@ -69,10 +69,13 @@ impl TiledFactor {
             let own;
             (own, tiles) = tiles.split_at_mut(side - band);
             let first = band * LANES;
-            for (i, line) in gaussian.upper[first * n..].chunks_exact(n).take(LANES).enumerate() {
-                for (tile, values) in own.iter_mut().zip(line[first..].chunks(LANES)) {
+            for i in 0..LANES.min(n - first) {
+                // A last tile reads on into the next row. Those lanes have no pivot, and count for nothing.
+                let mut line = &gaussian.upper[(first + i) * n + first..];
+                for tile in &mut *own {
                     one_at_a_time();
-                    tile[i] = Singles::narrow(values, 1.0);
+                    tile[i] = Singles::narrow(line, 1.0);
+                    line = line.get(LANES..).unwrap_or_default();
                 }
             }
             invert(&mut own[0]);
@@ -120,12 +123,15 @@ impl TiledFactor {
 /// Inverts the unit triangle whose entries above the diagonal a tile holds.
 #[inline(always)]
 fn invert(tile: &mut Tile) {
-    for i in (0..LANES).rev() {
-        let mut row = Singles::from_fn(|lane| f32::from(u8::from(lane == i)));
-        for j in i + 1..LANES {
+    let mut rows: Tile =
+        std::array::from_fn(|i| Singles::from_fn(|lane| f32::from(u8::from(lane == i))));
+    // In this order, the rows above one do not wait for each other.
+    for j in (1..LANES).rev() {
+        let done = rows[j];
+        for (row, own) in rows[..j].iter_mut().zip(&*tile) {
             one_at_a_time();
-            row = Singles::from_fn(|lane| row.0[lane] - tile[i].0[j] * tile[j].0[lane]);
+            *row = Singles::from_fn(|lane| row.0[lane] - own.0[j] * done.0[lane]);
         }
-        tile[i] = row;
     }
+    *tile = rows;
 }

@@ -17,7 +17,7 @@ const LEAST_RIDGE: f64 = 1e-6;
 /// The most outlying rows that a fit leaves held.
 const MOST_HELD: usize = 8;
 /// The most arms on which ridges are compared.
-const MOST_COMPARED: usize = 8;
+const MOST_COMPARED: usize = 4;
 
 /// A fit under one ridge.
 #[derive(Clone, Default)]
@@ -82,7 +82,7 @@ impl Regression {
         if self.known.wait == 0 {
             let pause = self.known.pause;
             self.known.pause = if is_many {
-                (2 * pause + 1).min(512 + 64 * self.dimension())
+                (2 * pause + 1).max(self.form.blocks).min(512 + 64 * self.dimension())
             } else {
                 (pause + pause / 2 + 1).min(512 + 8 * self.dimension())
             };
@@ -171,13 +171,19 @@ impl Regression {
         if !known.is_settled {
             return;
         }
+        // Each coordinate is stretched by the first of these, and shifted by the second.
+        let Scratch { per_unit: stretches, origin: shifts, .. } = scratch;
+        for (j, (stretch, shift)) in stretches.iter_mut().zip(&mut *shifts).enumerate() {
+            let per_unit = known.scaler.per_unit[j];
+            let was_blank = *stretch == 0.0;
+            *shift = if was_blank { 0.0 } else { (*shift - known.scaler.origin[j]) * per_unit };
+            *stretch = if was_blank { 1.0 } else { per_unit / *stretch };
+        }
         let convert = |row: &mut [f64]| {
             for group in row[..coefficients].chunks_exact_mut(width) {
                 let one = group[width - 1];
-                for j in (0..width - 1).filter(|&j| scratch.per_unit[j] > 0.0) {
-                    let per_unit = known.scaler.per_unit[j];
-                    let shift = (scratch.origin[j] - known.scaler.origin[j]) * per_unit;
-                    group[j] = group[j] * (per_unit / scratch.per_unit[j]) + shift * one;
+                for ((entry, stretch), shift) in group.iter_mut().zip(&*stretches).zip(&*shifts) {
+                    *entry = *entry * stretch + shift * one;
                 }
             }
             row[coefficients..].iter_mut().for_each(|entry| *entry *= ratio);

@@ -102,6 +102,7 @@ impl<B: DeserializeOwned + Into<v2::Bandit>> Restore for Alone<B> {
                 bandits::Learned::Modelled(bandits::Modelled {
                     regression,
                     change: Record::of(&RegressionChange::default()),
+                    bias: Default::default(),
                     calendar,
                     rng,
                 })

@@ -9,6 +9,8 @@ record!(ChangeTest for models::ChangeTest { wealth: [f64; 8] });
 
 record!(RegressionChange for models::RegressionChange { on_level: ChangeTest, on_noise: f64, deviation: f64 });
 
+record!(Bias for models::Bias { mean: f64, rounds: u64 });
+
 record!(MixChange for models::MixChange {
     on_utilities: ChangeTest, on_types: Vec<ChangeTest>; scratch: likelihoods
 });
@@ -35,4 +37,4 @@ impl ConfidenceSet {
     }
 }
 
-default_records!(RegressionChange);
+default_records!(RegressionChange, Bias);

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Calendar;
-use super::assurance::RegressionChange;
+use super::assurance::{Bias, RegressionChange};
 use super::models::{Outliers, Regression};
 use crate::bandit::{self, Algorithm, LinearBandit, OnVectors, Setting};
 use crate::explore::design::MAX_DIMENSION;
@@ -210,6 +210,8 @@ impl Bandit {
 pub struct Modelled {
     pub regression: Regression,
     pub change: RegressionChange,
+    #[serde(default)]
+    pub bias: Bias,
     pub calendar: Calendar,
     pub rng: Option<Rng>,
 }
@@ -219,6 +221,7 @@ impl Modelled {
         Self {
             regression: Regression::of(&live.regression.known),
             change: RegressionChange::of(&live.change),
+            bias: Bias::of(&live.bias),
             calendar: Calendar::of(&live.calendar),
             rng: Record::of(&live.rng),
         }
@@ -229,6 +232,7 @@ impl Modelled {
         check_state(self.rng.is_some() == current.rng.is_some())?;
         let mut bandit = current.with_regression(self.regression.resume(current.regression.form)?);
         bandit.change = self.change.live();
+        bandit.bias = self.bias.live();
         bandit.calendar = self.calendar.live();
         bandit.rng = self.rng.live();
         Ok(bandit)
