@@ -106,8 +106,10 @@ impl Problem {
     }
 
     /// The same problem with logit followers.
-    fn with_rationality(&self, rationality: f64) -> Self {
-        Self(Box::new(Blurred::new(self.0.followers(), (1.0 / rationality).min(f64::MAX))))
+    fn with_rationality(&self, rationality: f64) -> PyResult<Self> {
+        let untabled = || Error::Invalid("rationality needs the followers' payoffs".into());
+        let followers = self.0.followers().ok_or_else(untabled).or_raise()?;
+        Ok(Self(Box::new(Blurred::new(followers, (1.0 / rationality).min(f64::MAX)))))
     }
 
     #[staticmethod]
@@ -214,7 +216,7 @@ impl Problem {
         let mut problem = self.0.clone();
         // A user's callables run here, on the caller's thread.
         Situation::new(&mut *problem, context.as_deref()).or_raise()?;
-        let is_small = problem.followers().table().values().len() <= BRIEF;
+        let is_small = problem.followers().is_none_or(|own| own.table().values().len() <= BRIEF);
         let mut work = move |effort: Effort| -> Result<_> {
             let mut situation = Situation { problem: &mut *problem, context: context.as_deref() };
             let mut solution = Solution::default();

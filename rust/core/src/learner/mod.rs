@@ -231,7 +231,7 @@ impl Learner {
 
     /// The numbers in the followers' tables.
     pub fn table_size(&self) -> usize {
-        self.problem.followers().layout().starts.last().copied().unwrap_or(0)
+        self.problem.followers().and_then(|own| own.layout().starts.last().copied()).unwrap_or(0)
     }
 
     /// Whether learning from a round with this many features can take a good part of a second.

@@ -50,12 +50,14 @@ fn read_event(
     response: &[u32],
     event: &mut Event,
 ) -> Result<()> {
-    problem.rules().explain(&decision.outlook, response, event)?;
     event.chances.clear();
-    if !decision.outlook.chances.is_empty() {
+    problem.rules().explain(&decision.outlook, response, event)?;
+    if !decision.outlook.chances.is_empty()
+        && let Some(followers) = problem.followers()
+    {
         event.picks.clear();
-        problem.followers().picks(response, &mut event.picks);
-        event.set_chances(&decision.outlook.chances, problem.followers().layout().width);
+        followers.picks(response, &mut event.picks);
+        event.set_chances(&decision.outlook.chances, followers.layout().width);
     }
     Ok(())
 }
@@ -211,15 +213,14 @@ impl Learner {
         decision: &mut Decision,
         response: Option<&[u32]>,
     ) -> Result<()> {
-        if !decision.outlook.chances.is_empty() {
-            return Ok(());
-        }
+        let is_sharp = decision.outlook.chances.is_empty();
+        let Some(followers) = self.problem.followers().filter(|_| is_sharp) else { return Ok(()) };
         let mut picks = Vec::new();
         if let Some(response) = response {
             self.problem.rules().explain(&decision.outlook, response, &mut self.event)?;
-            self.problem.followers().picks(response, &mut picks);
+            followers.picks(response, &mut picks);
         }
-        rounding.restore_responses(self.problem.followers(), &picks, decision);
+        rounding.restore_responses(followers, &picks, decision);
         Ok(())
     }
 }

@@ -24,7 +24,8 @@ pub trait Problem: Any + DynClone + Send + Sync {
 
     fn rules(&self) -> &dyn Rules;
 
-    fn followers(&self) -> &dyn Followers;
+    /// `None` where the responses are given, and follow from no tables of payoffs.
+    fn followers(&self) -> Option<&dyn Followers>;
 
     fn solver(&mut self) -> &mut dyn Solve;
 
@@ -58,7 +59,7 @@ pub trait Rules {
     fn play(&self, play: Play, rng: &mut Rng, response: &mut Vec<u32>) -> f64;
 
     /// Reads a response to a past decision, so it must not use the current context. Refuses one
-    /// that is malformed.
+    /// that is malformed. A problem without [`Followers`] also writes the event's chances, if any.
     fn explain(&self, outlook: &Outlook, response: &[u32], event: &mut Event) -> Result<()>;
 }
 

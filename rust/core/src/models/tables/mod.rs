@@ -31,7 +31,7 @@ use crate::numeric::{Rng, Table, assign, dot, larger, per_scale, smaller, vector
 use crate::problems::{Answers, Blurred, Problem, Situation};
 use crate::round::{Choices, Pick};
 use crate::settings::SETTINGS;
-use crate::{Context, Result, ensure};
+use crate::{Context, Error, Result, ensure};
 
 /// The most numbers in the followers' tables.
 const MAX_ERRORS: usize = 1_000_000;
@@ -96,7 +96,8 @@ fn least_score() -> f64 {
 impl TableModel {
     /// `stated` is the share by which the tables are said to be off, at most.
     pub fn new(problem: &dyn Problem, stated: Option<f64>) -> Result<Self> {
-        let followers = problem.followers();
+        let untabled = "follower_error needs the followers' payoffs, and this problem has none";
+        let followers = problem.followers().ok_or_else(|| Error::Invalid(untabled.into()))?;
         let table = followers.table();
         let layout = followers.layout();
         let terms = table.terms().map_or(1, |terms| terms.dimension());

@@ -6,7 +6,6 @@ use super::kept::{Cell, Place};
 use super::{TableModel, first_score, least_score};
 use crate::models::MixModel;
 use crate::numeric::{Rng, Table, assign, larger, per_scale, stir};
-use crate::problems::Problem;
 use crate::round::Pick;
 
 /// No rounds are kept for tables with more errors than this.

@@ -190,8 +190,8 @@ impl Problem for Auction {
         self
     }
 
-    fn followers(&self) -> &dyn Followers {
-        self
+    fn followers(&self) -> Option<&dyn Followers> {
+        Some(self)
     }
 
     fn solver(&mut self) -> &mut dyn Solve {

@@ -44,6 +44,11 @@ impl Blurred {
         }
     }
 
+    /// [`Problem::followers`], which a blurred problem always has.
+    pub fn followers(&self) -> &dyn Followers {
+        &*self.sharp
+    }
+
     /// Takes the followers' likeliest payoffs in the next context. Their spread is the caller's to fill.
     pub fn believe(&mut self, payoffs: &[f64]) -> &mut Spread {
         self.shape.varies = Varies::Responses;
@@ -86,8 +91,8 @@ impl Problem for Blurred {
         self.sharp.rules()
     }
 
-    fn followers(&self) -> &dyn Followers {
-        &*self.sharp
+    fn followers(&self) -> Option<&dyn Followers> {
+        Some(&*self.sharp)
     }
 
     fn solver(&mut self) -> &mut dyn Solve {

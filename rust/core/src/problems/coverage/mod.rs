@@ -144,8 +144,8 @@ impl Problem for Coverage {
         self
     }
 
-    fn followers(&self) -> &dyn Followers {
-        self
+    fn followers(&self) -> Option<&dyn Followers> {
+        Some(self)
     }
 
     fn solver(&mut self) -> &mut dyn Solve {

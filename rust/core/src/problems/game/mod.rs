@@ -158,8 +158,8 @@ impl Problem for Game {
         self
     }
 
-    fn followers(&self) -> &dyn Followers {
-        self
+    fn followers(&self) -> Option<&dyn Followers> {
+        Some(self)
     }
 
     fn solver(&mut self) -> &mut dyn Solve {
