@@ -134,7 +134,7 @@ def test_solve_uses_the_scenarios_types_and_the_context_given(stackel):
         *[(f"simulate patrol --rounds {n}", "--rounds") for n in (0, -1, 1.5, "nan", "1e99", "x")],
         ("simulate patrol --seed -1", "--seed"),
         ("simulate patrol --learner best --json", "--learner"),
-        ("simulate days.csv", "not valid TOML"),
+        ("simulate days.csv", "not valid TOML 1.0"),
         ("simulate game.nfg", "stackel solve"),
         ("solve patrol --context wnd=1", "did you mean 'wind'"),
         ("solve patrol --context wind=nan", "--context"),

@@ -53,6 +53,11 @@ def test_quotes_comments_and_the_null_outcome(read, encoding):
     assert game.payoffs.tolist() == [[[0.5, -0.75], [0, 0.5]], [[0.2, 100], [0, 0.2]]]
 
 
+def test_a_backslash_in_a_label_is_unescaped(read):
+    game = read(r'NFG 1 R "C:\\" { "A" "B" } { { "a\\b" "\\\"" } { "\alpha" } } 1 2 3 4', "utf-8")
+    assert (game.title, game.actions) == ("C:\\", (("a\\b", '\\"'), ("\\alpha",)))
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -21,6 +21,7 @@ from .._input.names import quote
 from .._problems.game import Game
 from .text import FilePath, line_of, open_text, recode
 
+_ESCAPE = re.compile(r'\\(["\\])')
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}"]|[^\s,{}"]+', re.DOTALL)
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _FRACTION = re.compile(r"([+-]?\d{1,1000})/(\d{1,1000})", re.ASCII)
@@ -78,7 +79,7 @@ class _Tokens:
         if not self.at_text():
             self.unexpected(f"{what} in quotes")
         # Labels do not change the game, so an unknown code page is no reason to refuse it.
-        return recode(self.take()[1:-1].replace('\\"', '"'), "utf-8")
+        return recode(_ESCAPE.sub(r"\1", self.take()[1:-1]), "utf-8")
 
     def whole(self, what: str, most: float = math.inf) -> int:
         if not _WHOLE.fullmatch(self.next) or int(self.next) > most:

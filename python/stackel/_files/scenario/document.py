@@ -39,7 +39,7 @@ def parse(text: str) -> "Section":
     try:
         return Section(tomllib.loads(text), "")
     except tomllib.TOMLDecodeError as error:
-        raise ValueError(f"not valid TOML: {error}{_culprit(text, str(error))}") from None
+        raise ValueError(f"not valid TOML 1.0: {error}{_culprit(text, str(error))}") from None
 
 
 def _check_structure(bare: str) -> None:
