@@ -13,6 +13,7 @@ from ._problems.candidates import ExtremePoints, PolicyGrid, Search
 from ._problems.coverage import CoverageGame
 from ._problems.decision import Decision
 from ._problems.game import Game
+from ._problems.menu_problem import MenuProblem
 from ._problems.payoffs import Linear
 from ._problems.persuasion import Persuasion
 from ._problems.problem import Commitment, Menu
@@ -42,6 +43,7 @@ __all__ = [
     "Linear",
     "LogDetFTRL",
     "Menu",
+    "MenuProblem",
     "Persuasion",
     "PolicyGrid",
     "Repeats",

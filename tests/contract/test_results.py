@@ -25,7 +25,13 @@ def assert_array(array, shape, dtype=np.float64):
     assert array.flags.writeable
 
 
-STRATEGY_SHAPES = {sk.Auction: (2,), sk.Persuasion: (3, 3), sk.Game: (4,), sk.CoverageGame: (4,)}
+STRATEGY_SHAPES = {
+    sk.Auction: (2,),
+    sk.Persuasion: (3, 3),
+    sk.Game: (4,),
+    sk.CoverageGame: (4,),
+    sk.MenuProblem: (9,),
+}
 
 
 def strategy_shape(problem):

@@ -162,6 +162,10 @@ def smallest(kind, types, rows, columns, fill):
         world = sk.Auction(0 * theirs[..., 0], bundle_values=np.full(2**rows, fill))
     elif kind == "persuasion":
         world = sk.Persuasion(np.full(rows, 1 / rows), own, theirs)
+    elif kind == "menu":
+        world = sk.MenuProblem(theirs[..., 0].T, 0 * theirs[..., 0].T)
+    elif kind == "menu by chance":
+        world = sk.MenuProblem(theirs[..., 0].T, np.full((rows, types, columns), 1 / columns))
     else:
         world = sk.Game(own, theirs, ties="leader" if kind == "game" else "unknown")
     return sk.Game(None, theirs) if kind == "unknown game" else world, world

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import log_softmax, softmax
 from support import beyond, internals
-from support.catalogue import BOX, CONTEXT, KINDS, PlainLinUCB, every_kind, response
+from support.catalogue import BOX, CONTEXT, KINDS, TABLED, PlainLinUCB, response
 from support.stored import text_of
 
 import stackel as sk
@@ -151,9 +151,12 @@ def test_a_steady_learner_has_one_mix_in_every_context():
         assert np.array_equal(learner.type_probabilities_at(CONTEXT), learner.type_probabilities)
 
 
-@every_kind
-@pytest.mark.parametrize("follower_error", [None, 0.02])
-def test_every_problem_learns_the_mix(kind, follower_error):
+@pytest.mark.parametrize(
+    ("name", "follower_error"), [*((n, None) for n in KINDS), *((n, 0.02) for n in TABLED)]
+)
+def test_every_problem_learns_the_mix(name, follower_error):
+    kind = KINDS[name]
+
     def lost(is_contextual):
         options = {"contextual_types": is_contextual, "follower_error": follower_error}
         learner = sk.Learner(kind.problem(), rng=0, **options)

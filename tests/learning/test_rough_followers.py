@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 from support import rough
-from support.catalogue import BOX, MIX, every_kind, play, totals
+from support.catalogue import BOX, MIX, every_tabled_kind, play, totals
 from support.experiments import assert_same_run
 
 import stackel as sk
@@ -155,7 +155,7 @@ def test_a_log_can_refute_the_tables():
     assert learner.commit().strategy[0] < 0.48
 
 
-@every_kind
+@every_tabled_kind
 def test_units_do_not_matter(kind):
     def scaled(name, table):
         if name == "state_prior":
@@ -171,7 +171,7 @@ def test_units_do_not_matter(kind):
     assert run(scaled).regret[-1] / 2**70 == pytest.approx(run().regret[-1], rel=1e-3)
 
 
-@every_kind
+@every_tabled_kind
 @pytest.mark.parametrize("error", [None, 1e-300, 1e-9, 10])
 def test_any_responses_leave_it_sound(kind, error, copies):
     """Here the followers are wholly other than the learner is told."""

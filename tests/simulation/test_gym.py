@@ -1,5 +1,6 @@
 """The Gymnasium environment is the world of `simulate`."""
 
+import copy
 import dataclasses
 import pickle
 import warnings
@@ -19,7 +20,16 @@ SCENARIOS = {name: lambda name=name: sk.read_scenario(name) for name in built_in
     "drifting": lambda: dataclasses.replace(
         sk.families.game(2, 3, 2, rng=0), types=sk.adversaries.Drifting([0, 1], 20)
     ),
+    "menu": lambda: in_world(
+        sk.MenuProblem([[1, 0], [0, 1], [0.6, 0.6]], [[0, 1], [1, 0], [0, 0]])
+    ),
 }
+
+
+def in_world(problem, **changes):
+    """A scenario of two types and one feature, for this problem."""
+    plain = sk.families.game(2, 3, 1, rng=0)
+    return dataclasses.replace(plain, problem=problem, world=problem, actions=(), **changes)
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
@@ -89,3 +99,51 @@ def test_environments_can_be_stepped_together(name):
     together.reset(seed=0)
     top = together.single_action_space.high
     assert np.isfinite(together.step(np.array([top, top / 50]))[1]).all()
+
+
+def _to_the_end(env, action):
+    steps = [env.step(action)]
+    while not steps[-1][3]:
+        steps.append(env.step(action))
+    shown = [(z.tolist(), reward, repr(info)) for z, reward, _, _, info in steps]
+    return shown, env.reset()[0].tolist()
+
+
+@pytest.mark.parametrize("name", [*SCENARIOS, "adaptive"])
+@pytest.mark.parametrize("steps", [0, 5])
+def test_a_copy_at_any_step_goes_on_alike_into_the_next_episode(name, steps):
+    scenario = SCENARIOS.get(name, SCENARIOS["drifting"])()
+    if name == "adaptive":
+        phases = sk.adversaries.Phases([(sk.adversaries.WorstCase(4), 3), (scenario.types, 2)])
+        scenario = dataclasses.replace(scenario, types=phases)
+    env = LeaderEnv(dataclasses.replace(scenario, rounds=12))
+    action = env.action_space.high * 0.6
+    env.reset(seed=3)
+    for _ in range(steps):
+        env.step(action)
+    copies = [copy.deepcopy(env), pickle.loads(pickle.dumps(env))]
+    assert [_to_the_end(each, action) for each in copies] == [_to_the_end(env, action)] * 2
+
+
+def test_a_trainer_that_first_asks_for_pictures_can_make_it_by_name(monkeypatch):
+    spec = gymnasium.envs.registration.EnvSpec(
+        "Patrol-v0", LeaderEnv, kwargs={"scenario": "patrol"}
+    )
+    monkeypatch.setitem(gymnasium.registry, spec.id, spec)
+    with pytest.warns(UserWarning, match="render"), pytest.raises(TypeError, match="render_mode"):
+        gymnasium.make(spec.id, render_mode="rgb_array")
+    made = gymnasium.make(spec.id)
+    made.reset(seed=0)
+    assert copy.deepcopy(made).step([1, 1, 1])[1] == made.step([1, 1, 1])[1]
+
+
+def _thresholds(context):
+    return np.array([[1, 2], [3, 1]]) * np.exp(context[0])
+
+
+@pytest.mark.parametrize("contexts", [sk.Uniform(-1, 1), sk.Resample([[-1], [1], [0.5]])])
+def test_bids_have_finite_bounds_that_win_where_thresholds_are_a_callable(contexts):
+    auction = sk.Auction(_thresholds, item_values=[9, 9])
+    top = LeaderEnv(in_world(auction, contexts=contexts)).action_space.high
+    assert np.isfinite(top).all()
+    assert (top >= _thresholds([1]).max(axis=0)).all()

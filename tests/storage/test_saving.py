@@ -100,6 +100,7 @@ def test_only_problems_bandits_players_and_decisions_have_save():
     assert {name for name, value in public.items() if hasattr(value, "save")} == {
         *("Game", "security_game", "Auction", "Persuasion", "OFUL", "LogDetFTRL", "ResponseUCB"),
         *("Thompson", "Learner", "Random", "Optimal", "ExploreThenCommit", "Decision"),
+        "MenuProblem",
         "CoverageGame",
     }
 

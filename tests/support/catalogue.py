@@ -42,6 +42,7 @@ class Kind:
 # The seeds give each problem several strategies that some type mix prefers.
 _LEADER, _FOLLOWERS = table(40, 4, 2), table(2, TYPES, 4, 2)
 _THRESHOLDS = table(3, TYPES, 2, low=0.125, high=0.375)
+_OUTCOMES = np.random.default_rng(4).multinomial(14, [0.5, 0.5], (9, TYPES)) / 16 + 1 / 16
 KINDS = {
     "game": Kind(partial(sk.Game, ties="leader"), {"leader": _LEADER, "followers": _FOLLOWERS}),
     "steady game": Kind(sk.Game, {"leader": table(78, TYPES, 4, 2), "followers": _FOLLOWERS.bias}),
@@ -75,7 +76,16 @@ KINDS = {
         sk.Persuasion,
         {"state_prior": MIX, "sender": table(11, 3, 2), "receivers": table(12, TYPES, 3, 2)},
     ),
+    "menu": Kind(
+        partial(sk.MenuProblem, responses=_OUTCOMES.argmax(2), names=list("abcdefghi")),
+        {"utilities": table(13, 9, TYPES)},
+    ),
+    "menu by chance": Kind(
+        partial(sk.MenuProblem, responses=_OUTCOMES), {"utilities": table(14, 9, TYPES)}
+    ),
 }
+TABLED = {name: kind for name, kind in KINDS.items() if not name.startswith("menu")}
+"""Those whose followers have payoffs, which can be doubted."""
 
 # Their payoffs are guessed, so they have no menu, and only learners that read responses play them.
 GUESSED = {
@@ -144,6 +154,8 @@ def _mix_for(problem):
 def can_play(kind, player):
     if kind in GUESSED:
         return player in ("ResponseUCB", "Thompson", "doubting", "contextual")
+    if player == "doubting":
+        return kind in TABLED
     if player == "ExploreThenCommit":
         return kind in ("steady game", "security game")
     return (kind, player) != ("unknown game", "Optimal")
@@ -162,6 +174,7 @@ def pairs(skip=()):
 
 every_pair = pairs()
 every_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+every_tabled_kind = pytest.mark.parametrize("kind", TABLED.values(), ids=TABLED)
 every_bandit = pytest.mark.parametrize("bandit", BANDITS.values(), ids=BANDITS)
 
 

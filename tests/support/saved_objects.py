@@ -32,7 +32,16 @@ APPLICATIONS = {
 }
 GUESSED = {"auction": beyond.auction(0), "persuasion": beyond.persuasion(0)}
 LOGIT = sk.Game(KNOWN.leader, KNOWN.followers, rationality=8)
-PROBLEMS = {"linear": KNOWN.game, "unknown": UNKNOWN, "ragged": RAGGED, **APPLICATIONS}
+_DRAWN = np.random.default_rng(5)
+MENUS = {
+    "menu": sk.MenuProblem(
+        sk.Linear(_DRAWN.uniform(-0.5, 0.5, (4, 3, 2))),
+        _DRAWN.integers(0, 2, (4, 3)),
+        names=list("abcd"),
+    ),
+    "menu by chance": sk.MenuProblem(_DRAWN.random((4, 3)), _DRAWN.dirichlet([1, 1], (4, 3))),
+}
+PROBLEMS = {"linear": KNOWN.game, "unknown": UNKNOWN, "ragged": RAGGED, **APPLICATIONS, **MENUS}
 
 
 def used(bandit):
@@ -66,6 +75,7 @@ LEARNERS = {
         for kind, problem in APPLICATIONS.items()
         for name, make in PLAYERS.items()
     },
+    **{name: partial(sk.Learner, problem) for name, problem in MENUS.items()},
     "used bandit": lambda: sk.Learner(KNOWN.game, used(sk.OFUL())),
     "used FTRL": lambda: sk.Learner(KNOWN.game, used(sk.LogDetFTRL(0))),
     "discount": lambda: sk.Learner(KNOWN.game, discount=0.9, prior=[0.5, 0.3, 0.2]),
@@ -96,6 +106,7 @@ LEARNERS = {
 DECIDERS = ["default", "LogDetFTRL", "LogDetFTRL.theory", "unknown", "unknown, FTRL"]
 DECIDERS += ["doubting", "logit", "coverage, default", "contextual", "unknown auction"]
 DECIDERS += ["ExploreThenCommit", "items, default", "bundles, default", "persuasion, default"]
+DECIDERS += list(MENUS)
 SOURCES = {
     "Uniform": KNOWN.contexts,
     "Resample": sk.Resample([[1, 0], [-0.5, 0.5], [0.2, 1]]),
@@ -104,6 +115,7 @@ SOURCES = {
     "Switching": sk.adversaries.Switching([0, [0.5, 0.5, 0]], 3),
     "Drifting": sk.adversaries.Drifting([0, [0.5, 0.5, 0]], 3),
     "WorstCase": sk.adversaries.WorstCase(3),
+    "Phases": sk.adversaries.Phases([(1, 2), ([0, 2], 3), (sk.adversaries.WorstCase(2), 4)]),
 }
 
 

@@ -14,7 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .columns import readable
 from .limits import MAX_MAGNITUDE, MAX_TABLE_ENTRIES, check_limit
+from .numbering import in_numbered_order
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -53,6 +55,8 @@ def as_floats(name: str, value: Any, ndim: int | None = None, *, per_round: bool
     if hasattr(value, "toarray") and is_sparse(value):
         check_limit(f"entries in {name}, with its zeros", math.prod(value.shape), MAX_TABLE_ENTRIES)
         value = value.toarray()
+    if type(value) is not np.ndarray:
+        value = readable(value)
     try:
         array = np.asarray(value)
     except ValueError:
@@ -152,7 +156,7 @@ def _as_whole(name: str, value: Any) -> int:
 
 def as_probabilities(name: str, value: Any, types: int | None = None) -> Floats:
     """A copy of a distribution, over `types` outcomes if that is given."""
-    array = as_floats(name, value, 1)
+    array = as_floats(name, in_numbered_order(value), 1)
     if types is not None and len(array) != types:
         raise ValueError(f"{name} must have {types} entries, one per type, but has {len(array)}")
     if array.size and array.min() < 0:

@@ -11,7 +11,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from .arrays import Floats, as_floats, is_sparse
+from .columns import readable, unwrapped
 from .names import match_columns, quote
+from .numbering import places_by_number
 
 _UNLABELLED = (list, tuple, range, float, int, str, type(None))
 
@@ -38,7 +40,7 @@ class Labelled(NamedTuple):
         """Where each name is, or `None` if the labels are numbers and name nothing."""
         if self.is_named or set(names) <= set(map(str, self.labels)):
             return find_labels(names, self.labels)
-        return None
+        return places_by_number(names, self.labels)
 
     def stack(self, name: str, places: Sequence[int]) -> Floats:
         """These columns, side by side."""
@@ -121,7 +123,7 @@ def _narwhals() -> Any:
 
 
 def _from_library(value: Any) -> Labelled | None:
-    nw = _narwhals()
+    nw, value = _narwhals(), unwrapped(value)
     # These may repeat a label, or have several levels, and narwhals allows neither.
     if nw.dependencies.is_pandas_like_series(value):
         return Labelled(tuple(value.index), value.to_numpy().__getitem__, "row", value)
@@ -156,7 +158,9 @@ def _from_narwhals(frame: Any) -> Labelled:
         series = frame.get_column(leaves[place][0])
         for field in leaves[place][1:]:
             series = series.struct.field(field)
-        return series.to_numpy()
+        native = series.to_native()
+        plain = readable(native)
+        return (series if plain is native else nw.from_native(plain, series_only=True)).to_numpy()
 
     return Labelled(tuple(path if path[1:] else path[0] for path in leaves), column, "table")
 

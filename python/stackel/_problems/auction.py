@@ -104,8 +104,13 @@ class Auction(Problem):
         return self._resolve(None).strategy_shape[0]
 
     def _response(self, response: Any) -> list[int]:
+        if hasattr(response, "iloc"):
+            response = self._order.align("response", response, "item")
         bundle = _as_bundle(response, self._items)
         return [bundle >> shift & 0xFFFFFFFF for shift in range(0, self._items, 32)]
+
+    def _shown_response(self, response: Ints) -> Ints:
+        return bundle_mask(response, self._items)
 
     def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
         won, values = bundle_mask(response, self._items), self._values

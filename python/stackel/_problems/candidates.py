@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-import inspect
+import copy
 import math
-import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arrays import as_floats, as_integer, check_choice, check_instance, frozen
+from .._input.arrays import (
+    Floats,
+    as_floats,
+    as_integer,
+    check_choice,
+    check_instance,
+    declared_shape,
+    frozen,
+)
 from .._input.limits import MAX_GRID_POINTS, MAX_SEARCH_BUDGET
+from .._input.warn import warn_user as warn_user
 from .._storage.objects import Storable
 from .definition import Built, Definition
+from .features import is_labelled
 
 FALLBACK_WARNING = (
     "the exact menu is too large to list, so Search() is used instead; "
     "pass candidates=Search() to choose it without this warning"
 )
-
-
-def warn_user(message: str) -> None:
-    """Warn at the user's own line, however deep in stackel the caller is."""
-    frame, level = inspect.currentframe(), 1
-    while frame is not None and str(frame.f_globals.get("__package__")).split(".")[0] == "stackel":
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 class Candidates(ABC):
@@ -37,6 +39,10 @@ class Candidates(ABC):
     @abstractmethod
     def _source(self, problem: Definition, built: Built) -> _core.Source | None:
         """The source as the core takes it, or `None` to leave the choice to the core."""
+
+    def _benchmark(self, problem: Definition, built: Built) -> _core.Source | None:
+        """The source that regret is measured by, or `None` if it may offer any strategy."""
+        return self._source(problem, built)
 
     @property
     def _argument(self) -> Any:
@@ -149,6 +155,9 @@ class Search(Candidates, Storable):
     def _source(self, problem: Definition, built: Built) -> _core.Source:
         return _core.Source.search(self._budget)
 
+    def _benchmark(self, problem: Definition, built: Built) -> None:
+        return None
+
     def _arguments(self) -> dict[str, Any]:
         return {"budget": self._budget}
 
@@ -166,22 +175,52 @@ class _Own(Candidates):
     """The user's strategies, fixed or a function of the context (§3.4, case 3)."""
 
     def __init__(self, given: Any) -> None:
-        self._given = given if callable(given) else frozen(as_floats("candidates", given))
+        is_flat = len(declared_shape(given)) == 1 and isinstance(given, Iterable)
+        is_named = is_flat and all(isinstance(strategy, str) for strategy in given)
+        self._given: Any
+        if callable(given):
+            self._given = given
+        else:
+            self._given = (
+                list(map(str, given)) if is_named else frozen(as_floats("candidates", given))
+            )
+        # Labels wait for the problem's order.
+        self._labelled = copy.deepcopy(given) if is_labelled(given) and not is_named else None
+        self._latest: tuple[bytes, Floats] | None = None
 
     def _source(self, problem: Definition, built: Built) -> _core.Source:
-        given = self._given
-        if callable(given):
-            name = "the result of candidates"
-            return _core.Source.computed(
-                lambda z: problem._as_strategies(name, given(z), built), False, False
-            )
-        strategies = problem._as_strategies("candidates", given, built)
+        if callable(self._given):
+            return _core.Source.computed(partial(self._ask, problem, built), False, False)
+        if self._labelled is not None and self._given.ndim > 1:
+            self._given = frozen(problem._aligned("candidates", self._labelled))
+        strategies = problem._as_strategies("candidates", self._given, built)
         built.native.check_strategies("each of candidates", strategies)
         return _core.Source.given(strategies)
+
+    def _benchmark(self, problem: Definition, built: Built) -> _core.Source:
+        if not callable(self._given):
+            return self._source(problem, built)
+
+        def as_offered(context: Floats | None) -> Floats:
+            """The function may draw at random, so what it has just given the learner counts."""
+            if self._latest is not None and self._latest[0] == _key(context):
+                return self._latest[1]
+            return self._ask(problem, built, context)
+
+        return _core.Source.computed(as_offered, False, False)
+
+    def _ask(self, problem: Definition, built: Built, context: Floats | None) -> Floats:
+        key, name = _key(context), "the result of candidates"
+        self._latest = key, problem._as_strategies(name, self._given(context), built)
+        return self._latest[1]
 
     @property
     def _argument(self) -> Any:
         return self._given
+
+
+def _key(context: Floats | None) -> bytes:
+    return b"" if context is None else context.tobytes()
 
 
 CandidatesLike: TypeAlias = Candidates | ArrayLike | Callable[[Any], ArrayLike] | None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import prod
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -18,11 +18,11 @@ from .._input.limits import (
     MAX_TYPES,
     check_limit,
 )
-from .._input.names import quote, suggestion
 from .._report.coverage_plot import draw_coverage
 from .axes import Order
 from .decision import Decision
 from .definition import Built
+from .named import Names
 from .payoffs import Linear, Payoffs, Table
 from .problem import Problem, as_delta, as_setting, of_likely_types
 from .target_tables import NAMES, ROLES, common_shape, feature_count, shape_of, stacked
@@ -70,10 +70,10 @@ class CoverageGame(Problem):
         self._ties, self._delta = ties, float(delta)
         self._rationality = as_setting("rationality", rationality)
         self._resources = as_integer("resources", resources, 0, 2**31)
-        self._places = None if targets is None else _as_places(targets)
-        self._names = None if self._places is None else tuple(self._places)
+        self._targets = Names("targets", "target", targets, MAX_TARGETS)
+        self._names = self._targets.names
         given = (defender_covered, defender_uncovered, attacker_covered, attacker_uncovered)
-        order = Order(features, self._names)
+        order = Order.named(features, self._targets)
         tables = [order.table(*part, *ROLES) for part in zip(NAMES, given, strict=True)]
         limits = order.align("max_coverage", max_coverage, "target")
         self._limits = None if limits is None else _as_limits(limits)
@@ -124,8 +124,7 @@ class CoverageGame(Problem):
         check_limit("types", types, MAX_TYPES)
         check_limit("targets times the square of the types", count * types**2, MAX_COVERAGE_SIZE)
         check_limit("payoff entries", 2 * count * types * feature_count(parts), MAX_TABLE_ENTRIES)
-        if self._names is not None and len(self._names) != count:
-            raise ValueError(f"targets must have {count} names, but has {len(self._names)}")
+        self._targets.check_count(count)
         limits = np.ones(1) if self._limits is None else self._limits
         if self._limits is not None and limits.shape not in ((), (count,)):
             raise ValueError(
@@ -144,14 +143,7 @@ class CoverageGame(Problem):
         return Built(native, types, (count,))
 
     def _response(self, response: Any) -> list[int]:
-        if not isinstance(response, str):
-            return [as_integer("response", response, 0, self._resolve(None).strategy_shape[0] - 1)]
-        if self._places is None:
-            raise TypeError(f"response is the name {quote(response)}, but targets= gave no names")
-        if response not in self._places:
-            hint = suggestion(response, self._places)
-            raise ValueError(f"response: there is no target {quote(response)}{hint}")
-        return [self._places[response]]
+        return [self._targets.index("response", response, *self._resolve(None).strategy_shape)]
 
     def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
         (target,) = response
@@ -189,12 +181,7 @@ class CoverageGame(Problem):
     def _check_world(self, world: Problem) -> None:
         super()._check_world(world)
         assert isinstance(world, CoverageGame)
-        for place, name in enumerate(world._names or ()):
-            if self._places is not None and self._places.get(name, place) != place:
-                raise ValueError(
-                    f"world must list the targets in the learner's order, but {quote(name)} is "
-                    f"its target {place} and the learner's target {self._places[name]}"
-                )
+        self._targets.check_world(world._targets)
 
     def _arguments(self) -> dict[str, Any]:
         return {
@@ -242,23 +229,6 @@ def _as_limits(max_coverage: ArrayLike) -> Floats:
     if (outside := limits[(limits < 0) | (limits > 1)]).size:
         raise ValueError(f"max_coverage must be from 0 to 1, but holds {outside[0]:g}")
     return limits
-
-
-def _as_places(targets: Any) -> dict[str, int]:
-    # A set's order changes from process to process.
-    if not isinstance(targets, Iterable) or isinstance(targets, str | set | frozenset):
-        raise TypeError("targets must be a list of names, each a string, in order")
-    places: dict[str, int] = {}
-    for name in targets:
-        if not isinstance(name, str):
-            raise TypeError(
-                f"targets must be strings, since a number is an index, not {quote(name)}"
-            )
-        if name in places or not name.strip():
-            raise ValueError(f"targets: the name {quote(name)} is blank or used twice")
-        places[str(name)] = len(places)
-        check_limit("targets", len(places), MAX_TARGETS)
-    return places
 
 
 def _paired(

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, as_floats
+from .._input.warn import warn_user
 from .._storage.objects import Saveable
 from .axes import Order
 from .features import Features
@@ -37,6 +38,7 @@ class Definition(Saveable, ABC):
     """What the axes of a strategy stand for, as `Order` knows them."""
 
     def __init__(self, tables: Iterable[Table | None], order: Order) -> None:
+        _warn_of_overrides(type(self))
         self._order = order
         self._tables = [table for table in tables if table is not None]
         self._features = Features(order.features, self._tables)
@@ -81,14 +83,18 @@ class Definition(Saveable, ABC):
     def _aligned(self, name: str, strategies: ArrayLike) -> Floats:
         return as_floats(name, self._order.align(name, strategies, *self._strategy_roles))
 
-    def _as_strategy(self, strategy: ArrayLike, built: Built) -> Floats:
+    def _as_strategy(self, strategy: ArrayLike, built: Built, name: str = "strategy") -> Floats:
         """A user's strategy, flat."""
-        array = self._aligned("strategy", strategy)
+        array = self._aligned(name, strategy)
         if array.shape != built.strategy_shape:
             raise ValueError(
-                f"strategy must have shape {built.strategy_shape}, but has shape {array.shape}"
+                f"{name} must have shape {built.strategy_shape}, but has shape {array.shape}"
             )
         return array.ravel()
+
+    def _as_played(self, name: str, strategy: Any, built: Built) -> Floats:
+        """The same for a round of a run, in which all strategies have one length."""
+        return self._as_strategy(strategy, built, name)
 
     def _as_strategies(self, name: str, strategies: ArrayLike, built: Built) -> Floats:
         """A user's list of strategies, flat."""
@@ -100,6 +106,10 @@ class Definition(Saveable, ABC):
             raise ValueError(f"{name} must have shape (n, {expected}), but has shape {array.shape}")
         return array.ravel()
 
+    def _shown_strategies(self, flat: Floats) -> Floats:
+        """The core's strategies as users see them, one per row."""
+        return flat.reshape(-1, *self._resolve(None).strategy_shape)
+
     def _state(self) -> Any:
         if self._has_callables and self._built is not None:
             return {"first_context": self._first_context}
@@ -107,3 +117,16 @@ class Definition(Saveable, ABC):
 
     def _restore(self, state: Any, version: int) -> None:
         self._resolve(self._features.context(state["first_context"]))
+
+
+def _warn_of_overrides(kind: type[Definition]) -> None:
+    """The core plays by a problem's tables, and calls none of its methods."""
+    own = Definition._kinds[kind._kind]
+    methods = ("menu", "utilities", "best_responses", "solve")
+    changed = [m for m in methods if hasattr(own, m) and getattr(kind, m) is not getattr(own, m)]
+    if changed:
+        warn_user(
+            f"{kind.__name__} overrides {' and '.join(changed)}, which learners and simulate never "
+            "call: they play by the tables. To define a problem of your own, pass its utilities "
+            "to MenuProblem"
+        )

@@ -11,6 +11,7 @@ from .._input.arrays import Floats, as_floats
 from .._input.frames import Labelled, as_labelled, has_labelled_rows
 from .._input.limits import MAX_FEATURES, check_limit
 from .._input.names import as_feature_names
+from .._input.numbering import is_shuffled, refuse_order
 from .payoffs import Table
 
 _FLOAT = np.dtype(np.float64)
@@ -100,9 +101,13 @@ class Features:
         """Where each feature is among the labels, or `None` to go by position."""
         if self.names is not None:
             try:
-                return found.places(self.names)
+                places = found.places(self.names)
             except ValueError as error:
                 raise ValueError(f"in {name}, {error}") from None
+            if places is not None:
+                return places
+        if found.form != "mapping" and is_shuffled(found.labels):
+            refuse_order(name, found.labels)
         if found.is_named and found.array is None and found.form != "table":
             raise TypeError(
                 f"{name} has named values, but the problem has no names: give it features="

@@ -13,6 +13,7 @@ from .. import _core
 from .._input.arrays import Floats, as_floats, check_instance, declared_shape, frozen
 from .._input.labels import Labels, axis_labels, permutation
 from .._input.limits import MAX_FEATURES, MAX_TABLE_ENTRIES, MAX_TYPES, check_limit
+from .._input.numbering import is_shuffled, refuse_order
 from .._storage.objects import Storable
 
 Shape: TypeAlias = "tuple[int, ...] | list[tuple[int, ...]]"
@@ -44,8 +45,14 @@ class Linear(Storable):
         for back, found in enumerate(axis_labels(bias)[::-1][: len(shape)], 1):
             if (order := permutation(self._labels[-1 - back], found)) is not None:
                 offset = offset.take(order, axis=-back)
+            elif is_shuffled(found):
+                refuse_order("bias", found or ())
             elif self._labels[-1 - back] is None and offset.shape[-back] == shape[-back]:
                 self._labels[-1 - back] = found
+        for back, own in enumerate(self._labels[-2::-1], 1):
+            found = (*axis_labels(bias)[::-1], *[None] * back)[back - 1]
+            if is_shuffled(own) and found is None and varies_along(offset, -back):
+                refuse_order("weights", own or (), ", and bias goes by position")
         try:
             self._bias = frozen(np.broadcast_to(offset, shape))
         except ValueError:
@@ -66,8 +73,13 @@ class Linear(Storable):
     def __call__(self, context: ArrayLike) -> Floats:
         """The table in one context."""
         values, features = as_floats("context", context, 1), self._weights.shape[-1]
-        if self._labels[-1] and (labels := axis_labels(context)):
-            values = values[permutation(self._labels[-1], labels[-1]) or slice(None)]
+        found = (None, *axis_labels(context))[-1]
+        if (order := permutation(self._labels[-1], found)) is not None:
+            values = values[order]
+        elif is_shuffled(found):
+            refuse_order("context", found or ())
+        elif is_shuffled(self._labels[-1]):
+            refuse_order("weights", self._labels[-1] or (), ", and context goes by position")
         if len(values) != features:
             raise ValueError(f"context must have {features} features, but has {len(values)}")
         with np.errstate(over="ignore", invalid="ignore"):
@@ -80,6 +92,11 @@ class Linear(Storable):
         return {"_labels": self._labels} if any(self._labels) else {}
 
 
+def varies_along(array: Floats, axis: int) -> bool:
+    """Whether the order along an axis, counted from the end, makes any difference."""
+    return array.size > 0 and array.ndim >= -axis and bool(np.ptp(array, axis).any())
+
+
 def _labels_of_weights(weights: Any, axes: int) -> list[Labels]:
     """The labels along each axis. Frames in a list must have theirs in one order."""
     labels = axis_labels(weights)
@@ -87,7 +104,9 @@ def _labels_of_weights(weights: Any, axes: int) -> list[Labels]:
         labels, *others = map(axis_labels, weights)
         for other in others:
             for own, found in zip(labels, other, strict=False):
-                if own != found and permutation(own, found):
+                if own != found and (
+                    permutation(own, found) or any(map(is_shuffled, (own, found)))
+                ):
                     raise ValueError("weights lists tables whose labels are in different orders")
     return [None] * (axes - len(labels)) + list(labels)
 
@@ -120,10 +139,20 @@ def _count_entries(tables: Sequence[Any]) -> int:
 
 
 class Table:
-    """One payoff argument of a problem, in any of its forms."""
+    """One payoff argument of a problem, in any of its forms.
 
-    def __init__(self, name: str, source: Any, *, nested: bool = False) -> None:
-        self.name = name
+    `check_labels` is shown each result of a callable that is no plain array, with its name.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        source: Any,
+        *,
+        nested: bool = False,
+        check_labels: Callable[[str, Any], None] | None = None,
+    ) -> None:
+        self.name, self._check_labels = name, check_labels
         self._source: Floats | Linear | Callable[[Any], Any] | list[Table]
         if callable(source):
             check_instance(name, source)
@@ -132,7 +161,8 @@ class Table:
             check_limit("types", len(source), MAX_TYPES)
             check_limit(f"entries in {name}", _count_entries(source), MAX_TABLE_ENTRIES)
             self._source = [
-                Table(f"{name}[{k}]", part, nested=True) for k, part in enumerate(source)
+                Table(f"{name}[{k}]", part, nested=True, check_labels=check_labels)
+                for k, part in enumerate(source)
             ]
         else:
             self._source = _as_table(name, source)
@@ -172,6 +202,8 @@ class Table:
             if context is None:
                 error.add_note(f"{self.name} is a callable, and was called without a context.")
             raise
+        if self._check_labels is not None and type(result) is not np.ndarray:
+            self._check_labels(f"the result of {self.name}", result)
         table = Table(f"the result of {self.name}", result)
         if any(map(callable, table._leaves())):
             raise TypeError(f"{self.name} must return an array, not a callable")

@@ -115,14 +115,18 @@ class Persuasion(Problem):
                 f"{action} needs the sender's payoffs, but this problem has sender=None"
             )
 
-    def _as_strategy(self, strategy: ArrayLike, built: Built) -> Floats:
-        scheme, states = self._aligned("strategy", strategy), built.strategy_shape[0]
+    def _as_strategy(self, strategy: ArrayLike, built: Built, name: str = "strategy") -> Floats:
+        scheme, states = self._aligned(name, strategy), built.strategy_shape[0]
         if scheme.ndim != 2 or len(scheme) != states or scheme.size == 0:
             raise ValueError(
-                f"strategy must have {states} rows, one per state, and a column per signal, "
+                f"{name} must have {states} rows, one per state, and a column per signal, "
                 f"but has shape {scheme.shape}"
             )
         return scheme.ravel()
+
+    def _as_played(self, name: str, strategy: Any, built: Built) -> Floats:
+        scheme = self._as_strategy(strategy, built, name).reshape(built.strategy_shape[0], -1)
+        return self._as_strategies(name, scheme[None], built)
 
     def _as_strategies(self, name: str, strategies: ArrayLike, built: Built) -> Floats:
         schemes, (states, signals) = self._aligned(name, strategies), built.strategy_shape
@@ -146,6 +150,9 @@ class Persuasion(Problem):
             as_integer("the signal in response", signal, 0, 2**32 - 1),
             as_integer("the action in response", action, 0, self._actions - 1),
         ]
+
+    def _shown_response(self, response: Ints) -> tuple[int, ...]:
+        return tuple(response.tolist())
 
     def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
         assert self._sender is not None

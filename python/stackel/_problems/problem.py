@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, Ints, as_integer, as_number, as_probabilities, check_choice
+from .._input.warn import warn_user
 from .._storage.objects import Result
-from .candidates import FALLBACK_WARNING, CandidatesLike, as_candidates, warn_user
+from .candidates import FALLBACK_WARNING, CandidatesLike, as_candidates
 from .decision import Decision
 from .definition import Built, Definition
 
@@ -59,6 +60,11 @@ class Problem(Definition):
     """A repeated problem against `K` known types."""
 
     _menu_needs_payoffs = True
+    _why_undoubted = (
+        ". They are too large for follower_error, so give the problem a larger delta, or pass "
+        "follower_error=0 to trust them without this warning"
+    )
+    """Ends the warning of a learner that goes on playing by tables that were refuted."""
 
     @abstractmethod
     def _response(self, response: Any) -> list[int]:
@@ -99,6 +105,10 @@ class Problem(Definition):
         """The leader's action in a logged round, as the core takes it."""
         return as_integer("action", action)
 
+    def _shown_response(self, response: Ints) -> Any:
+        """A response of the core's, as `observe` takes it."""
+        return int(response[0])
+
     def _shown_responses(self, responses: Ints) -> Ints | None:
         """What menus and commitments show of the core's responses, given one row per strategy."""
         return None
@@ -110,7 +120,7 @@ class Problem(Definition):
 
     def _as_menu(self, rows: tuple[Floats, Floats, Ints]) -> Menu:
         flat, utilities, responses = rows
-        strategies = flat.reshape(-1, *self._resolve(None).strategy_shape)
+        strategies = self._shown_strategies(flat)
         count = len(strategies)
         shown = self._shown_responses(responses.reshape(count, -1))
         return Menu(strategies, utilities.reshape(count, -1) if utilities.size else None, shown)
@@ -209,7 +219,7 @@ def as_problem(name: str, problem: Any) -> Problem:
     """Refuse anything but a problem."""
     if not isinstance(problem, Problem):
         raise TypeError(
-            f"{name} must be a Game, a CoverageGame, an Auction or a Persuasion, "
+            f"{name} must be a Game, a CoverageGame, an Auction, a Persuasion or a MenuProblem, "
             f"not {type(problem).__name__}"
         )
     return problem

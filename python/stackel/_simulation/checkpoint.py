@@ -15,6 +15,7 @@ from .._storage.atomic import as_path, remove_drafts
 from .._storage.file_format import VERSION
 from .cancel import Cancelled, interrupts_deferred
 from .contexts import ContextSource
+from .types import is_own_adversary
 
 _INTERVAL = 2.0
 """Seconds between saves."""
@@ -46,10 +47,10 @@ class Checkpoint:
         seed: int,
     ) -> None:
         """Take in the call's arguments, and refuse a file that another call wrote."""
-        if contexts.is_feed or callable(types) or not learner._is_repeatable:
+        if contexts.is_feed or is_own_adversary(types) or not learner._is_repeatable:
             raise ValueError(
                 "checkpoint cannot save the state of your own code: an iterator of contexts, "
-                "an adversary, a bandit or a function for candidates"
+                "a player, an adversary, a bandit or a function for candidates"
             )
 
         def describe(version: int) -> dict[str, str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import queue
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent import futures
 from contextlib import contextmanager, suppress
 from typing import Any, TypeAlias
@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._input.arrays import RngLike, as_integer, as_seed
-from .._input.limits import MAX_REPEATS
+from .._input.limits import MAX_REPEATS, check_limit
 from .cancel import CancelFlag, Cancelled, check_cancelled, interrupts_deferred, watched, watching
 from .comparison import Comparison, Repeats
 from .cores import core_count
@@ -21,6 +21,7 @@ from .run import Run
 
 _Job: TypeAlias = "futures.Future[Any]"
 
+_REPEATS = 10
 _GRACE = 1.0
 """Seconds that running trials are given to stop. One that is outside `simulate` may need longer."""
 
@@ -28,10 +29,11 @@ _GRACE = 1.0
 def compare(
     trials: Mapping[Any, Callable[[int], Run]],
     *,
-    repeats: int = 10,
+    repeats: int = _REPEATS,
     rng: RngLike = None,
     executor: futures.Executor | None = None,
     progress: bool | None = None,
+    seeds: Iterable[int] | None = None,
 ) -> Comparison:
     """Run each trial `repeats` times, in parallel.
 
@@ -45,6 +47,7 @@ def compare(
         executor: any `concurrent.futures.Executor`, which is left open. By default, a thread for
             each core.
         progress: show one progress bar. By default it shows in a terminal or a notebook.
+        seeds: the seeds themselves, one for each repeat, in place of `repeats` and `rng`.
 
     >>> from stackel import Categorical, Game, Learner, simulate
     >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
@@ -60,7 +63,8 @@ def compare(
         raise TypeError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}{hint}"
         )
-    seeds = _draw_seeds(as_seed(rng), repeats)
+    seeds = _draw_seeds(as_seed(rng), repeats) if seeds is None else _as_seeds(seeds, repeats, rng)
+    repeats = len(seeds)
 
     runs: dict[Any, list[Any]] = {name: [None] * repeats for name in trials}
     jobs: dict[_Job, tuple[Any, int]] = {}
@@ -114,6 +118,23 @@ def _as_trials(trials: Any) -> dict[Any, Callable[[int], Run]]:
                 f"not {type(trial).__name__}"
             )
     return dict(trials)
+
+
+def _as_seeds(seeds: Any, repeats: int, rng: RngLike) -> list[int]:
+    if not isinstance(seeds, Iterable) or isinstance(seeds, str | bytes | set | frozenset):
+        raise TypeError(f"seeds must list ints in order, not be of type {type(seeds).__name__}")
+    if rng is not None:
+        raise ValueError("give seeds or rng, not both: rng only draws the seeds")
+    listed = list(itertools.islice(seeds, MAX_REPEATS + 1))
+    check_limit("seeds", len(listed), MAX_REPEATS)
+    listed = [as_integer(f"seeds[{place}]", seed) for place, seed in enumerate(listed)]
+    if not listed:
+        raise ValueError("seeds is empty; it must hold a seed for each repeat")
+    if repeats not in (_REPEATS, len(listed)):
+        raise ValueError(f"repeats is {repeats}, but seeds has {len(listed)}; leave repeats out")
+    if len(set(listed)) < len(listed):
+        raise ValueError("seeds must be distinct, or the intervals would count one run twice")
+    return listed
 
 
 def _draw_seeds(root: int, count: int) -> list[int]:

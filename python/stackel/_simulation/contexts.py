@@ -19,6 +19,8 @@ from .._input.limits import MAX_FEATURES
 from .._problems.features import Features, is_labelled
 from .._storage.objects import Storable
 
+_SAMPLE = 256
+
 
 class Uniform(Storable):
     """Draws each feature of each round's context uniformly from `low` to `high`.
@@ -89,6 +91,8 @@ class ContextSource:
     """Whether they can be read only once."""
     bounds: Callable[[], tuple[Floats, Floats]] | None = None
     """Finds each feature's least and greatest value."""
+    examples: Callable[[], Floats] | None = None
+    """Finds the contexts that can come, or where those are drawn from a box, a sample of them."""
 
 
 def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
@@ -123,9 +127,16 @@ def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
             f"not {type(contexts).__name__}"
         )
     first = np.array(native.first(seed))
-    return ContextSource(
-        native, first, length, description, bounds=lambda: (table.min(0), table.max(0))
-    )
+
+    def examples() -> Floats:
+        if not isinstance(contexts, Uniform):
+            return np.unique(table, axis=0)
+        return np.array([*table, *map(native.first, range(_SAMPLE))])
+
+    def bounds() -> tuple[Floats, Floats]:
+        return table.min(0), table.max(0)
+
+    return ContextSource(native, first, length, description, bounds=bounds, examples=examples)
 
 
 def _feed(contexts: Iterable[Any], features: Features) -> ContextSource:

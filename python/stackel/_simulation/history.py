@@ -7,6 +7,7 @@ from typing import NamedTuple, overload
 
 from .. import _core
 from .._input.arrays import Floats
+from .._problems.definition import Definition
 
 
 class Round(NamedTuple):
@@ -30,8 +31,8 @@ class Round(NamedTuple):
 class History(Sequence[Round]):
     """Every round played so far, oldest first. A long history lives in a temporary file."""
 
-    def __init__(self, journal: _core.Journal, strategy_shape: tuple[int, ...]) -> None:
-        self._journal, self._shape = journal, strategy_shape
+    def __init__(self, journal: _core.Journal, world: Definition) -> None:
+        self._journal, self._world = journal, world
 
     def __len__(self) -> int:
         return len(self._journal)
@@ -52,7 +53,7 @@ class History(Sequence[Round]):
         kind, utility, context, strategy, utilities = self._journal.read(rounds[index])
         return Round(
             context if context.size else None,
-            strategy.reshape(self._shape),
+            self._world._shown_strategies(strategy)[0],
             utilities,
             kind,
             utility,

@@ -6,31 +6,31 @@ import collections
 import os
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, Literal
-
-import numpy as np
+from contextlib import suppress
+from typing import Any, Literal, cast
 
 from .. import _core
-from .._input.arrays import RngLike, as_integer, as_seed, check_choice, check_instance
+from .._input.arrays import Floats, RngLike, as_integer, as_seed, check_choice, check_instance
 from .._learning.agent import Agent
 from .._learning.learner import Learner
 from .._problems.definition import Built
 from .._problems.problem import Problem, as_problem
+from .blame import name_round
 from .cancel import check_cancelled
 from .checkpoint import Checkpoint
 from .contexts import ContextSource, as_contexts
 from .cores import as_threads
-from .history import History
+from .own_player import CheckedPlayer, Onlooker, Player, check_player
 from .progress import progress_bar
 from .run import Run
-from .types import TypeSource, as_sequence
+from .types import TypeSource, as_sequence, is_own_adversary, native_types
 
 _SLICE = 0.05
 """Seconds that the core runs between checks for Ctrl-C."""
 
 
 def simulate(
-    learner: Agent,
+    learner: Agent | Player,
     contexts: Any,
     types: Any,
     rounds: int | None = None,
@@ -39,16 +39,18 @@ def simulate(
     rng: RngLike = None,
     progress: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
-    benchmark: Literal["policy", "context"] = "policy",
+    benchmark: Literal["policy", "context", "candidates"] = "policy",
     threads: int | None = None,
 ) -> Run:
     """Play `learner` for many rounds, and measure its utility and regret.
 
     The learner keeps what it learns, also after Ctrl-C. After an error it is as it was before,
-    but for the state of a bandit of your own.
+    but for the state of a bandit or a player of your own.
 
     Args:
-        learner: a `Learner` or a baseline.
+        learner: a `Learner`, a baseline, or a player of your own, which needs `world`. Its
+            `commit(context)` returns a strategy, and its `observe(strategy, utility, response)`
+            is then told what came of that.
         contexts: `None`, a `(T, d)` table, an iterable of rows, `Uniform` or `Resample`.
         types: `Categorical`, `Softmax`, a sequence of `T` ints, one of `adversaries`, or a callable
             that picks each round's type from the `adversaries.History`.
@@ -60,7 +62,7 @@ def simulate(
         benchmark: `"policy"` measures regret against the best strategy, in each context, for the
             type mix: the round's true one under `Categorical` and `Softmax`, else the empirical one
             of the whole run. `"context"` is Definition 2.1, with an empirical mix for each
-            distinct context.
+            distinct context. `"candidates"` is `"policy"` among the learner's own `candidates`.
         threads: how many cores may list menus. By default the spare ones do, where that helps.
             The result never depends on it.
 
@@ -71,26 +73,32 @@ def simulate(
     True
     """
     if not isinstance(learner, Agent):
-        raise TypeError(f"learner must be a Learner or a baseline, not {type(learner).__name__}")
-    check_choice("benchmark", benchmark, ("policy", "context"))
+        check_player(learner, world)
+    check_choice("benchmark", benchmark, ("policy", "context", "candidates"))
     check_instance("types", types)
     rounds = None if rounds is None else as_integer("rounds", rounds, 1)
     threads = as_threads(threads)
-    truth = learner.problem if world is None else as_problem("world", world)
+    is_own_world = world is None and isinstance(learner, Agent)
+    truth = cast(Agent, learner).problem if is_own_world else as_problem("world", world)
     saved = None if checkpoint is None else Checkpoint(checkpoint)
     seed = saved.seed if rng is None and saved and saved.seed is not None else as_seed(rng)
+    player = None
+    if not isinstance(learner, Agent):
+        player, learner = CheckedPlayer(learner, truth), Onlooker(truth, seed)
 
     features = learner.problem._features.joined(truth._features)
     if isinstance(types, TypeSource):
         types, features = types._aligned(features), types._joined(features)
     source = as_contexts(contexts, features, seed)
     learner._draw_apart()
-    native, built = learner._resolve(source.first), truth._resolve(source.first)
+    _build(learner.problem, source.first)
+    native, built = learner._resolve(source.first), _build(truth, source.first)
     learner.problem._check_world(truth)
     if not isinstance(types, TypeSource) and not callable(types):
         types = as_sequence(types, built.types)
     rounds = _count_rounds(rounds, source, types)
     journal = _core.Journal() if _needs_journal(learner, source, types, benchmark) else None
+    candidates = _shortlist(learner) if benchmark == "candidates" else None
     if saved is not None:
         saved.identify(learner, world, source, types, rounds, benchmark, seed)
 
@@ -99,17 +107,19 @@ def simulate(
         simulation = _core.Simulation(
             native,
             source.native,
-            _native_types(types, built, journal),
+            native_types(types, truth, journal),
             rounds,
             None if truth is learner.problem else built.native,
             benchmark == "context",
+            candidates,
+            player,
             journal,
             seed,
             None if learner.problem._has_callables else threads,
         )
         start = time.perf_counter()
         with progress_bar(bool(progress), rounds, "rounds") as show:
-            calls_back = source.is_feed or callable(types) or truth._has_callables
+            calls_back = source.is_feed or is_own_adversary(types) or truth._has_callables
             slices = _slices(simulation, learner, show, calls_back)
             if saved is None:
                 collections.deque(slices, maxlen=0)
@@ -133,7 +143,13 @@ def _slices(
     done = False
     while not done:
         check_cancelled()
-        done = simulation.advance(_SLICE, calls_back)
+        try:
+            done = simulation.advance(_SLICE, calls_back)
+        except Exception as error:
+            # A learner that is in use elsewhere leaves no run to ask.
+            with suppress(RuntimeError):
+                name_round(error, simulation.current_round)
+            raise
         show(simulation.rounds_done)
         learner._warn(learner._resolve(None))
         yield
@@ -163,24 +179,27 @@ def _count_rounds(rounds: int | None, contexts: ContextSource, types: Any) -> in
 
 def _needs_journal(learner: Agent, contexts: ContextSource, types: Any, benchmark: str) -> bool:
     """Whether the benchmark needs a second pass over rounds that the seed cannot give again."""
-    if isinstance(types, TypeSource) and types._has_true_mix and benchmark == "policy":
+    if isinstance(types, TypeSource) and types._has_true_mix and benchmark != "context":
         return False
     adaptive = isinstance(types, TypeSource) and types._is_adaptive
-    return callable(types) or contexts.is_feed or (adaptive and not learner._is_repeatable)
+    is_once = is_own_adversary(types) or contexts.is_feed
+    return is_once or (adaptive and not learner._is_repeatable)
 
 
-def _native_types(types: Any, world: Built, journal: _core.Journal | None) -> _core.Types:
-    if isinstance(types, TypeSource):
-        return types._source(world.types)
-    if not callable(types):
-        return _core.Types.sequence(types)
-    assert journal is not None
-    history, name = History(journal, world.strategy_shape), "the type that the adversary returned"
+def _shortlist(learner: Agent) -> _core.Source | None:
+    """What `benchmark="candidates"` picks from, or `None` if that is every strategy."""
+    if not isinstance(learner, Learner):
+        raise ValueError(
+            'benchmark="candidates" needs a Learner, since a baseline or a player of your own '
+            'has no candidates; use benchmark="policy"'
+        )
+    return learner._candidates._benchmark(learner.problem, learner.problem._resolve(None))
 
-    def next_type() -> int:
-        kind = types(history)
-        # Between two types, a comparison is a natural way to choose.
-        kind = int(kind) if isinstance(kind, bool | np.bool_) else kind
-        return as_integer(name, kind, 0, world.types - 1)
 
-    return _core.Types.external(next_type)
+def _build(problem: Problem, first: Floats | None) -> Built:
+    """A problem with callables first meets their results here, in the first round's context."""
+    try:
+        return problem._resolve(first)
+    except Exception as error:
+        name_round(error, 1)
+        raise

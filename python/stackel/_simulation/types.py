@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._input.arrays import Floats, as_floats, as_probabilities
+from .._input.arrays import Floats, as_floats, as_integer, as_probabilities
 from .._problems.axes import Order
+from .._problems.definition import Definition
 from .._problems.features import Features
 from .._problems.payoffs import Payoffs, Table
 from .._storage.objects import Storable
+from .history import History
 
 
 class TypeSource(Storable, ABC):
     """Types that the core draws itself."""
 
     _is_adaptive = False
+    _has_own_adversary = False
     _has_true_mix = False
     """Whether each round has a mix of its own that regret can be measured against."""
 
@@ -32,11 +36,22 @@ class TypeSource(Storable, ABC):
         return self
 
     @abstractmethod
+    def _native(self, world: Definition, journal: _core.Journal | None) -> _core.Types:
+        """The source as the core takes it. The user's own adversary needs the run's journal."""
+
+
+class PlainSource(TypeSource):
+    """A source that needs to know only the number of types."""
+
+    def _native(self, world: Definition, journal: _core.Journal | None) -> _core.Types:
+        return self._source(world._resolve(None).types)
+
+    @abstractmethod
     def _source(self, types: int) -> _core.Types:
         """The source for a world with this many types."""
 
 
-class Categorical(TypeSource):
+class Categorical(PlainSource):
     """Draws each round's type independently, with these probabilities.
 
     >>> Categorical([0.5, 0.3, 0.2]).probabilities
@@ -62,7 +77,7 @@ class Categorical(TypeSource):
         return {"probabilities": self._probabilities}
 
 
-class Softmax(TypeSource):
+class Softmax(PlainSource):
     """Draws each round's type from a mix that follows the context.
 
     Type `k` comes with probability proportional to `exp(logits[k])`. Regret is measured against the
@@ -82,7 +97,10 @@ class Softmax(TypeSource):
     _has_true_mix = True
 
     def __init__(self, logits: Payoffs) -> None:
-        self._logits = Table("logits", logits, nested=True)
+        order = Order(None)
+        check = partial(order.check_result, roles=("type",))
+        logits = order.align("logits", logits, "type")
+        self._logits = Table("logits", logits, nested=True, check_labels=check)
         if not self._logits.is_callable and len(shape := self._logits.shape(None)) != 1:
             raise ValueError(f"logits must have one entry per type, but has shape {shape}")
 
@@ -122,6 +140,30 @@ class Softmax(TypeSource):
 
     def _arguments(self) -> dict[str, Any]:
         return {"logits": self._logits.argument}
+
+
+def is_own_adversary(types: Any) -> bool:
+    """Whether the types are, or in some phase are, picked by the user's own code."""
+    return types._has_own_adversary if isinstance(types, TypeSource) else callable(types)
+
+
+def native_types(types: Any, world: Definition, journal: _core.Journal | None) -> _core.Types:
+    """Any form of `types`, as the core takes it, for a world that is built."""
+    if isinstance(types, TypeSource):
+        return types._native(world, journal)
+    count = world._resolve(None).types
+    if not callable(types):
+        return _core.Types.sequence(as_sequence(types, count))
+    assert journal is not None
+    history, name = History(journal, world), "the type that the adversary returned"
+
+    def next_type() -> int:
+        kind = types(history)
+        # Between two types, a comparison is a natural way to choose.
+        kind = int(kind) if isinstance(kind, bool | np.bool_) else kind
+        return as_integer(name, kind, 0, count - 1)
+
+    return _core.Types.external(next_type)
 
 
 def as_sequence(value: Any, types: int) -> NDArray[np.uint16]:

@@ -43,4 +43,13 @@ impl Arena {
             [&outcome.response, &decision.patrol].map(|part| convert::indices(py, part));
         Ok((outcome.utility, regret, response, decision.action, patrol))
     }
+
+    fn save(&self) -> PyResult<String> {
+        convert::save(&*self.0)
+    }
+
+    /// Goes back to just before the saved round began.
+    fn restore(&mut self, version: u32, state: &str) -> PyResult<()> {
+        convert::restore(&mut *self.0, version, state).map(drop)
+    }
 }

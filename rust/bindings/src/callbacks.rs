@@ -6,10 +6,10 @@ use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use stackel_core::bandit::UserBandit;
 use stackel_core::numeric::{Function, assign};
-use stackel_core::simulation::{Adversary, Feed};
+use stackel_core::simulation::{Adversary, Feed, OwnPlayer};
 use stackel_core::{Context, Error, Result};
 
-use crate::convert::Floats;
+use crate::convert::{Floats, indices};
 
 pub struct Callback(pub Py<PyAny>);
 
@@ -44,6 +44,22 @@ impl Feed for Callback {
 impl Adversary for Callback {
     fn next(&self) -> Result<usize> {
         self.run(|next| next.call0()?.extract())
+    }
+}
+
+impl OwnPlayer for Callback {
+    fn commit(&self, context: Context, strategy: &mut Vec<f64>) -> Result<()> {
+        self.run(|player| {
+            let context = context.map(|z| PyArray1::from_slice(player.py(), z));
+            copy(&player.call_method1("commit", (context,))?, strategy)
+        })
+    }
+
+    fn observe(&self, utility: f64, response: Option<&[u32]>) -> Result<()> {
+        self.run(|player| {
+            let response = response.map(|response| indices(player.py(), response));
+            player.call_method1("observe", (utility, response)).map(drop)
+        })
     }
 }
 

@@ -6,7 +6,7 @@ use stackel_core::candidates::{Automatic, Mixes, Request};
 use stackel_core::models::MixPrior;
 use stackel_core::numeric::Clock;
 use stackel_core::problems::{
-    self, Auction, Blurred, Coverage, Game, Persuasion, Situation, Teams,
+    self, Auction, Blurred, Coverage, Game, MenuProblem, Persuasion, Responses, Situation, Teams,
 };
 use stackel_core::regions::{Effort, Query, Solution, Status, Ties, WarmStart};
 use stackel_core::round::{Menu, Outlook};
@@ -147,6 +147,24 @@ impl Problem {
             (None, Some(delta)) => Persuasion::unvalued(sizes, prior, receivers, delta),
             (None, None) => Err(Error::Invalid("ties cannot favour unknown payoffs".into())),
         };
+        Ok(Self(Box::new(problem.or_raise()?)))
+    }
+
+    /// `outcomes` is given where the responses are chances.
+    #[staticmethod]
+    fn from_menu(
+        rows: usize,
+        types: usize,
+        utilities: &Table,
+        responses: Option<&Table>,
+        outcomes: Option<usize>,
+    ) -> PyResult<Self> {
+        let responses = match (responses.map(|table| table.0.clone()), outcomes) {
+            (None, _) => Responses::Unseen,
+            (Some(table), None) => Responses::Certain(table),
+            (Some(table), Some(outcomes)) => Responses::Chances { table, outcomes },
+        };
+        let problem = MenuProblem::new(rows, types, utilities.0.clone(), responses);
         Ok(Self(Box::new(problem.or_raise()?)))
     }
 

@@ -13,6 +13,7 @@ use crate::callbacks::Callback;
 use crate::convert::{self, Array, Floats, OrRaise};
 use crate::learner::{Learner, Work};
 use crate::problem::Problem;
+use crate::source::Source;
 use crate::table::Table;
 
 #[pyclass(frozen, module = "stackel._core")]
@@ -93,6 +94,12 @@ impl Types {
     fn external(next: Py<PyAny>) -> Self {
         Self(simulation::Types::External(Arc::new(Callback(next))))
     }
+
+    #[staticmethod]
+    fn phases(sources: Vec<(Py<Self>, u64)>, types: usize) -> Self {
+        let sources = sources.iter().map(|(source, rounds)| (source.get().0.clone(), *rounds));
+        Self(simulation::Types::Phases(simulation::Phases::new(sources.collect(), types)))
+    }
 }
 
 #[pyclass(frozen, module = "stackel._core")]
@@ -154,6 +161,8 @@ impl Simulation {
         rounds: Option<u64>,
         world: Option<&Problem>,
         per_context: bool,
+        candidates: Option<&Source>,
+        player: Option<Py<PyAny>>,
         journal: Option<&Journal>,
         seed: u64,
         threads: Option<usize>,
@@ -162,6 +171,8 @@ impl Simulation {
             script: Script { contexts: contexts.0.clone(), types: types.0.clone(), rounds, seed },
             truth: world.map(|world| world.0.clone()),
             pooling: if per_context { Pooling::PerContext } else { Pooling::WholeRun },
+            candidates: candidates.map(|source| source.0.clone()),
+            player: player.map(|player| Arc::new(Callback(player)) as _),
             journal: journal.map(|journal| journal.0.clone()),
             tables: threads.map_or(simulation::Tables::InOrder, |threads| {
                 simulation::Tables::Freely { threads }
@@ -187,6 +198,11 @@ impl Simulation {
     #[getter]
     fn rounds_done(&self) -> PyResult<u64> {
         Ok(self.inner()?.rounds_done())
+    }
+
+    #[getter]
+    fn current_round(&self) -> PyResult<u64> {
+        Ok(self.inner()?.current_round())
     }
 
     #[getter]

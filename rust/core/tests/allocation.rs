@@ -11,7 +11,9 @@ use stackel_core::learner::{BanditArgument, Baseline, Learner, Options, Stance};
 use stackel_core::models::MixPrior;
 use stackel_core::numeric::{Rng, Table};
 use stackel_core::paper::Width;
-use stackel_core::problems::{Auction, Game, ListOptions, Persuasion, Problem};
+use stackel_core::problems::{
+    Auction, Game, ListOptions, MenuProblem, Persuasion, Problem, Responses,
+};
 use stackel_core::regions::{Budget, Ties};
 use stackel_core::simulation::{Contexts, Plan, Pooling, Script, Simulation, Tables, Types};
 
@@ -78,8 +80,15 @@ fn check_run(mut learner: Learner, truth: Option<Box<dyn Problem>>, types: Types
     let rows = Arc::new(numbers(10 * FEATURES, 2));
     let contexts = Contexts::Resample { rows, features: FEATURES };
     let script = Script { contexts, types, rounds: Some(5 * ROUNDS), seed: 3 };
-    let plan =
-        Plan { script, truth, pooling: Pooling::WholeRun, journal: None, tables: Tables::InOrder };
+    let plan = Plan {
+        script,
+        truth,
+        pooling: Pooling::WholeRun,
+        candidates: None,
+        player: None,
+        journal: None,
+        tables: Tables::InOrder,
+    };
     let mut simulation = Simulation::new(plan, &learner).unwrap();
     let [first, later] = [3 * ROUNDS, 4 * ROUNDS].map(|until| {
         let before = ALLOCATIONS.get();
@@ -117,6 +126,19 @@ fn games() {
         Some(Box::new(Exact(ListOptions { prune: false, ..ListOptions::pruned(Budget::Full) }))),
         drawn(),
     );
+}
+
+#[test]
+fn menus() {
+    let rows = 11;
+    let chances = numbers(rows * TYPES, 4).into_iter().flat_map(|chance| [chance, 1.0 - chance]);
+    let chances = Table::constant("responses", chances.collect());
+    let certain = Table::constant("responses", (0..rows * TYPES).map(|i| (i % 2) as f64).collect());
+    let by_chance = Responses::Chances { table: chances, outcomes: 2 };
+    for responses in [Responses::Unseen, Responses::Certain(certain), by_chance] {
+        let problem = MenuProblem::new(rows, TYPES, table(rows * TYPES), responses);
+        check(Box::new(problem.unwrap()), None, drawn());
+    }
 }
 
 #[test]

@@ -40,7 +40,7 @@ pub struct Table {
     /// The first `len` are the table's, unless it is constant.
     values: Vec<f64>,
     len: usize,
-    /// In a linear table, the sum of each entry's absolute terms.
+    /// In a linear table, the sum of each entry's absolute terms, unless they are not wanted.
     sizes: Vec<f64>,
     half_range: f64,
 }
@@ -71,6 +71,11 @@ impl Table {
         table.values.resize(len.next_multiple_of(LANES), 0.0);
         table.sizes = table.values.clone();
         table
+    }
+
+    /// The same table for an owner that never asks for [`Table::sizes`], which are half of the work.
+    pub fn without_sizes(self) -> Self {
+        Self { sizes: Vec::new(), ..self }
     }
 
     /// The function answers for the length of its result.
@@ -106,7 +111,11 @@ impl Table {
 
     /// Numbers to whose absolute values the rounding errors of [`Table::values`] are in proportion.
     pub fn sizes(&self) -> &[f64] {
-        if self.is_linear() { &self.sizes[..self.len] } else { self.values() }
+        if self.is_linear() && !self.sizes.is_empty() {
+            &self.sizes[..self.len]
+        } else {
+            self.values()
+        }
     }
 
     /// Half the distance from the least value to the greatest.
@@ -127,7 +136,12 @@ impl Table {
                 (self.half_range, bound) = with_size!(features, |d| {
                     let context = &context[..d.get()];
                     let size = context.iter().fold(1.0, |size, z| size + z.abs());
-                    (evaluate(terms, context, values, sizes), *reach * size)
+                    let half_range = if sizes.is_empty() {
+                        evaluate::<false>(terms, context, values, sizes)
+                    } else {
+                        evaluate::<true>(terms, context, values, sizes)
+                    };
+                    (half_range, *reach * size)
                 });
                 ensure!(
                     bound <= MAX_MAGNITUDE || check_numbers(name, values).is_ok(),
@@ -146,9 +160,14 @@ impl Table {
     }
 }
 
-/// Writes a linear table's values and sizes, and returns half the values' range.
+/// Writes a linear table's values and any sizes, and returns half the values' range.
 #[inline(always)]
-fn evaluate(terms: &Vectors, context: &[f64], values: &mut [f64], sizes: &mut [f64]) -> f64 {
+fn evaluate<const WITH_SIZES: bool>(
+    terms: &Vectors,
+    context: &[f64],
+    values: &mut [f64],
+    sizes: &mut [f64],
+) -> f64 {
     let (mut low, mut high) = (Lanes::splat(f64::INFINITY), Lanes::LOWEST);
     let n = 1 + context.len();
     let (values, _) = values.as_chunks_mut();
@@ -164,7 +183,9 @@ fn evaluate(terms: &Vectors, context: &[f64], values: &mut [f64], sizes: &mut [f
             size = size + term.abs();
         }
         values[block] = total.0;
-        sizes[block] = size.0;
+        if WITH_SIZES {
+            sizes[block] = size.0;
+        }
         (low, high) = (total.min(low), total.max(high));
     }
     0.5 * (high.greatest() - low.least())

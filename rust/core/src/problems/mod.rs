@@ -1,8 +1,8 @@
 //! What the rest of stackel needs from a problem, as one trait for each role, and the kinds of problem.
 //!
 //! Each kind has its [`Problem`] in `mod.rs`, its [`Enumerate`], if any, in `list.rs`, and the
-//! [`driver::Methods`] by which it is solved in `solve.rs`. `blurred/` wraps any of the others,
-//! through its `followers.rs`.
+//! [`driver::Methods`] by which it is solved in `solve.rs`. `blurred/` wraps any that has a
+//! `followers.rs`.
 
 mod driver;
 mod enumerate;
@@ -17,6 +17,7 @@ mod blurred;
 mod by_listing;
 mod coverage;
 mod game;
+mod menu;
 mod persuasion;
 
 pub use driver::Solve;
@@ -31,6 +32,7 @@ pub use auction::Auction;
 pub use blurred::Blurred;
 pub use coverage::{Coverage, Teams};
 pub use game::Game;
+pub use menu::{MenuProblem, Responses};
 pub use persuasion::Persuasion;
 
 /// The most bid vectors or schemes in a listing, and the most that are worth listing every round.

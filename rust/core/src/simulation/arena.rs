@@ -2,7 +2,7 @@
 
 use super::benchmark::{Benchmark, shortfall};
 use super::world::as_context;
-use super::{Outcome, Script, World};
+use super::{Draws, Outcome, Script, World};
 use crate::numeric::{Rng, assign};
 use crate::problems::{Problem, Situation};
 use crate::round::Decision;
@@ -10,20 +10,24 @@ use crate::{Context, Result};
 
 /// Call [`Arena::begin`] and [`Arena::step`] in turn.
 pub struct Arena {
-    world: World,
-    benchmark: Benchmark,
+    pub(crate) world: World,
+    /// The world's draws as the current round found them.
+    pub(crate) start: Draws,
+    pub(crate) benchmark: Benchmark,
     /// Draws the leader's action from its strategy.
-    rng: Rng,
+    pub(crate) rng: Rng,
     pub decision: Decision,
     pub outcome: Outcome,
 }
 
 impl Arena {
     pub fn new(problem: Box<dyn Problem>, script: Script) -> Result<Self> {
-        let benchmark = Benchmark::new(script.seed);
+        let benchmark = Benchmark::new(script.seed, None);
         let rng = Rng::new(!script.seed);
+        let world = World::new(problem, script)?;
         Ok(Self {
-            world: World::new(problem, script)?,
+            start: world.draws.clone(),
+            world,
             benchmark,
             rng,
             decision: Default::default(),
@@ -32,6 +36,7 @@ impl Arena {
     }
 
     pub fn begin(&mut self) -> Result<Option<Context<'_>>> {
+        self.start.clone_from(&self.world.draws);
         self.world.begin()
     }
 

@@ -13,8 +13,10 @@ use std::time::{Duration, Instant};
 use super::ahead::{Ahead, Listed};
 use super::benchmark::{Benchmark, shortfall};
 use super::menu_cache::MenuCache;
+use super::own_player::{self, OwnPlayer};
 use super::world::as_context;
 use super::{Contexts, Curves, Entry, Journal, Outcome, Pooling, Script, Tally, Types, World};
+use crate::candidates::Candidates;
 use crate::error::lock;
 use crate::learner::{Learner, MenuSource};
 use crate::problems::{Problem, Situation, Varies};
@@ -27,6 +29,10 @@ pub struct Plan {
     /// The true problem, where it is not the learner's.
     pub truth: Option<Box<dyn Problem>>,
     pub pooling: Pooling,
+    /// Given if regret is measured against the best of these alone.
+    pub candidates: Option<Box<dyn Candidates>>,
+    /// Given if it plays, while the learner only looks on.
+    pub player: Option<Arc<dyn OwnPlayer>>,
     /// Given for a run that cannot be repeated from its seed and needs a second pass.
     pub journal: Option<Arc<Mutex<Journal>>>,
     pub tables: Tables,
@@ -71,6 +77,7 @@ enum Origin {
 
 pub struct Simulation {
     pub(crate) world: World,
+    player: Option<Arc<dyn OwnPlayer>>,
     model: Model,
     tables: Tables,
     ahead: Option<Box<Ahead>>,
@@ -96,7 +103,7 @@ pub struct Simulation {
 
 impl Simulation {
     pub fn new(
-        Plan { script, truth, pooling, journal, tables }: Plan,
+        Plan { script, truth, pooling, candidates, player, journal, tables }: Plan,
         learner: &Learner,
     ) -> Result<Self> {
         let surveyed = known_mix(&script.types, pooling).is_none() && journal.is_none();
@@ -108,6 +115,7 @@ impl Simulation {
             _ => 0.0,
         };
         Ok(Self {
+            player,
             model: if truth.is_none() { Model::True } else { Model::Other },
             tables,
             ahead: None,
@@ -118,7 +126,7 @@ impl Simulation {
             phase: if surveyed { Phase::Survey } else { Phase::Play },
             surveyor: (surveyed && script.types.is_adaptive()).then(|| Box::new(learner.clone())),
             tally: Tally::new(pooling),
-            benchmark: Benchmark::new(script.seed),
+            benchmark: Benchmark::new(script.seed, candidates),
             utility: 0.0,
             regret: 0.0,
             record: Curves::new(script.rounds, learner.mix().len()),
@@ -210,6 +218,10 @@ impl Simulation {
     fn interact(&mut self, learner: &mut Learner, listed: Option<&mut Listed>) -> Result<bool> {
         let Self { world, decision, outcome, cache, .. } = self;
         let Some(context) = world.begin()? else { return Ok(false) };
+        if let Some(player) = &self.player {
+            own_player::play_round(&**player, learner, world, decision, outcome)?;
+            return Ok(true);
+        }
         let is_true = self.model == Model::True && !learner.doubts_tables();
         let is_supplied = (listed.is_some() || self.least_share.is_some())
             && supply_menu(cache, listed, self.least_share, learner, context);
@@ -228,7 +240,7 @@ impl Simulation {
         } else {
             world.step(decision, outcome)?;
         }
-        learner.observe(decision, outcome.utility, Some(&outcome.response))?;
+        learner.observe(decision, outcome.utility, outcome.seen())?;
         Ok(true)
     }
 
@@ -245,7 +257,7 @@ impl Simulation {
             self.world.rewind();
             return Ok(());
         };
-        self.tally.add(&self.world.context, kind, self.world.draws.past.len())
+        self.tally.add(&self.world.context, kind, self.world.problem.shape().types)
     }
 
     fn play(&mut self, learner: &mut Learner, listed: Option<&mut Listed>) -> Result<()> {
@@ -311,6 +323,7 @@ impl Simulation {
             self.phase = Phase::Done;
             return Ok(());
         };
+        self.world.current = *round + 1;
         lock(journal).read(*round, entry)?;
         self.tally.mix(&entry.context, &mut self.mix)?;
         let situation = Situation::new(&mut *self.world.problem, as_context(&entry.context))?;
@@ -329,7 +342,13 @@ impl Simulation {
 
     /// Whether the benchmark was the true optimum in every round, and not a search's best.
     pub fn is_exact(&self) -> bool {
-        self.benchmark.warm.is_exact() && !self.world.problem.shape().is_blurred()
+        let is_sharp = !self.world.problem.shape().is_blurred();
+        self.benchmark.warm.is_exact() && (is_sharp || self.benchmark.is_among_candidates())
+    }
+
+    /// The round that was worked on last, counted from 1.
+    pub fn current_round(&self) -> u64 {
+        self.world.current
     }
 
     /// The rounds done so far, where a run with two costly passes counts each as half.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Phases;
 use crate::numeric::{Rng, Table, assign, softmax};
 use crate::{Context, Result};
 
@@ -19,7 +20,7 @@ pub enum Types {
         logits: Table,
         mix: Vec<f64>,
     },
-    /// One type per round, for at least as many rounds as are played.
+    /// One type per round, over and over.
     Sequence(Arc<Vec<u16>>),
     /// Each mix in turn for `period` rounds, over and over.
     Switching {
@@ -36,12 +37,35 @@ pub enum Types {
         retention: f64,
     },
     External(Arc<dyn Adversary>),
+    Phases(Phases),
 }
 
 impl Types {
     /// Whether the types depend on what the learner does.
     pub fn is_adaptive(&self) -> bool {
-        matches!(self, Self::WorstCase { .. } | Self::External(_))
+        match self {
+            Self::WorstCase { .. } | Self::External(_) => true,
+            Self::Phases(all) => all.phases.iter().any(|phase| phase.types.is_adaptive()),
+            _ => false,
+        }
+    }
+
+    /// Whether a draw needs the round's context.
+    pub(super) fn reads_context(&self) -> bool {
+        match self {
+            Self::Softmax { .. } => true,
+            Self::Phases(all) => all.phases.iter().any(|phase| phase.types.reads_context()),
+            _ => false,
+        }
+    }
+
+    /// How many numbers [`Types::watch`] keeps.
+    pub(super) fn memory_len(&self, type_count: usize) -> usize {
+        match self {
+            Self::WorstCase { .. } => type_count,
+            Self::Phases(all) => all.phases.last().map_or(0, |phase| phase.memory.end),
+            _ => 0,
+        }
     }
 
     /// The mix that this round's type is drawn from, where regret can be measured against it.
@@ -55,11 +79,18 @@ impl Types {
 
     /// Goes before a round's draw.
     #[inline]
-    pub fn set_context(&mut self, context: Context) -> Result<()> {
-        if let Self::Softmax { logits, mix } = self {
-            logits.set_context(context)?;
-            assign(mix, logits.values());
-            softmax(mix);
+    pub fn set_context(&mut self, round: u64, context: Context) -> Result<()> {
+        match self {
+            Self::Softmax { logits, mix } => {
+                logits.set_context(context)?;
+                assign(mix, logits.values());
+                softmax(mix);
+            }
+            Self::Phases(all) => {
+                let (place, played) = all.locate(round);
+                all.phases[place].types.set_context(played, context)?;
+            }
+            _ => {}
         }
         Ok(())
     }
@@ -72,7 +103,7 @@ impl Types {
         };
         Ok(match self {
             Self::Categorical(mix) | Self::Softmax { mix, .. } => rng.choose(mix),
-            Self::Sequence(types) => usize::from(types[round as usize]),
+            Self::Sequence(types) => usize::from(types[(round % types.len() as u64) as usize]),
             Self::Switching { mixes, period } => rng.choose(&mixes[phase(mixes, *period, false)]),
             Self::Drifting { mixes, period } => {
                 let ahead = rng.uniform() * (*period as f64) < (round % period) as f64;
@@ -82,16 +113,28 @@ impl Types {
                 (0..past.len()).min_by(|&a, &b| past[a].total_cmp(&past[b])).unwrap_or(0)
             }
             Self::External(adversary) => adversary.next()?,
+            Self::Phases(all) => {
+                let (place, played) = all.locate(round);
+                let own = &all.phases[place];
+                own.types.draw(played, rng, &past[own.memory.clone()])?
+            }
         })
     }
 
-    /// Takes in the utilities of the strategy just played.
+    /// Takes in the utilities of the strategy just played. A phase watches out of its turn too.
     #[inline]
     pub fn watch(&self, utilities: &[f64], past: &mut [f64]) {
-        if let Self::WorstCase { retention } = self {
-            past.iter_mut()
+        match self {
+            Self::WorstCase { retention } => past
+                .iter_mut()
                 .zip(utilities)
-                .for_each(|(sum, utility)| *sum = retention * *sum + utility);
+                .for_each(|(sum, utility)| *sum = retention * *sum + utility),
+            Self::Phases(all) => {
+                for phase in all.phases.iter().filter(|phase| !phase.memory.is_empty()) {
+                    phase.types.watch(utilities, &mut past[phase.memory.clone()]);
+                }
+            }
+            _ => {}
         }
     }
 }

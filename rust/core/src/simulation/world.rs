@@ -28,10 +28,10 @@ pub struct Draws {
 }
 
 impl Draws {
-    fn new(seed: u64, types: usize) -> Self {
+    fn new(seed: u64, memory_len: usize) -> Self {
         let mut rng = Rng::new(seed);
         let [contexts, kinds, nature] = [(); 3].map(|()| rng.split());
-        Self { round: 0, contexts, types: kinds, nature, past: vec![0.0; types] }
+        Self { round: 0, contexts, types: kinds, nature, past: vec![0.0; memory_len] }
     }
 }
 
@@ -57,12 +57,22 @@ pub struct Outcome {
     pub utilities: Vec<f64>,
 }
 
+impl Outcome {
+    /// The response, unless the problem has none to show.
+    #[inline]
+    pub fn seen(&self) -> Option<&[u32]> {
+        (!self.response.is_empty()).then_some(&self.response)
+    }
+}
+
 /// Call [`World::begin`] and [`World::step`] in turn.
 pub struct World {
     pub(crate) problem: Box<dyn Problem>,
     pub(crate) script: Script,
     pub(crate) draws: Draws,
     pub(super) context: Vec<f64>,
+    /// The round that was begun last, counted from 1.
+    pub(super) current: u64,
     /// This round's type, drawn before the leader moves.
     kind: usize,
     truth: Outlook,
@@ -74,8 +84,11 @@ impl World {
             problem.shape().unknown_columns.is_none() && problem.shape().unknowns.is_none(),
             "world must be a problem whose payoffs are known: a game with leader=None, an auction without values or persuasion with sender=None needs world= to supply them"
         );
-        let draws = Draws::new(script.seed, problem.shape().types);
-        Ok(Self { problem, script, draws, context: Vec::new(), kind: 0, truth: Outlook::default() })
+        let types = problem.shape().types;
+        // Saved runs hold a number for each type, even where nothing is remembered.
+        let draws = Draws::new(script.seed, script.types.memory_len(types).max(types));
+        let truth = Outlook::default();
+        Ok(Self { problem, script, draws, context: Vec::new(), current: 0, kind: 0, truth })
     }
 
     /// Goes back to before the first round.
@@ -91,6 +104,7 @@ impl World {
         if script.rounds.is_some_and(|rounds| *round >= rounds) {
             return Ok(None);
         }
+        self.current = *round + 1;
         if !script.contexts.draw(*round, contexts, &mut self.context)? {
             ensure!(
                 script.rounds.is_none() && *round > 0,
@@ -98,7 +112,7 @@ impl World {
             );
             return Ok(None);
         }
-        script.types.set_context(as_context(&self.context))?;
+        script.types.set_context(*round, as_context(&self.context))?;
         self.kind = script.types.draw(*round, types, past)?;
         Ok(Some(as_context(&self.context)))
     }
@@ -125,8 +139,9 @@ impl World {
     }
 
     /// Lets a whole round go by with no leader, and returns its type. Its context is drawn only
-    /// `with_context`. The types must not be adaptive.
+    /// `with_context`, or if the types need it. They must not be adaptive.
     pub(super) fn skip(&mut self, with_context: bool) -> Result<Option<usize>> {
+        let with_context = with_context || self.script.types.reads_context();
         let Draws { round, types, past, .. } = &mut self.draws;
         if !with_context && self.script.rounds > Some(*round) {
             self.kind = self.script.types.draw(*round, types, past)?;

@@ -19,7 +19,7 @@ use self::record::{Restore, Take};
 use crate::bandit::Alone;
 use crate::learner::Learner;
 use crate::round::Ledger;
-use crate::simulation::Simulation;
+use crate::simulation::{Arena, Simulation};
 use crate::{Error, Result};
 
 /// A version of the file format.
@@ -84,6 +84,7 @@ stored!(Alone: legacy::Alone<legacy::v1::Bandit>, legacy::Alone<legacy::v2::Band
 stored!(Learner: legacy::LearnerV1, legacy::LearnerV2, v3::Learner);
 // A run between two rounds, less its learner.
 stored!(Simulation: simulation::Run<legacy::LearnerV1>, simulation::Run<legacy::LearnerV2>, simulation::Run<v3::Learner>);
+stored!(Arena: simulation::Arena, simulation::Arena, simulation::Arena);
 stored!(Ledger: parts::Ledger, parts::Ledger, parts::Ledger);
 stored!(Issued: legacy::Decision, legacy::Decision, v3::Decision);
 

@@ -49,6 +49,33 @@ record!(Curves for simulation::Curves {
     scratch: width
 });
 
+/// An arena as its current round found it. Once it is restored, that round is to be begun again.
+#[derive(Serialize, Deserialize)]
+pub struct Arena {
+    draws: Draws,
+    rng: Rng,
+    benchmark: Memory,
+}
+
+impl Take for Arena {
+    fn take(live: &simulation::Arena) -> Self {
+        let benchmark = Memory::of(&live.benchmark.warm);
+        Self { draws: Draws::of(&live.start), rng: Rng::of(&live.rng), benchmark }
+    }
+}
+
+impl Restore for Arena {
+    type Live = simulation::Arena;
+
+    fn restore(self, live: &mut simulation::Arena) -> Result<Restored> {
+        check_state(self.draws.past.len() == live.world.draws.past.len())?;
+        live.world.draws = self.draws.live();
+        live.rng = self.rng.live();
+        live.benchmark.warm = self.benchmark.live();
+        Ok(Restored::Whole)
+    }
+}
+
 impl<L: Take<Live = Learner>> Take for Run<L> {
     fn take(live: &simulation::Simulation) -> Self {
         let progress = Progress {
@@ -78,12 +105,13 @@ impl<L: Restore<Live = Learner>> Restore for Run<L> {
     /// `live` is a new simulation of the same plan.
     fn restore(self, live: &mut simulation::Simulation) -> Result<Restored> {
         let Progress { phase, draws, tally, utility, regret, record } = self.progress;
-        let types = live.world.draws.past.len();
+        let types = live.world.problem.shape().types;
         let points = record.rounds.len();
         check_state(
             record.stride > 0 && [record.utility.len(), record.regret.len()] == [points; 2],
         )?;
-        check_state(record.mixes.len() == points * live.record.width && draws.past.len() == types)?;
+        check_state(record.mixes.len() == points * live.record.width)?;
+        check_state(draws.past.len() == live.world.draws.past.len())?;
         check_state(tally.per_context == (live.tally.pooling == Pooling::PerContext))?;
         check_state(tally.counts.iter().all(|(_, counts)| counts.len() == types))?;
         let surveying = phase == Phase::Survey && live.surveyor.is_some();
