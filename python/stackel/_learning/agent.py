@@ -38,10 +38,6 @@ _PAST_ERROR = (
     "types, even with the stated follower_error. Add a type if one is missing, raise "
     "follower_error if the tables are further off, or give a rationality if followers err"
 )
-_TOO_LARGE = (
-    ". They are too large for follower_error, so give the problem a larger delta, or pass "
-    "follower_error=0 to trust them without this warning"
-)
 _MENDED = (
     "this learner was saved with numbers that are not finite, by a fault of an earlier release. "
     "That part of what it believed starts again, and all else that it learned is kept"
@@ -147,7 +143,9 @@ class Agent(Saveable, ABC):
             if native.misfits:
                 warn_user(_PAST_ERROR.format(number=number))
             else:
-                warn_user(seen + (_ADAPTS if native.doubts_tables else _TOO_LARGE))
+                warn_user(
+                    seen + (_ADAPTS if native.doubts_tables else self._problem._why_undoubted)
+                )
         if not self._said_capped and native.has_capped_loss:
             self._said_capped = True
             warn_user(CAPPED_WARNING)
