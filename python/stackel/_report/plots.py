@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+import numpy as np
+
 from .._input.arrays import Floats, Ints, check_choice
+from .._input.names import quote
+from .._input.warn import warn_user
 from .intervals import mean_and_margin
 from .text_table import printable
 
@@ -16,6 +20,8 @@ Log: TypeAlias = Literal["x", "y", "xy"] | None
 
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 """The properties under which matplotlib draws a string as it is."""
+
+_BAND: dict[str, Any] = {"alpha": 0.15, "linewidth": 0}
 
 LEGEND_ENTRIES = 10
 """The most lines that a legend names: as many as matplotlib has colours by default."""
@@ -62,10 +68,48 @@ def draw_totals(
     axes = _with_scales(ax, log)
     for name, rounds, samples in curves:
         mean, margin = mean_and_margin(samples)
-        colour = draw_line(axes, rounds, mean, name)
+        is_log = axes.get_yscale() == "log"
+        label = _with_gaps(name, quantity, rounds, mean) if is_log else name
+        colour = draw_line(axes, rounds, mean, label)
         if margin is not None:
-            axes.fill_between(rounds, mean - margin, mean + margin, color=colour, alpha=0.15, lw=0)
+            draw_band = _draw_log_band if is_log else _draw_band
+            draw_band(axes, rounds, mean, margin, colour)
     return _finish(axes, f"Cumulative {quantity}")
+
+
+def _draw_band(axes: Axes, rounds: Ints, mean: Floats, margin: Floats, colour: Any) -> None:
+    axes.fill_between(rounds, mean - margin, mean + margin, color=colour, **_BAND)
+
+
+def _draw_log_band(axes: Axes, rounds: Ints, mean: Floats, margin: Floats, colour: Any) -> None:
+    """The lines alone set the axis. Where a band reaches zero it has no foot, and is left out."""
+    from matplotlib.collections import PolyCollection
+
+    low, high = mean - margin, mean + margin
+    edges = np.flatnonzero(np.diff(low > 0, prepend=False, append=False))
+    outlines = []
+    for start, end in edges.reshape(-1, 2):
+        below, above = (np.column_stack([rounds, side])[start:end] for side in (low, high))
+        outlines.append(np.concatenate([below, above[::-1]]))
+    axes.add_collection(PolyCollection(outlines, color=colour, **_BAND), autolim=False)
+
+
+def _with_gaps(name: Any, quantity: str, rounds: Ints, values: Floats) -> Any:
+    """A curve's label on a logarithmic axis, which says what that cannot show of it."""
+    if values[-1] > 0:
+        # Nothing is lost of a total that merely starts at zero.
+        note = "not drawn where negative" if values.min() < 0 else None
+    else:
+        last = rounds[values > 0].max(initial=0)
+        note = f"not positive after round {last:,}" if last else "never positive"
+        whose = "" if name is None else f" of {quote(name)}"
+        warn_user(
+            f"the {quantity}{whose} is {note}, and ends at {values[-1]:.4g}, which a logarithmic "
+            'axis cannot show; use log="x", or leave log out'
+        )
+    if note is None:
+        return name
+    return note if name is None else f"{name} ({note})"
 
 
 def draw_mix(
