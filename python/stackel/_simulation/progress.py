@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
+from typing import Any
 
 from .cancel import watched
 
@@ -23,7 +26,17 @@ def progress_bar(
     if not wanted or watched():
         yield lambda done: None
         return
-    from tqdm.auto import tqdm
-
-    with tqdm(total=total, unit=f" {unit}", unit_scale=total is None or total >= 1000) as bar:
+    is_long = total is None or total >= 1000
+    with _bar_class()(total=total, unit=f" {unit}", unit_scale=is_long, miniters=1) as bar:
         yield lambda done: bar.update(max(done - bar.n, 0))
+
+
+@cache
+def _bar_class() -> Any:
+    """tqdm's bar, less its monitor: that thread outlives the bar, and a pool may fork beside it."""
+    with warnings.catch_warnings():
+        # A notebook without widgets gets the bar of text, which needs no apology.
+        warnings.filterwarnings("ignore", "IProgress not found")
+        from tqdm.auto import tqdm
+
+    return type("Bar", (tqdm,), {"monitor_interval": 0})
