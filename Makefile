@@ -45,6 +45,7 @@ figures: build $(VENV)/.dev
 	$(BIN)/python benches/regret.py
 	$(BIN)/python benches/quality_applications.py
 	$(BIN)/python benches/guarantee.py
+	$(BIN)/python benches/hard_worlds.py
 	$(BIN)/python benches/rough_payoffs.py
 	$(BIN)/python benches/beyond_the_paper.py
 	$(BIN)/python benches/real_data.py

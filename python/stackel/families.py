@@ -1,8 +1,8 @@
 """Seeded random problems, so that learners can be compared on the same ones.
 
-Each function returns a `Scenario`. Its contexts are uniform on [-1, 1], and its type mix is a flat
-Dirichlet draw. With `features=0` there is no context. An int `rng` gives the same problem in every
-release, for as long as NumPy's `default_rng` gives the same numbers.
+Each function returns a `Scenario`. Its contexts are uniform on [-1, 1], and but for `trap` its type
+mix is a flat Dirichlet draw. With `features=0` there is no context. An int `rng` gives the same
+problem in every release, for as long as NumPy's `default_rng` gives the same numbers.
 
 >>> import stackel as sk
 >>> scenario = sk.families.game(rng=0)
@@ -20,7 +20,7 @@ import numpy as np
 
 from ._files.scenario import Scenario
 from ._input import limits
-from ._input.arrays import RngLike, as_integer, as_seed
+from ._input.arrays import Floats, RngLike, as_integer, as_seed
 from ._problems.auction import Auction
 from ._problems.coverage import CoverageGame
 from ._problems.game import Game
@@ -31,18 +31,59 @@ from ._problems.security import security_game
 from ._simulation.contexts import Uniform
 from ._simulation.types import Categorical
 
-__all__ = ["auction", "game", "persuasion", "security"]
+__all__ = ["auction", "game", "persuasion", "security", "trap"]
 
 _ROUNDS = 2000
 
 
-def game(types: int = 4, actions: int = 4, features: int = 4, *, rng: RngLike = None) -> Scenario:
-    """A game with `actions` a side. Each weight is uniform on [-1, 1], over `features`."""
+def game(
+    types: int = 4,
+    actions: int = 4,
+    features: int = 4,
+    *,
+    rng: RngLike = None,
+    fixed_followers: bool = False,
+) -> Scenario:
+    """A game with `actions` a side. Each weight is uniform on [-1, 1], over `features`.
+
+    With `fixed_followers`, the followers' payoffs are uniform on [-1, 1] and ignore the context.
+    """
+    if not isinstance(fixed_followers, bool | np.bool_):
+        raise TypeError(f"fixed_followers must be True or False, not {fixed_followers!r:.50}")
     draw = _Draw(types, features, rng)
     actions = as_integer("actions", actions, 1, limits.MAX_ACTIONS)
-    leader, followers = draw.table(actions, actions), draw.table(draw.types, actions, actions)
+    leader, shape = draw.table(actions, actions), (draw.types, actions, actions)
+    followers = draw.constant(*shape) if fixed_followers else draw.table(*shape)
     names = _names("action", actions)
     return draw.scenario("game", Game(leader, followers), names, names)
+
+
+def trap(types: int = 5, actions: int = 3, *, rng: RngLike = None) -> Scenario:
+    """A game without a context, in which a learner that does not explore locks in.
+
+    The leader's action 0 is safe: it pays from 0.55 to 0.65, and all types answer it alike, so it
+    teaches nothing. Each other action pays from 0.95 to 1 against the types that match it, and
+    under 0.05 against the rest. Type `k` matches action `k % actions`, if that is not 0.
+
+    Under the uniform mix the safe action is best. But the types that match one of the other actions
+    have from 85% to 95% of the true mix, which makes that action far better.
+    """
+    draw = _Draw(as_integer("types", types, 2, limits.MAX_TYPES), 0, rng)
+    actions = as_integer("actions", actions, 2, limits.MAX_ACTIONS)
+    followers = draw.rng.uniform(0, 0.05, draw.checked(draw.types, actions, actions))
+    matches = np.arange(draw.types) % actions
+    followers[:, :, 0] += 0.1
+    followers[:, 0, 0] += draw.rng.uniform(0.5, 1, draw.types)
+    followers[np.arange(draw.types), matches, matches] += draw.rng.uniform(0.5, 1, draw.types)
+    leader = draw.rng.uniform(0, 0.05, (actions, actions)) + 0.95 * np.eye(actions)
+    leader[0] = draw.rng.uniform(0.55, 0.65)
+
+    is_common = matches == draw.rng.integers(1, matches.max() + 1)
+    share, mix = draw.rng.uniform(0.85, 0.95), np.zeros(draw.types)
+    for group, total in ((is_common, share), (~is_common, 1 - share)):
+        mix[group] = total * draw.rng.dirichlet(np.ones(group.sum()))
+    names = _names("action", actions)
+    return draw.scenario("game", Game(leader, followers), names, names, mix)
 
 
 def security(
@@ -116,6 +157,9 @@ class _Draw:
     def table(self, *shape: int) -> Any:
         if self.features:
             return self.moved(np.zeros(self.checked(*shape)), 1)
+        return self.constant(*shape)
+
+    def constant(self, *shape: int) -> Floats:
         return self.rng.uniform(-1, 1, self.checked(*shape))
 
     def moved(self, base: Any, reach: float) -> Any:
@@ -125,9 +169,14 @@ class _Draw:
         return Linear(weights / self.features, base)
 
     def scenario(
-        self, kind: str, problem: Problem, actions: Sequence[str], responses: Sequence[str]
+        self,
+        kind: str,
+        problem: Problem,
+        actions: Sequence[str],
+        responses: Sequence[str],
+        mix: Floats | None = None,
     ) -> Scenario:
-        mix = self.rng.dirichlet(np.ones(self.types))
+        mix = self.rng.dirichlet(np.ones(self.types)) if mix is None else mix
         return Scenario(
             title=f"Random {kind}",
             kind=kind,
