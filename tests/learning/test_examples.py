@@ -39,3 +39,15 @@ def test_the_park_example_learns(example, shared):
     share = example("park.py", shared / "data/lobeke-elephants.csv")
     assert 0 < share("payoffs as assumed") < 3
     assert share("payoffs as assumed") < share("payoffs off by") < 12
+
+
+def test_the_pricing_example_learns(example, tmp_path):
+    lost = example("pricing.py", tmp_path / "pricing.png")
+    assert 0 < lost("stackel") < 0.2 * lost("epsilon-greedy")
+    assert (tmp_path / "pricing.png").stat().st_size > 0
+
+
+def test_the_contracts_example_learns(example, tmp_path):
+    profit = example("contracts.py", tmp_path / "contracts.png")
+    assert profit("a random") < 0.97 * profit("knowing") < profit("learning")
+    assert (tmp_path / "contracts.png").stat().st_size > 0
