@@ -6,7 +6,7 @@ use stackel_core::candidates::{Automatic, Mixes, Request};
 use stackel_core::models::MixPrior;
 use stackel_core::numeric::Clock;
 use stackel_core::problems::{
-    self, Auction, Blurred, Coverage, Game, Persuasion, Situation, Teams,
+    self, Auction, Blurred, Coverage, Game, MenuProblem, Persuasion, Responses, Situation, Teams,
 };
 use stackel_core::regions::{Effort, Query, Solution, Status, Ties, WarmStart};
 use stackel_core::round::{Menu, Outlook};
@@ -106,8 +106,10 @@ impl Problem {
     }
 
     /// The same problem with logit followers.
-    fn with_rationality(&self, rationality: f64) -> Self {
-        Self(Box::new(Blurred::new(self.0.followers(), (1.0 / rationality).min(f64::MAX))))
+    fn with_rationality(&self, rationality: f64) -> PyResult<Self> {
+        let untabled = || Error::Invalid("rationality needs the followers' payoffs".into());
+        let followers = self.0.followers().ok_or_else(untabled).or_raise()?;
+        Ok(Self(Box::new(Blurred::new(followers, (1.0 / rationality).min(f64::MAX)))))
     }
 
     #[staticmethod]
@@ -145,6 +147,24 @@ impl Problem {
             (None, Some(delta)) => Persuasion::unvalued(sizes, prior, receivers, delta),
             (None, None) => Err(Error::Invalid("ties cannot favour unknown payoffs".into())),
         };
+        Ok(Self(Box::new(problem.or_raise()?)))
+    }
+
+    /// `outcomes` is given where the responses are chances.
+    #[staticmethod]
+    fn from_menu(
+        rows: usize,
+        types: usize,
+        utilities: &Table,
+        responses: Option<&Table>,
+        outcomes: Option<usize>,
+    ) -> PyResult<Self> {
+        let responses = match (responses.map(|table| table.0.clone()), outcomes) {
+            (None, _) => Responses::Unseen,
+            (Some(table), None) => Responses::Certain(table),
+            (Some(table), Some(outcomes)) => Responses::Chances { table, outcomes },
+        };
+        let problem = MenuProblem::new(rows, types, utilities.0.clone(), responses);
         Ok(Self(Box::new(problem.or_raise()?)))
     }
 
@@ -214,7 +234,7 @@ impl Problem {
         let mut problem = self.0.clone();
         // A user's callables run here, on the caller's thread.
         Situation::new(&mut *problem, context.as_deref()).or_raise()?;
-        let is_small = problem.followers().table().values().len() <= BRIEF;
+        let is_small = problem.followers().is_none_or(|own| own.table().values().len() <= BRIEF);
         let mut work = move |effort: Effort| -> Result<_> {
             let mut situation = Situation { problem: &mut *problem, context: context.as_deref() };
             let mut solution = Solution::default();
