@@ -100,3 +100,14 @@ def test_labels_are_kept_only_from_a_call_that_teaches_or_chooses():
         bandit.observe(pd.Series({"x": 1, "y": 2}), np.nan)
     bandit.predict(pd.DataFrame({"x": [1], "y": [2]}))
     assert state_of(bandit) == state_of(sk.OFUL())
+
+
+def test_positions_in_another_order_are_never_read_by_position():
+    bandit = sk.OFUL()
+    bandit.observe([1, 0], 1.0)
+    before = state_of(bandit)
+    with pytest.raises(ValueError, match="sort_index"):
+        bandit.observe(pd.Series([5, 1], index=[1, 0]), 1.0)
+    with pytest.raises(ValueError, match="sort_index"):
+        bandit.recommend(OFFERS.set_axis([1, 0], axis=1))
+    assert state_of(bandit) == before

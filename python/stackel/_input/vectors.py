@@ -10,12 +10,13 @@ import numpy as np
 from .arrays import Floats, as_floats, declared_shape, is_sparse
 from .frames import as_labelled, has_labelled_rows
 from .names import listing, match_columns
+from .numbering import is_shuffled, refuse_order
 
 Labels = list[str]
 
 
 def as_vectors(
-    name: str, value: Any, ndim: int, known: Labels | None
+    name: str, value: Any, ndim: int, known: Labels | None, is_used: bool = True
 ) -> tuple[Floats, Labels | None]:
     """A table of vectors or one vector, with its columns in the order of the `known` labels.
 
@@ -23,7 +24,7 @@ def as_vectors(
     """
     if ndim == 2 and has_labelled_rows(value):
         return _by_row(name, value, known)
-    array, labels = _read(name, value, ndim, known)
+    array, labels = _read(name, value, ndim, known, is_used)
     if labels is None or labels == known:
         return array, None
     # A frame that was made from an array is labelled by position, which names nothing.
@@ -57,7 +58,9 @@ def _is_positional(labels: Labels) -> bool:
     return all(label == str(position) for position, label in enumerate(labels))
 
 
-def _read(name: str, value: Any, ndim: int, known: Labels | None) -> tuple[Floats, Labels | None]:
+def _read(
+    name: str, value: Any, ndim: int, known: Labels | None, is_used: bool
+) -> tuple[Floats, Labels | None]:
     """The numbers in the order given, and the labels of their columns, as text."""
     found, labels = as_labelled(value), None
     if found is not None and (ndim == 1 or not (found.form == "row" or isinstance(value, tuple))):
@@ -69,7 +72,10 @@ def _read(name: str, value: Any, ndim: int, known: Labels | None) -> tuple[Float
         else:
             value = list(map(found.part, places))
         # A series' numbers may be those of the rows that it was taken from.
-        if found.form != "table" and not found.is_named and sorted(labels) != sorted(known or ()):
+        is_table, is_known = found.form == "table", sorted(labels) == sorted(known or ())
+        if is_shuffled(found.labels) and not is_known and (is_used or not is_table):
+            refuse_order(name, found.labels)
+        if not is_table and not found.is_named and not is_known:
             labels = None
     is_table = is_sparse(value) or (found is not None and found.form == "table")
     if ndim == 1 and is_table and len(value.shape) == 2 and value.shape[0] == 1:

@@ -79,7 +79,7 @@ class NativeBandit(Exploring):
 
     def _labelled(self, step: Callable[[Floats], _T], name: str, value: Any, ndim: int) -> _T:
         """Take a step on vectors of any form, and keep their labels if they are the first."""
-        array, labels = as_vectors(name, value, ndim, self._native.labels)
+        array, labels = as_vectors(name, value, ndim, self._native.labels, self._native.is_used)
         result = step(array)
         if labels is not None and self._native.is_used:
             self._native.set_labels(labels)
