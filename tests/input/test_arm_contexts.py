@@ -1,5 +1,6 @@
 """Contexts for `Arms` as people have them, and categories at every other entry point."""
 
+import datetime
 import enum
 from collections import namedtuple
 
@@ -42,7 +43,7 @@ TABLES = {
     "columns": lambda table: table.to_dict("list"),
     "reordered": lambda table: table[["plan", "age", "city"]],
     "rows": lambda table: [row for _, row in table.iterrows()],
-    "named tuples": lambda table: list(table.itertuples(index=False)),
+    "named tuples": lambda table: list(table.itertuples()),
     "lists": lambda table: table.to_numpy().tolist(),
     "objects": lambda table: table.to_numpy(),
     "NumPy records": lambda table: table.to_records(index=False),
@@ -105,6 +106,27 @@ def test_keys_and_categories_may_appear_late_and_a_missing_key_is_zero(copies):
         assert each.predict(asked)[:, 0] == pytest.approx([3, 3.5], abs=0.05)
 
 
+def test_a_text_enum_is_its_text_and_a_lone_categorical_is_a_column():
+    arms, city = trained(), enum.StrEnum("City", {"CAPITAL": "Lima"}).CAPITAL
+    assert arms.predict([{"city": city}]).tolist() == arms.predict([{"city": "Lima"}]).tolist()
+    arms = sk.Arms(1)
+    arms.observe_many(pd.Categorical([0, 1, 2] * 50), [0] * 150, [0, 1, 0] * 50)
+    assert arms.predict([[0], [1], [2]]).ravel() == pytest.approx([0, 1, 0], abs=0.02)
+
+
+def test_a_table_may_lack_rows_or_columns():
+    arms = sk.Arms(2)
+    assert arms.recommend_many(pd.DataFrame({"sky": []})) == []
+    assert len(arms.recommend_many(pd.DataFrame(index=range(3)))) == 3
+    assert len(arms.recommend_many({"sky": ["sun"]})) == 1
+
+
+def test_a_category_that_has_no_column_yet_is_uncertain():
+    contexts = [{"age": 50, "city": city, "plan": 0} for city in ("Oslo", "Kyiv")]
+    _, (known, new) = trained().predict(contexts, return_std=True)
+    assert np.all(new > 20 * known)
+
+
 def test_predicting_a_new_category_changes_nothing():
     arms = trained()
     before = state_of(arms)
@@ -121,7 +143,7 @@ REFUSED = [
     (lambda arms: arms.recommend(GOOD | {"plan": np.nan}), r"context\['plan'\] is missing"),
     (lambda arms: arms.recommend(GOOD | {"x": None}), r"context\['x'\] is missing"),
     (lambda arms: arms.recommend(GOOD | {"age": "old"}), "'age' has been a number"),
-    (lambda arms: arms.recommend(GOOD | {"x": [1, 2]}), "single number"),
+    (lambda arms: arms.recommend(GOOD | {"x": [1, 2]}), "one number or category"),
     (lambda arms: arms.recommend(GOOD | {"x": 1j}), "real numbers"),
     (lambda arms: arms.recommend([1.0, 2.0]), "must have 3 features, as before, but has 2"),
     (lambda arms: arms.recommend(np.array([30.5, "Oslo", 1])), "array of text"),
@@ -134,13 +156,23 @@ REFUSED = [
     (lambda arms: arms.recommend(GOOD, top=3), "top is 3"),
     (lambda arms: arms.recommend(GOOD, top=2, available=["b"]), "top is 2"),
     (lambda arms: arms.recommend(GOOD, top=0), "top must be at least 1"),
-    (lambda arms: arms.recommend_many(GOOD), "pass a list of one"),
+    (lambda arms: arms.recommend_many(GOOD), "even a list of one"),
     (lambda arms: arms.recommend_many({"id": list(map(str, range(10**5)))}), "categories in 'id'"),
     (lambda arms: arms.recommend({f"x{j}": 1 for j in range(2000)}), "too many features"),
     (lambda arms: arms.observe_many([GOOD] * 2, ["a", "c"], [1, 1]), "there is no arm 'c'"),
     (lambda arms: arms.observe_many([GOOD] * 2, ["a", "b"], [1, np.inf]), "utilities must be"),
     (lambda arms: arms.observe_many([GOOD] * 2, ["a"], [1, 1]), "have 2, 1 and 2"),
     (lambda arms: arms.observe_many(TABLE, pd.Series(PLAYED)[::-1], PAID), "another order"),
+    (lambda arms: arms.recommend(GOOD, available={"a": False, "b": True}), "list of names"),
+    (lambda arms: arms.observe_many([GOOD] * 2, {"a", "b"}, [1, 1]), "a set lacks"),
+    (lambda arms: arms.recommend(GOOD | {"city": 31.5}), "'city' has been text"),
+    (lambda arms: arms.recommend(np.array([25, "Oslo", "x"])), "array of text"),
+    (lambda arms: arms.recommend(next(pd.DataFrame({"a b": [1]}).itertuples())), "lost a column"),
+    (lambda arms: arms.recommend(GOOD | {"day": datetime.date(2020, 1, 1)}), "numbers or text"),
+    (lambda arms: arms.predict({"day": np.array([1], "datetime64[ns]")}), "holds times"),
+    (lambda arms: arms.predict(TABLE[:2].to_dict("index")), "must be a column"),
+    (lambda arms: arms.predict({"x": TABLE.age, "y": TABLE.age[::-1]}), "another order"),
+    (lambda arms: arms.predict(pd.DataFrame({"x": pd.array([True, None])})), "is missing"),
     (lambda arms: arms.add("a"), "already an arm 'a'"),
     (lambda arms: arms.add(np.nan), "must not be missing"),
     (lambda arms: arms.remove("c"), "there is no arm 'c'"),

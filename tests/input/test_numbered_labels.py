@@ -138,7 +138,7 @@ _RAIN = sk.Game(sk.Linear([[[1]]]), [[0]], features=["alert"])
     ],
 )
 def test_a_null_in_a_dictionary_encoded_column_is_refused(call):
-    with pytest.raises(ValueError, match="must be finite, but holds nan"):
+    with pytest.raises(TypeError, match="not categories"):
         call()
 
 

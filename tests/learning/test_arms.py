@@ -150,6 +150,20 @@ def test_arms_that_come_and_go_leave_the_others_as_they_were(features):
         assert copy.copy(arms).recommend(contexts[0], top=3) == arms.recommend(contexts[0], top=3)
 
 
+@pytest.mark.filterwarnings("ignore:a loss was far larger")
+@pytest.mark.parametrize("others", [0, 300])
+@pytest.mark.parametrize(("level", "scale"), [(0, 1e3), (0, 1e6), (1e3, 1)])
+def test_a_removed_arm_leaves_no_trace_of_its_scale(level, scale, others):
+    contexts, means, rewards = linear(4, 3, 4000)
+    arms = sk.Arms(4)
+    arms.observe_many(contexts[:1000], [3] * 1000, level + scale * rewards[:1000, 3])
+    played = np.arange(others) % 3
+    arms.observe_many(contexts[:others], played, rewards[np.arange(others), played])
+    arms.remove(3)
+    picks = play(arms, contexts[1000:], rewards[1000:])
+    assert loss(means[1000:, :3], picks) < 0.02
+
+
 def test_a_catalogue_can_be_emptied_and_filled_again(copies):
     arms = sk.Arms(["a"])
     arms.observe([1.0, 2.0], "a", 1)

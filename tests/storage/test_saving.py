@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from support.experiments import assert_same_run
 from support.families import standard
+from support.named_arms import ARMS
 from support.saved_objects import (
     BANDITS,
     DECIDERS,
@@ -42,7 +43,7 @@ def duplicate(request, path):
 
 
 def test_the_examples_cover_every_class_that_can_be_saved():
-    objects = every_object().values()
+    objects = [*every_object().values(), *(make() for make in ARMS.values())]
     text = "".join(text_of(value) for value in objects if hasattr(value, "save"))
     covered = {*re.findall(r'"kind": "(\w+)"', text), *(type(value).__name__ for value in objects)}
     modules = sk, sk.baselines, sk.adversaries
@@ -100,7 +101,7 @@ def test_only_problems_bandits_players_and_decisions_have_save():
     assert {name for name, value in public.items() if hasattr(value, "save")} == {
         *("Game", "security_game", "Auction", "Persuasion", "OFUL", "LogDetFTRL", "ResponseUCB"),
         *("Thompson", "Learner", "Random", "Optimal", "ExploreThenCommit", "Decision"),
-        "MenuProblem",
+        *("MenuProblem", "Arms"),
         "CoverageGame",
     }
 

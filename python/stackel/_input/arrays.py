@@ -7,14 +7,14 @@ import numbers
 import operator
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .columns import readable
+from .columns import readable, unwrapped
 from .limits import MAX_MAGNITUDE, MAX_TABLE_ENTRIES, check_limit
 from .numbering import in_numbered_order
 
@@ -66,11 +66,14 @@ def _is_categorical_type(kind: Any) -> bool:
 
 def _check_not_categories(name: str, value: Any) -> None:
     """NumPy would read a category that is named by a number as that number."""
+    value = unwrapped(value)
+    columns: Iterable[tuple[Any, Any]] = ()
     if hasattr(type(value), "iloc") and value.ndim == 2:
-        labels = (label for label, kind in value.dtypes.items() if _is_categorical_type(kind))
-        if (label := next(labels, None)) is None:
-            return
-        name = f"{name}[{label!r}]"
+        columns = value.dtypes.items()
+    elif hasattr(type(value), "column_names") and hasattr(type(value), "schema"):
+        columns = ((field.name, field.type) for field in value.schema)
+    if labels := [label for label, kind in columns if _is_categorical_type(kind)]:
+        name = f"{name}[{labels[0]!r}]"
     elif not is_categorical(value):
         return
     raise TypeError(

@@ -16,26 +16,14 @@ def unwrapped(value: Any) -> Any:
 
 
 def readable(value: Any) -> Any:
-    """`value`, or a list of such, with no encoding that hides a missing entry or stops NumPy."""
+    """`value`, or a list of such, with no encoding that stops NumPy."""
     if type(value) in (list, tuple) and not _PLAIN.issuperset(map(type, value)):
         return [item if type(item) in _PLAIN else readable(item) for item in value]
     if type(value) in _PLAIN:
         return value
     value = unwrapped(value)
     library = type(value).__module__.partition(".")[0]
-    if library == "pyarrow":
-        return _decoded(sys.modules[library], value)
     return _narrowed(sys.modules[library], value) if library == "polars" else value
-
-
-def _decoded(arrow: Any, value: Any) -> Any:
-    """NumPy is given some other row's value for a null in a dictionary-encoded column."""
-    if isinstance(value, arrow.Table | arrow.RecordBatch):
-        return arrow.table([_decoded(arrow, part) for part in value.columns], value.schema.names)
-    is_column = isinstance(value, arrow.Array | arrow.ChunkedArray)
-    if is_column and arrow.types.is_dictionary(value.type) and value.null_count:
-        return value.cast(value.type.value_type)
-    return value
 
 
 def _narrowed(polars: Any, value: Any) -> Any:

@@ -8,15 +8,17 @@ from __future__ import annotations
 import enum
 import itertools
 import numbers
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .arrays import Floats, as_floats, as_number, is_categorical, is_sparse
+from .arrays import Floats, as_floats, as_number, declared_shape, is_categorical, is_sparse
 from .frames import Labelled, as_labelled, has_labelled_rows
 from .limits import MAX_ARM_FEATURES, MAX_CATEGORIES, MAX_TABLE_ENTRIES, check_limit
 from .names import listing, quote
+from .vectors import check_same_rows
 
 Key: TypeAlias = str | int
 """A name, or the place of a value that came with none."""
@@ -40,6 +42,8 @@ class Encoding:
         self._places: dict[Column, int] = {}
         self._categories: dict[Key, int] = {}
         """For each key, how many categories it has. A numeric one has none."""
+        self._numbered: set[Key] = set()
+        """The keys that have a category which is named by a number."""
         self.plain_length = 0
         """The length of an array that needs no encoding, or 0 if none is known."""
         self.extend([(key, category) for key, category in columns])
@@ -54,6 +58,8 @@ class Encoding:
     def extend(self, columns: list[Column]) -> None:
         for key, category in columns:
             self._places[key, category] = len(self._places)
+            if isinstance(category, int | float):
+                self._numbered.add(key)
             self._categories[key] = self._categories.get(key, 0) + (category is not None)
         self.plain_length = 0 if any(self._categories.values()) else len(self)
 
@@ -71,7 +77,12 @@ class Encoding:
         if found is not None and found.form == "row":
             raise TypeError("contexts must be a table, not a series; use its to_frame()")
         if found is not None:
-            return draft.table(_columns(self, "contexts", found))
+            columns = _columns(self, "contexts", found)
+            for _, column in columns[1:] if found.form == "mapping" else ():
+                check_same_rows(columns[0][1], column, "a column of contexts")
+            return draft.table(columns, (*declared_shape(contexts), 0)[0])
+        if is_categorical(contexts):
+            return draft.table([(self.keys_by_place("each of contexts", 1)[0], contexts)])
         if isinstance(contexts, str | bytes) or not hasattr(contexts, "shape"):
             if not isinstance(contexts, Sequence) or isinstance(contexts, str | bytes):
                 raise TypeError(f"contexts must be a table, not {type(contexts).__name__}")
@@ -118,6 +129,7 @@ class _Draft:
         self._known = known
         self._places: dict[Column, int] = {}
         self._categories: dict[Key, int] = {}
+        self._numbered = set(known._numbered)
 
     def _count(self, key: Key) -> int | None:
         return self._categories.get(key, self._known._categories.get(key))
@@ -146,11 +158,25 @@ class _Draft:
         """A value's column, and its number there."""
         if type(value) in _NUMBERS and not is_category and not self._count(key):
             return self._place(key, None), _number(name, key, value)
-        if is_category or isinstance(value, str | bytes | enum.Enum) or self._count(key):
-            return self._place(key, _category(f"{name}[{key!r}]", value)), 1.0
-        if value is None or type(value).__name__ == "NAType":
-            raise _missing(f"{name}[{key!r}]")
-        return self._place(key, None), as_number(f"{name}[{key!r}]", value)
+        where = f"{name}[{key!r}]"
+        if value is None or type(value).__name__ in ("NAType", "NaTType"):
+            raise _missing(where)
+        is_text = isinstance(value, str | bytes | enum.Enum)
+        if not (is_category or is_text or self._count(key)):
+            if not isinstance(value, numbers.Number) and getattr(value, "shape", None) != ():
+                raise TypeError(
+                    f"{where} must be one number or category, not {type(value).__name__}; "
+                    "turn it into numbers or text"
+                )
+            return self._place(key, None), as_number(where, value)
+        category = _category(where, value)
+        if not isinstance(category, str) and key not in self._numbered:
+            if not (is_category or is_text):
+                raise TypeError(
+                    f"the feature {quote(key)} has been text, but is now the number {value}"
+                )
+            self._numbered.add(key)
+        return self._place(key, category), 1.0
 
     def row(self, name: str, entries: Iterable[tuple[Key, Any, bool]]) -> list[tuple[int, float]]:
         return [self._cell(name, *entry) for entry in entries]
@@ -174,9 +200,10 @@ class _Draft:
     def _column(self, key: Key, values: Any) -> tuple[Any, Floats]:
         """The column of each value, or of all, and their numbers."""
         name, is_category = f"contexts[{key!r}]", is_categorical(values)
-        if isinstance(values, str | bytes) or not hasattr(values, "__len__"):
-            raise TypeError(f"{name} must be a column; for one context, pass a list of one")
-        if not is_category and not self._count(key) and _is_numeric(values):
+        _check_not_times(name, values)
+        if isinstance(values, str | bytes | Mapping) or not hasattr(values, "__len__"):
+            raise TypeError(f"{name} must be a column; pass rows as a list, even a list of one")
+        if len(values) and not is_category and not self._count(key) and _is_numeric(values):
             return self._place(key, None), as_floats(name, values, 1, per_round=True)
         cells = [self._cell("contexts", key, value, is_category) for value in as_list(values)]
         return np.array([place for place, _ in cells], int), np.array([it for _, it in cells])
@@ -184,6 +211,8 @@ class _Draft:
     def finish(
         self, count: int, rows: list[list[tuple[int, float]]], columns: list[tuple[Any, Floats]]
     ) -> Encoded:
+        if count == 0:
+            return Encoded(np.zeros((0, len(self._known))), [])
         width = len(self._known) + len(self._places)
         check_limit("entries in contexts, with their categories", count * width, MAX_TABLE_ENTRIES)
         table = np.zeros((count, width))
@@ -212,7 +241,8 @@ def _is_plain_row(context: Any) -> bool:
 def _is_numeric(values: Any) -> bool:
     """Whether a column, or a list of rows, holds plain numbers alone."""
     if hasattr(values, "dtype"):
-        return getattr(values.dtype, "kind", "O") in "biuf"
+        has_gaps = hasattr(type(values), "hasnans") and values.hasnans
+        return getattr(values.dtype, "kind", "O") in "biuf" and not has_gaps
     kinds = set(map(type, values))
     if kinds <= {list, tuple}:
         return set(map(type, itertools.chain.from_iterable(values))) <= _NUMBERS
@@ -230,6 +260,8 @@ def _entries(known: Encoding, name: str, context: Any) -> list[tuple[Key, Any, b
         if 0 in known._categories:
             raise ValueError(f"{name} is needed, since the earlier ones had features")
         return []
+    if type(context).__name__ == "Pandas" and isinstance(context, tuple):
+        context = _from_itertuples(name, context)
     if (found := as_labelled(context)) is not None:
         pairs = _columns(known, name, found)
         if found.form != "table" and getattr(context, "shape", ()) != (1,):
@@ -239,9 +271,12 @@ def _entries(known: Encoding, name: str, context: Any) -> list[tuple[Key, Any, b
             return [(key, value, is_categorical(context)) for key, value in pairs]
         if lengths := {len(column) for _, column in pairs} - {1}:
             raise ValueError(f"{name} must be one row, but has {lengths.pop()}")
+        for key, column in pairs:
+            _check_not_times(f"{name}[{key!r}]", column)
         return [(key, as_list(column)[0], is_categorical(column)) for key, column in pairs]
     if isinstance(context, set | frozenset):
         raise TypeError(f"{name} must have an order or names, which a set lacks")
+    _check_not_times(name, context)
     is_category = is_categorical(context)
     if is_sparse(context) or np.ma.isMaskedArray(context):
         context = as_floats(name, context)
@@ -255,10 +290,23 @@ def _entries(known: Encoding, name: str, context: Any) -> list[tuple[Key, Any, b
     return [(key, value, is_category) for key, value in zip(keys, values, strict=True)]
 
 
+def _from_itertuples(name: str, row: Any) -> dict[str, Any]:
+    """pandas puts the index first, and renames a column whose label is no identifier."""
+    if any(field.startswith("_") for field in row._fields):
+        raise ValueError(f"{name} has lost a column's name in itertuples; use to_dict('records')")
+    return {field: value for field, value in row._asdict().items() if field != "Index"}
+
+
+def _check_not_times(name: str, values: Any) -> None:
+    """NumPy lists times in nanoseconds as whole numbers."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+        raise TypeError(f"{name} holds times; turn them into numbers or text, such as the weekday")
+
+
 def _check_not_numerals(name: str, texts: Any) -> None:
     """NumPy turns a row's numbers into text if another of its entries is text."""
     for text in map(str, texts.astype(str).flat):
-        if "." in text and text.lstrip("-").replace(".", "", 1).isdigit():
+        if re.fullmatch(r"-?\d+(\.\d*)?(e[-+]\d+)?", text):
             raise TypeError(
                 f"{name} is an array of text that holds the number {text}; "
                 "pass a list, a mapping or an array of objects"
@@ -280,13 +328,12 @@ def _missing(name: str) -> ValueError:
 def _category(name: str, value: Any) -> Category:
     """A form of it that a file can hold. Numbers that are equal are one category."""
     if isinstance(value, enum.Enum):
-        return value.name
+        # A frame holds such a member as its value.
+        return _category(name, value.value) if isinstance(value, str | int) else value.name
     if isinstance(value, str):
         return str(value)
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        raise _missing(name)
     if isinstance(value, numbers.Integral | np.bool_):
         return int(value)
     if isinstance(value, numbers.Real):

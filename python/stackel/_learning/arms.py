@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import threading
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, Literal, Self, overload
 
 import numpy as np
@@ -156,7 +156,8 @@ class Arms(Saveable):
     def observe_many(self, contexts: Any, arms: Iterable[Hashable], utilities: ArrayLike) -> None:
         """Learn from each row in turn, as `observe` would. If any is refused, none is learned.
 
-        `contexts` may be `None`. After Ctrl-C, all rows are still learned.
+        `contexts` may be `None`. New categories all get their columns first. After Ctrl-C, all
+        rows are still learned.
         """
         earned = as_floats("utilities", utilities, 1, per_round=True)
         check_same_rows(contexts, utilities)
@@ -191,11 +192,14 @@ class Arms(Saveable):
             rows, _ = self._encoding.many([None] if contexts is None else contexts)
             shape = len(rows), len(self._names)
             check_limit("rows times arms", shape[0] * shape[1], MAX_TABLE_ENTRIES)
-            # No arm has a weight yet on a column that is new.
-            known = rows[:, : len(self._encoding)]
+            # No arm has a weight yet on a column that is new, so that adds only to the error.
+            known, new = np.hsplit(rows, [len(self._encoding)])
+            unseen = self._native.prior_error() * np.sqrt(np.count_nonzero(new, axis=1))
             parts = [self._native.predict(part, return_std) for part in self._slices(known)]
         means, errors = (np.concatenate([[], *(part[side] for part in parts)]) for side in (0, 1))
-        return (means.reshape(shape), errors.reshape(shape)) if return_std else means.reshape(shape)
+        if not return_std:
+            return means.reshape(shape)
+        return means.reshape(shape), np.hypot(errors.reshape(shape), unseen[:, None])
 
     def reseed(self, rng: RngLike = None) -> None:
         """Keep what was learned, and draw from here on by this seed. `OFUL` makes no draws."""
@@ -226,8 +230,8 @@ class Arms(Saveable):
 
     def _flags(self, available: Iterable[Hashable]) -> list[bool]:
         flags = [False] * len(self._names)
-        for name in _listed("available", available):
-            if isinstance(name, bool | np.bool_) and type(self._names[0]) is not bool:
+        for name in _listed("available", available, needs_order=False):
+            if isinstance(name, bool | np.bool_) and bool not in map(type, self._names):
                 raise TypeError("available must list the arms' names, not a flag for each arm")
             if flags[place := self._place("available", name)]:
                 raise ValueError(f"available names the arm {quote(name)} twice")
@@ -297,8 +301,10 @@ def _as_settings(bandit: Any) -> OFUL | Thompson:
     return (OFUL if isinstance(bandit, OFUL) else Thompson)(**bandit._arguments())
 
 
-def _listed(argument: str, names: Any) -> list[Any]:
-    if isinstance(names, str | bytes) or not isinstance(names, Iterable):
+def _listed(argument: str, names: Any, *, needs_order: bool = True) -> list[Any]:
+    if needs_order and isinstance(names, set | frozenset):
+        raise TypeError(f"{argument} must be in an order, which a set lacks")
+    if isinstance(names, str | bytes | Mapping) or not isinstance(names, Iterable):
         raise TypeError(f"{argument} must be a list of names, not {type(names).__name__}")
     return as_list(names)
 
@@ -308,8 +314,6 @@ def _as_names(names: Any) -> list[Any]:
         count = as_integer("names", names)
         check_limit("arms", count, MAX_ARMS)
         return list(range(count))
-    if isinstance(names, set | frozenset):
-        raise TypeError("names must be in an order, which a set lacks; pass sorted(names)")
     check_limit("arms", len(names) if hasattr(names, "__len__") else 0, MAX_ARMS)
     return list(map(_as_name, _listed("names", names)))
 

@@ -161,6 +161,10 @@ impl Arms {
         Ok((PyArray1::from_vec(py, found.means), PyArray1::from_vec(py, found.errors)))
     }
 
+    fn prior_error(&self) -> PyResult<f64> {
+        Ok(self.0.lock()?.prior_error())
+    }
+
     fn reseed(&self, seed: u64) -> PyResult<()> {
         self.0.lock().map(|mut arms| arms.reseed(seed))
     }

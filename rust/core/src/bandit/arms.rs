@@ -71,6 +71,12 @@ impl Arms {
         self.bandit.regression.has_capped_loss()
     }
 
+    /// The standard error that a feature adds before any round has had it.
+    pub fn prior_error(&self) -> f64 {
+        let model = &self.bandit.regression;
+        if model.count() == 0.0 { 0.0 } else { model.noise() / model.ridge().sqrt() }
+    }
+
     pub fn reseed(&mut self, seed: u64) {
         self.bandit.rng.iter_mut().for_each(|rng| *rng = stream(seed));
     }

@@ -62,6 +62,11 @@ impl Moments {
         larger(self.sums[self.line(j).start], 0.0)
     }
 
+    /// The same of the products of entry `i` and a later entry `j`.
+    pub fn product(&self, i: usize, j: usize) -> f64 {
+        self.sums[self.line(i).start + j - i]
+    }
+
     #[inline(always)]
     pub fn add(&mut self, row: &[f64], weight: f64) {
         let side = row.len();

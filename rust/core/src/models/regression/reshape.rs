@@ -2,7 +2,8 @@
 
 use super::{Moments, Regression};
 use crate::models::Gaussian;
-use crate::numeric::larger;
+use crate::numeric::{add_scaled, larger, per_scale};
+use crate::settings::SETTINGS;
 
 impl Regression {
     /// Adds a last block, which has no rows.
@@ -25,7 +26,8 @@ impl Regression {
         }
         let intercept = self.width() - 1;
         let known = &mut self.known;
-        let mut rows = known.moments.remove(block).square(intercept);
+        let removed = known.moments.remove(block);
+        let mut rows = removed.square(intercept);
         rows += known
             .held
             .extract_if(.., |held| held.block == block)
@@ -36,6 +38,44 @@ impl Regression {
         let count = larger(known.count - rows * (1.0 - known.faded), 0.0);
         known.squares *= count / larger(known.count, 1.0);
         known.count = count;
+        if known.is_settled {
+            self.free_units_from(&removed);
+        } else if rows > 0.0 {
+            self.refit();
+        }
+    }
+
+    /// Takes the level and the unit of the targets anew, if they came from rows that have been removed.
+    fn free_units_from(&mut self, removed: &Moments) {
+        let intercept = self.width() - 1;
+        let target = self.dimension();
+        let sums = |own: &Moments| {
+            [own.square(intercept), own.product(intercept, target), own.square(target)]
+        };
+        let mut left = [0.0; 3];
+        self.known.moments.iter().for_each(|own| add_scaled(&mut left, 1.0, &sums(own)));
+        if left[0] == 0.0 && self.known.held.is_empty() {
+            return self.restart();
+        }
+        let mean = left[1] * per_scale(left[0]);
+        let spread = |[rows, sum, squares]: [f64; 3]| {
+            larger((squares - 2.0 * mean * sum) * per_scale(rows) + mean * mean, 0.0).sqrt()
+        };
+        if sums(removed)[0] == 0.0
+            || spread(sums(removed)) <= SETTINGS.outlier_factor * spread(left)
+        {
+            return;
+        }
+        let shrinkage = SETTINGS.significance * spread(left);
+        let stretch = if shrinkage > 1e-100 { 1.0 / shrinkage } else { 0.0 };
+        let known = &mut self.known;
+        for moments in &mut known.moments {
+            moments.convert(|row| row[target] = (row[target] - mean * row[intercept]) * stretch);
+        }
+        known.level += mean * known.unit;
+        known.unit *= shrinkage;
+        known.outliers.largest = [known.unit; 3];
+        self.refit();
     }
 
     /// Adds last features, which were zero in all rows so far. A row has one share, and some features.
