@@ -145,12 +145,13 @@ impl Hedge {
             let attacker = ground.attackers.of(kind);
             self.logits.extend((0..n).map(|target| attacker.lead(target, pivot, coverage).0));
             let logits = &mut self.logits[kind * n..];
-            // Under doubt each gap has a scale of its own. Measured from a pivot that has been passed,
-            // they could rank the targets wrongly.
+            // Under doubt each gap has a scale of its own. Measured from a pivot that has been left
+            // behind, they could rank the targets wrongly. Near a tie the pivot stays, as the slopes assume.
             let passes =
                 |best: usize, target: usize| self.is_in_doubt && logits[target] > logits[best];
             let best =
                 (0..n).fold(pivot, |best, target| if passes(best, target) { target } else { best });
+            let best = if logits[best] * rates[best] > REACH { best } else { pivot };
             let top = logits[best];
             for (target, logit) in logits.iter_mut().enumerate() {
                 *logit = (*logit - top) * rates[if target == pivot { best } else { target }];
