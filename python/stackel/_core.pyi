@@ -14,6 +14,7 @@ __all__ = [
     "FORMAT_VERSION",
     "VERSION",
     "Arena",
+    "Arms",
     "Bandit",
     "Contexts",
     "Decision",
