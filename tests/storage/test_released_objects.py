@@ -83,6 +83,9 @@ def test_a_learner_goes_on_about_as_well_as_a_new_one(path):
         return sk.simulate(player, contexts, types, 200, world=world, rng=0).regret[-1]
 
     new = afresh(path)
+    # Some files hold no seed.
+    learner.reseed(0)
+    new.reseed(0)
     assert regret(learner) < 1.5 * regret(new) + 0.3 * regret(sk.baselines.Random(world, rng=0))
 
 
