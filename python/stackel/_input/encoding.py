@@ -16,6 +16,7 @@ import numpy as np
 
 from .arrays import Floats, as_floats, as_number, declared_shape, is_categorical, is_sparse
 from .frames import Labelled, as_labelled, has_labelled_rows
+from .labels import is_positions
 from .limits import MAX_ARM_FEATURES, MAX_CATEGORIES, MAX_TABLE_ENTRIES, check_limit
 from .names import listing, quote
 from .vectors import check_same_rows
@@ -108,7 +109,7 @@ class Encoding:
     def keys_by_label(self, name: str, found: Labelled) -> Sequence[Key]:
         """A frame that was made from an array is labelled by position, which names nothing."""
         labels = found.labels
-        if found.form != "mapping" and labels == tuple(range(len(labels))):
+        if found.form != "mapping" and is_positions(labels):
             return self.keys_by_place(name, len(labels))
         keys = ["_".join(map(str, it)) if isinstance(it, tuple) else str(it) for it in labels]
         if len(set(keys)) < len(keys):

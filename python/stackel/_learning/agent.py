@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arrays import Floats, RngLike, as_seed
-from .._problems.candidates import FALLBACK_WARNING, warn_user
+from .._input.warn import warn_user
+from .._problems.candidates import FALLBACK_WARNING
 from .._problems.decision import Decision
 from .._problems.definition import Built
 from .._problems.problem import Problem, as_problem

@@ -24,7 +24,7 @@ from .._input.encoding import Column, Encoded, Encoding, as_list
 from .._input.limits import MAX_ARMS, MAX_TABLE_ENTRIES, check_limit
 from .._input.names import listing, quote, suggestion
 from .._input.vectors import check_same_rows
-from .._problems.candidates import warn_user
+from .._input.warn import warn_user
 from .._storage.objects import Saveable
 from . import draws, forks
 from .bandits import CAPPED_WARNING, OFUL, Thompson

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arrays import Floats, RngLike, as_floats, as_integer, as_number, as_seed
 from .._input.vectors import as_vectors, check_same_rows, could_name_arms
-from .._problems.candidates import warn_user
+from .._input.warn import warn_user
 from .._storage.objects import Saveable
 from . import draws
 

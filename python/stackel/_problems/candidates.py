@@ -22,7 +22,6 @@ from .._input.arrays import (
     frozen,
 )
 from .._input.limits import MAX_GRID_POINTS, MAX_SEARCH_BUDGET
-from .._input.warn import warn_user as warn_user
 from .._storage.objects import Storable
 from .definition import Built, Definition
 from .features import is_labelled
