@@ -4,7 +4,7 @@ use std::any::Any;
 
 use dyn_clone::DynClone;
 
-use super::{Enumerate, Followers, Solve, UnknownPayoffs, Unknowns};
+use super::{Enumerate, Followers, Solve, Teams, UnknownPayoffs, Unknowns};
 use crate::numeric::Rng;
 use crate::round::{Decision, Event, Factors, Outlook};
 use crate::{Context, Result};
@@ -31,6 +31,11 @@ pub trait Problem: Any + DynClone + Send + Sync {
 
     /// Takes over any work that another problem has done in this context and that it would repeat.
     fn borrow_work(&mut self, _other: &dyn Problem) {}
+
+    /// The same problem with other teams, if it is a game by coverage. It is in no context yet.
+    fn with_teams(&self, _teams: &Teams) -> Option<Box<dyn Problem>> {
+        None
+    }
 
     /// `None` where the strategies that matter cannot be listed.
     fn enumerator(&mut self) -> Option<&mut dyn Enumerate> {

@@ -6,7 +6,7 @@ mod solve;
 use solve::ClimbScratch;
 
 use crate::problems::{
-    Answers, Enumerate, Followers, Problem, Rules, Shape, Solve, UnknownPayoffs, Varies,
+    Answers, Enumerate, Followers, Problem, Rules, Shape, Solve, Teams, UnknownPayoffs, Varies,
 };
 use crate::regions::Spread;
 use crate::round::{Menu, Outlook};
@@ -49,6 +49,12 @@ impl Blurred {
         &*self.sharp
     }
 
+    /// [`Problem::with_teams`], as a blurred problem.
+    pub fn restaffed(&self, teams: &Teams) -> Option<Self> {
+        let sharp = self.sharp.with_teams(teams)?;
+        Some(Self::new(sharp.followers()?, self.spread.noise))
+    }
+
     /// Takes the followers' likeliest payoffs in the next context. Their spread is the caller's to fill.
     pub fn believe(&mut self, payoffs: &[f64]) -> &mut Spread {
         self.shape.varies = Varies::Responses;
@@ -85,6 +91,10 @@ impl Problem for Blurred {
 
     fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
         assess(&*self.sharp, &self.spread, strategy, outlook);
+    }
+
+    fn with_teams(&self, teams: &Teams) -> Option<Box<dyn Problem>> {
+        Some(Box::new(self.restaffed(teams)?))
     }
 
     fn rules(&self) -> &dyn Rules {

@@ -140,6 +140,11 @@ impl Problem for Coverage {
         }
     }
 
+    fn with_teams(&self, teams: &Teams) -> Option<Box<dyn Problem>> {
+        let [defender, table] = [&self.defender, &self.table].map(Table::clone);
+        Some(Box::new(Self::new(self.layout.types(), teams.clone(), defender, table, self.ties)))
+    }
+
     fn rules(&self) -> &dyn Rules {
         self
     }
