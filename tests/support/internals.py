@@ -14,6 +14,7 @@ NAMES = {
     "optimal_design": "stackel._core.optimal_design",
     "limits": "stackel._input.limits",
     "match_columns": "stackel._input.names.match_columns",
+    "find_name": "stackel._input.names.find_name",
     "lp_extreme_points": "stackel._reference.lp_enumeration.extreme_points",
     "solve_milp": "stackel._reference.milp.solve",
     "SIMPLEX_CORNERS": "stackel._report.simplex_plot.CORNERS",

@@ -1,14 +1,18 @@
 """Match the names that people type to the names that a problem declares."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any
 
 from .limits import MAX_FEATURES, check_limit
 
 _SHOWN_CHARACTERS = 40
 _SHOWN_NAMES = 12
+# Only between two digits does a gap carry meaning: 11_2 is not 1_12, nor 112.
+_IDLE_GAP = re.compile(r"(?<!\d) | (?!\d)")
 
 
 def as_feature_names(names: Any) -> tuple[str, ...]:
@@ -25,9 +29,21 @@ def as_feature_names(names: Any) -> tuple[str, ...]:
 
 
 def fold(name: object) -> str:
-    """The part of a name that matters: no case, spacing, underscores or invisible marks."""
+    """The part of a name that matters: no case or invisible marks, and gaps only between digits."""
+    return _IDLE_GAP.sub("", " ".join(_words(name)))
+
+
+def _words(name: object) -> list[str]:
     text = unicodedata.normalize("NFKC", str(name)).casefold()
-    return "".join(text.split()).replace("_", "").replace("\ufeff", "").replace("\u200b", "")
+    return text.replace("\ufeff", "").replace("\u200b", "").replace("_", " ").split()
+
+
+def _are_alike(name: str, other: str) -> bool:
+    """Whether two names fold alike, and have no gap that moved: `ab_c` is `abc`, but not `a_bc`."""
+    if fold(name) != fold(other):
+        return False
+    gaps, others = (set(accumulate(map(len, _words(text)))) for text in (name, other))
+    return gaps <= others or others <= gaps
 
 
 def quote(value: object) -> str:
@@ -55,7 +71,7 @@ def find_name(argument: str, what: str, name: str, known: Sequence[str]) -> int:
     """The position of a name that someone typed. An exact match wins over a loose one."""
     if name in known:
         return known.index(name)
-    fits = [position for position, other in enumerate(known) if fold(other) == fold(name)]
+    fits = [position for position, other in enumerate(known) if _are_alike(name, other)]
     if not fits:
         raise ValueError(
             f"{argument}: there is no {what} {quote(name)}{suggestion(name, known)}; "
@@ -79,7 +95,7 @@ def match_columns(wanted: Sequence[str], found: Sequence[object]) -> list[int]:
 
     taken: dict[int, str] = {}
     for name in wanted:
-        fits = loose.get(fold(name), [])
+        fits = [place for place in loose.get(fold(name), []) if _are_alike(name, names[place])]
         fits = [position for position in fits if names[position] == name] or fits
         if not fits:
             needed = {fold(other) for other in wanted}
