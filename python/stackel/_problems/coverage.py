@@ -18,6 +18,7 @@ from .._input.limits import (
     MAX_TYPES,
     check_limit,
 )
+from .._input.positions import as_positions
 from .._report.coverage_plot import draw_coverage
 from .axes import Order
 from .decision import Decision
@@ -96,23 +97,21 @@ class CoverageGame(Problem):
     def plot(
         self,
         plan: Decision | ArrayLike,
-        positions: ArrayLike | None = None,
+        positions: Any = None,
         *,
         ax: Axes | None = None,
     ) -> Axes:
         """Draw a coverage, or a decision's coverage and patrol, on `ax` or on a new figure.
 
         With `positions`, an `x` and a `y` for each target, it is a map, and otherwise sorted bars.
+        A frame or a mapping with a `longitude` and a `latitude` is drawn in its true shape.
         """
         built = self._resolve(None)
         coverage = self._as_strategy(plan.strategy if isinstance(plan, Decision) else plan, built)
         built.native.check_strategies("strategy", coverage)
-        positions = self._order.align("positions", positions, "target", None)
-        places = None if positions is None else as_floats("positions", positions)
-        if places is not None and places.shape != (len(coverage), 2):
-            raise ValueError(
-                f"positions must have shape ({len(coverage)}, 2), but has shape {places.shape}"
-            )
+        places = None
+        if positions is not None:
+            places = as_positions(positions, len(coverage), self._order.align)
         patrol = plan.action if isinstance(plan, CoverageDecision) else None
         return draw_coverage(ax, coverage, patrol, places, self._names)
 
