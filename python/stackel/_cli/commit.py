@@ -16,7 +16,7 @@ from .._problems.security import security_game
 from .._report.coverage_plot import draw_coverage
 from .._report.strategy_plot import draw_strategy
 from .._report.text_table import columns
-from .._storage.atomic import locked
+from .._storage.lock import locked
 from . import figures, plans
 from .options import add_context, add_reader_options, apply_settings, picture_path, whole
 from .output import print_json, print_lines, reporting

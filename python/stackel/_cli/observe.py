@@ -12,7 +12,7 @@ from .._problems.decision import Decision
 from .._problems.game import Game
 from .._problems.persuasion import Persuasion
 from .._report.text_table import columns
-from .._storage.atomic import locked
+from .._storage.lock import locked
 from . import plans, summary
 from .options import finite, whole
 from .output import amount, print_json, print_lines, reporting
