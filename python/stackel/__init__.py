@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 
 from . import _core, adversaries, baselines, families
 from ._files.contexts import read_contexts
+from ._files.history import read_history
 from ._files.nfg import read_nfg
 from ._files.scenario import Scenario, read_scenario
 from ._input.method_names import name_methods_after as _name_methods_after
@@ -64,6 +65,7 @@ __all__ = [
     "families",
     "load",
     "read_contexts",
+    "read_history",
     "read_nfg",
     "read_scenario",
     "security_game",

@@ -39,7 +39,7 @@ NAMES = {
     "SAVE_COST": "stackel._simulation.checkpoint._MAX_COST",
     "COMMAND_EXPERIMENTS": "stackel._cli.paper.EXPERIMENTS",
     "BLOCK_CHARACTERS": "stackel._files.rows.BLOCK_CHARACTERS",
-    "SAMPLE_LINES": "stackel._files.contexts.SAMPLE_LINES",
+    "SAMPLE_LINES": "stackel._files.table.SAMPLE_LINES",
     "read_plain_rows": "stackel._files.body.Body._read_plain",
     "read_scenario_contexts": "stackel._files.scenario.context_source.read_contexts",
 }

@@ -136,7 +136,7 @@ def _draw(result: summary.Result, path: Path) -> None:
             context = None if scenario._landmarks is None else scenario._landmarks[0]
             # A copy, so that the picture shows the first plan of the summary.
             problem.plot(
-                copy.deepcopy(result.learner).commit(context), scenario.positions, ax=panels[-1]
+                copy.deepcopy(result.learner).commit(context), scenario._map, ax=panels[-1]
             )
         for name, played in runs.items():
             played.plot("regret", ax=panels[0], labels=name)

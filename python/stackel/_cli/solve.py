@@ -10,6 +10,7 @@ from .._files.scenario.words import describe_mixed_strategy
 from .._files.text import naming
 from .._input.arrays import Floats
 from .._input.names import listing, quote
+from .._input.positions import Positions
 from .._problems.coverage import CoverageGame
 from .._problems.game import Game
 from .._problems.problem import Commitment, Problem
@@ -71,7 +72,7 @@ def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list
     mix = types._mix(context) if isinstance(types, Softmax) else scenario.type_probabilities
     question = mix, context if features else None
     best = _solve(
-        arguments, scenario.title, scenario.world, *question, scenario.actions, scenario.positions
+        arguments, scenario.title, scenario.world, *question, scenario.actions, scenario._map
     )
     answers = {}
     if scenario.responses and best.responses is not None:
@@ -89,7 +90,7 @@ def _solve(
     mix: Floats | None,
     context: Floats | None,
     actions: tuple[str, ...],
-    positions: Floats | None = None,
+    positions: Positions | None = None,
 ) -> Commitment:
     """The best commitment, which `--plot` also draws."""
     is_drawn = isinstance(problem, CoverageGame) or (

@@ -54,7 +54,7 @@ class State:
             list(scenario.type_names),
             list(scenario.actions),
             list(map(list, scenario.responses)),
-            None if scenario.positions is None else scenario.positions.tolist(),
+            None if scenario._map is None else scenario._map.points.tolist(),
         )
         return cls(names, scenario._learner(None, seed), seed)
 

@@ -1,20 +1,20 @@
 """Read a table of contexts, one round a row, or of targets, one a row."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from .._input.arrays import Floats
-from .._input.limits import MAX_CONTEXT_FILE_BYTES, MAX_TARGETS, check_limit
+from .._input.limits import MAX_TARGETS, check_limit
 from .._input.names import as_feature_names, fold, quote
+from .._input.warn import warn_user
 from .body import Body
-from .header import SAMPLE_LINES, find_layout
 from .rows import Lines, Row
-from .text import FilePath, is_decoded, open_text
+from .table import open_table, read_name
+from .text import FilePath
 
 READER_OPTIONS = ("delimiter", "decimal", "encoding")
 """The options of `read_contexts` that scenario files and the command line offer."""
-
-_DELIMITERS = (",", ";", "\t", "|", " ", ":")
 
 
 def read_contexts(
@@ -54,17 +54,13 @@ def read_contexts(
     names = None if features is None else list(as_feature_names(features))
     if names is not None and not all(map(fold, names)):
         raise ValueError("features must be names of columns, but one is blank")
-    _check_marks(delimiter, decimal)
     if not isinstance(header, bool):
         raise TypeError(f"header must be True or False, not {header!r}")
     if names is not None and not header:
         raise ValueError("features are found by name, so they cannot go with header=False")
 
-    with open_text(path, MAX_CONTEXT_FILE_BYTES, encoding) as stream:
-        lines = Lines(stream)
-        layout = find_layout(lines.peek(SAMPLE_LINES), names, delimiter, header)
-        lines.skip(layout.skip)
-        return Body(layout, decimal).read(lines)
+    with open_table(path, names, delimiter, decimal, encoding, header) as (layout, lines):
+        return _read_numbers(path, Body(layout, decimal), lines)
 
 
 def read_named_rows(
@@ -72,39 +68,36 @@ def read_named_rows(
     name: str,
     columns: Sequence[str],
     *,
+    positions: int = 0,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> tuple[tuple[str, ...], Floats]:
-    """As `read_contexts`, for a table of targets with distinct names in the column `name`."""
-    _check_marks(delimiter, decimal)
+    """As `read_contexts`, for a table of targets with distinct names in the column `name`.
+
+    So many of the first `columns` are `positions`, which a row of totals would not add up.
+    """
     found: dict[str, int] = {}
-    with open_text(path, MAX_CONTEXT_FILE_BYTES, encoding) as stream:
-        lines = Lines(stream)
-        layout = find_layout(lines.peek(SAMPLE_LINES), [name, *columns], delimiter, True)
-        lines.skip(layout.skip)
+    with open_table(path, [name, *columns], delimiter, decimal, encoding) as (layout, lines):
 
         def keep_name(row: Row) -> None:
-            text = "".join(row.cells[layout.columns[0] :][:1]).strip()
             where = f"line {row.number}, column {layout.labels[0]}"
-            if not is_decoded(text):
-                raise ValueError(
-                    f"{where} is not UTF-8: name its code page with the option encoding"
-                )
-            if not fold(text):
-                raise ValueError(f"{where}: the cell is empty; expected a name")
+            text = read_name(row.cell(layout.columns[0]), where)
             if text in found:
                 raise ValueError(f"{where}: the name {quote(text)} is in line {found[text]} too")
             found[text] = row.number
             check_limit("targets", len(found), MAX_TARGETS)
 
         numbers = replace(layout, columns=layout.columns[1:], labels=layout.labels[1:])
-        table = Body(numbers, decimal, keep_name).read(lines)
+        table = _read_numbers(path, Body(numbers, decimal, keep_name), lines, positions)
     return tuple(found), table
 
 
-def _check_marks(delimiter: str | None, decimal: str | None) -> None:
-    if delimiter is not None and delimiter not in _DELIMITERS:
-        raise ValueError(f"delimiter must be one of {_DELIMITERS}, not {delimiter!r}")
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+def _read_numbers(path: FilePath, body: Body, lines: Lines, unsummed: int = 0) -> Floats:
+    table = body.read(lines)
+    if summary := body.find_summary(unsummed):
+        message, is_certain = summary
+        if is_certain:
+            raise ValueError(f"{message}; delete that row")
+        warn_user(f"{os.fspath(path)}: {message}; if so, delete that row")
+    return table

@@ -27,6 +27,10 @@ class Row(NamedTuple):
             width -= 1
         return width
 
+    def cell(self, column: int) -> str:
+        """A cell, which is empty past the row's end."""
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 class Lines:
     """The lines of a stream, without their ends, held a block at a time."""

@@ -160,6 +160,9 @@ def _from_narwhals(frame: Any) -> Labelled:
             series = series.struct.field(field)
         if series.dtype in (nw.Categorical, nw.Enum):
             return Categories(series.to_list())
+        if series.dtype == nw.Datetime:
+            # NumPy would move a local time to UTC, and perhaps to another day.
+            series = series.dt.replace_time_zone(None)
         native = series.to_native()
         plain = readable(native)
         return (series if plain is native else nw.from_native(plain, series_only=True)).to_numpy()

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..._input.arrays import Floats, RngLike, as_floats
 from ..._input.limits import MAX_FEATURES, MAX_SCENARIO_BYTES, MAX_TYPES
 from ..._input.names import listing, quote, suggestion
+from ..._input.positions import Positions
 from ..._learning.learner import Learner
 from ..._problems.problem import Problem
 from ..._storage.objects import Result
@@ -45,6 +46,7 @@ _KEYS = (
     "types",
     "adversary",
     "contextual_types",
+    "discount",
     *errors.KEYS,
 )
 _TYPE_KEYS = ("name", "probability", "logit", "world")
@@ -68,8 +70,9 @@ class Scenario(Result):
             file gives none. With logits they are those of a typical context, or else of zeros.
         actions: the names along the first axis of a strategy.
         responses: for each type, the names of its actions.
-        follower_error, contextual_types: the arguments of `Learner`.
-        positions: the argument of `CoverageGame.plot`, where a file of sites gives them.
+        follower_error, contextual_types, discount: the arguments of `Learner`.
+        positions: the argument of `CoverageGame.plot`, where a file of sites gives them: `(n, 2)`,
+            or a mapping with the `longitude` and the `latitude`.
     """
 
     title: str
@@ -85,15 +88,29 @@ class Scenario(Result):
     responses: tuple[tuple[str, ...], ...] = field(repr=False)
     _landmarks: Floats | None = field(repr=False)
     follower_error: float | None = field(default=None, repr=False)
-    positions: Floats | None = field(default=None, repr=False)
+    positions: Any = field(default=None, repr=False)
     contextual_types: bool = field(default=False, repr=False)
+    discount: float = field(default=1.0, repr=False)
+    _in_degrees: bool = field(default=False, repr=False)
+    _prior: Floats | None = field(default=None, repr=False)
+    """The probabilities, if the file gives them for the types that the learner knows."""
+    _files: tuple[str, ...] = field(default=(), repr=False)
+    """The user's files that define the problem."""
 
-    def _learner(self, bandit: Any, rng: RngLike) -> Learner:
+    @property
+    def _map(self) -> Positions | None:
+        if isinstance(self.positions, dict):
+            return Positions(np.column_stack(list(self.positions.values())), True)
+        return None if self.positions is None else Positions(self.positions, self._in_degrees)
+
+    def _learner(self, bandit: Any, rng: RngLike, prior: Floats | None = None) -> Learner:
         """A new learner with the scenario's settings."""
         return Learner(
             self.problem,
             bandit,
             rng=rng,
+            prior=prior,
+            discount=self.discount,
             follower_error=self.follower_error,
             contextual_types=self.contextual_types,
         )
@@ -136,7 +153,8 @@ def read_with_overrides(
     given: Errors = _NO_ERRORS,
 ) -> Scenario:
     """`read_scenario`, optionally with other ties or errors, or without the file's own contexts."""
-    path = _locate(path)
+    located = _locate(path)
+    path, is_built_in = located, located is not path
     with open_text(path, MAX_SCENARIO_BYTES) as stream:
         top = document.parse(stream.read())
         if (version := top.count("version", _VERSION)) != _VERSION:
@@ -180,8 +198,12 @@ def read_with_overrides(
             responses=declared.responses,
             _landmarks=landmarks,
             follower_error=settings.follower_error,
-            positions=declared.positions,
+            positions=declared.places and declared.places.positions,
             contextual_types=top.flag("contextual_types", False),
+            discount=_read_discount(top),
+            _in_degrees=declared.places is not None and declared.places.in_degrees,
+            _prior=probabilities if "probability" in types[0] else None,
+            _files=() if is_built_in else (os.fspath(path), *map(str, declared.files)),
         )
 
 
@@ -222,6 +244,12 @@ def _locate(path: FilePath) -> FilePath:
     if path not in known:
         raise FileNotFoundError(errno.ENOENT, f"there is no file or {unknown_built_in(path)}")
     return known[path]
+
+
+def _read_discount(top: document.Section) -> float:
+    if not 0 < (discount := top.number("discount", 1.0)) <= 1:
+        top.fail("discount", f"expected a number above 0 and at most 1, not {discount:g}")
+    return discount
 
 
 def _read_rounds(top: document.Section, *sources: object) -> int:

@@ -80,6 +80,13 @@ def payoffs(table: Floats) -> Any:
     return Linear(weights, base) if weights.any() else base
 
 
+class Places(NamedTuple):
+    """The argument `positions` of a plot, and whether it is in degrees."""
+
+    positions: Any
+    in_degrees: bool
+
+
 class Declared(NamedTuple):
     """What a kind makes of a file. The fields are those of `Scenario`."""
 
@@ -87,7 +94,9 @@ class Declared(NamedTuple):
     actions: tuple[str, ...]
     responses: tuple[tuple[str, ...], ...] = ()
     world: Problem | None = None
-    positions: Floats | None = None
+    places: Places | None = None
+    files: tuple[Path, ...] = ()
+    """Those that were read besides the scenario."""
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,8 @@ def _build(parts: Parts) -> Declared:
         actions = tuple(" + ".join(targets[target] for target in patrol) for patrol in game.patrols)
         return Declared(game, actions, responses)
     problem = CoverageGame(*given, targets=targets, **options)
-    return Declared(problem, targets, responses, positions=sites.positions)
+    files = () if sites.path is None else (sites.path,)
+    return Declared(problem, targets, responses, places=sites.places, files=files)
 
 
 def _has_few_sets(parts: Parts, targets: int, teams: int, features: int) -> bool:
