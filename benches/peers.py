@@ -1,6 +1,11 @@
-"""What a competent user would write with NumPy and SciPy in stackel's place."""
+"""What a competent user would write with NumPy, SciPy, cddlib or lrs in stackel's place."""
+
+import shutil
+import subprocess
+from fractions import Fraction
 
 import numpy as np
+import pytest
 from scipy.optimize import linprog
 from scipy.spatial import HalfspaceIntersection
 
@@ -24,10 +29,64 @@ def halfspaces(followers):
     return np.vstack([lifted, simplex]), np.r_[np.full(free, 1 / actions), np.full(types, top)]
 
 
-def qhull(planes, inside, options):
-    """The vertices, some of them at infinity."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return HalfspaceIntersection(planes, inside, qhull_options=options).intersections
+class Qhull:
+    """Like `Cddlib` and `Lrs`, it makes its input beforehand, and `run` is what is timed."""
+
+    def __init__(self, followers, options=None):
+        self.input, self.options = halfspaces(followers), options
+
+    def run(self):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return HalfspaceIntersection(*self.input, qhull_options=self.options).intersections
+
+    def vertices(self):
+        """Some of them are at infinity."""
+        return self.run()
+
+
+def _inequalities(followers):
+    """The same polyhedron as rows `b + a @ x >= 0`."""
+    return -np.roll(halfspaces(followers)[0], 1, axis=1)
+
+
+def _points(generators):
+    """The rows that are not rays."""
+    generators = np.array(generators, dtype=float)
+    return generators[generators[:, 0] == 1, 1:]
+
+
+class Cddlib:
+    """The double description method, in floating point."""
+
+    def __init__(self, followers):
+        self.cdd = cdd = pytest.importorskip("cdd")
+        rows = _inequalities(followers)
+        self.input = cdd.matrix_from_array(rows, rep_type=cdd.RepType.INEQUALITY)
+
+    def run(self):
+        return self.cdd.polyhedron_from_matrix(self.input)
+
+    def vertices(self):
+        return _points(self.cdd.copy_generators(self.run()).array)
+
+
+class Lrs:
+    """Reverse search, in its own process. It is exact, so payoffs are rounded to nine digits."""
+
+    def __init__(self, followers):
+        if shutil.which("lrs") is None:
+            pytest.skip("lrs is not installed")
+        rows = np.rint(1e9 * _inequalities(followers)).astype(int)
+        lines = ["H-representation", "begin", "{} {} integer".format(*rows.shape)]
+        self.input = "\n".join([*lines, *(" ".join(map(str, row)) for row in rows), "end", ""])
+
+    def run(self):
+        return subprocess.run("lrs", input=self.input, capture_output=True, text=True, check=True)
+
+    def vertices(self):
+        # It starts again whenever its integers overflow.
+        lines = self.run().stdout.rpartition("rational")[2].partition("end")[0].strip().splitlines()
+        return _points([list(map(Fraction, line.split())) for line in lines])
 
 
 def as_mixes(vertices, types):

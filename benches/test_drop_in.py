@@ -5,21 +5,31 @@ import sys
 
 import numpy as np
 import pytest
+import workloads
 from libraries import ContextualBandits, MabWiser, VowpalWabbit
 from peers import LinUCB
 from support.families import standard
 
 import stackel as sk
 
+
+def numba_linucb(dimension):
+    pytest.importorskip("numba")
+    from numba_linucb import NumbaLinUCB
+
+    return NumbaLinUCB(dimension)
+
+
 BANDITS = {
     "stackel": lambda _: sk.OFUL(),
     "Thompson()": lambda _: sk.Thompson(0),
+    "Numba LinUCB": numba_linucb,
     "NumPy LinUCB": LinUCB,
     "contextualbandits": ContextualBandits,
     "MABWiser": MabWiser,
     "Vowpal Wabbit": VowpalWabbit,
 }
-QUICK = ["stackel", "Thompson()", "NumPy LinUCB"]
+QUICK = ["stackel", "Thompson()", "Numba LinUCB", "NumPy LinUCB"]
 
 
 def play(bandit, sets, rewards, rounds):
@@ -75,6 +85,14 @@ def test_step(measure, count, dimension, rounds, who):
     target = {"NumPy LinUCB": 12 if count == 30 else 5, "Thompson()": None}.get(who, 1)
     work = f"recommend and observe, {count:,} x {dimension}"
     measure(work, who, run, per=steps, target=target, repeats=9 if who in QUICK else 2)
+
+
+@pytest.mark.parametrize("who", ["stackel", "Numba LinUCB"])
+@pytest.mark.parametrize("size", workloads.CATALOGUE_SIZES, ids=str)
+def test_step_on_a_catalogue(measure, size, who):
+    run, rounds = workloads.catalogue(BANDITS[who], *size)
+    work = "recommend and observe on a catalogue, {:,} x {}".format(*size)
+    measure(work, who, run, per=rounds, target={30: 1.4, 200: 1.2, 1000: 3}[size[0]], repeats=3)
 
 
 @pytest.mark.parametrize("who", ["stackel", "NumPy LinUCB"])

@@ -1,10 +1,11 @@
 """Whole simulated rounds: context, menu, choice, follower, update and regret."""
 
 import copy
+from functools import partial
 
 import numpy as np
 import pytest
-from peers import LinUCB, as_mixes, halfspaces, qhull, solve_by_programs
+from peers import Cddlib, LinUCB, Lrs, Qhull, as_mixes, solve_by_programs
 from scipy.spatial import KDTree
 from support.families import standard
 
@@ -30,31 +31,37 @@ def ftrl(instance):
 
 
 # Q0 skips the merging of facets, which is safe only for games in general position.
-QHULL = {"Qhull, enumeration alone": None, "Qhull with Q0, enumeration alone": "Q0"}
+ENUMERATORS = {
+    "Qhull, enumeration alone": Qhull,
+    "Qhull with Q0, enumeration alone": partial(Qhull, options="Q0"),
+    "cddlib, enumeration alone": Cddlib,
+    "lrs, enumeration alone": Lrs,
+}
 
 
-@pytest.mark.parametrize("who", ["stackel", *QHULL])
+@pytest.mark.parametrize("who", ["stackel", *ENUMERATORS])
 @pytest.mark.parametrize(("size", "rounds", "contexts"), [(4, 5000, 25), (6, 50, 8)])
 def test_round_with_enumeration(measure, size, rounds, contexts, who):
     work = f"OFUL round, K = A = B = {size}, d = 4"
     instances = [standard(seed, size, size) for seed in GAMES]
     if who == "stackel":
         return measure(work, who, play(instances, oful, rounds), per=rounds * len(GAMES))
-    rng, inputs = np.random.default_rng(0), []
+    rng, peers = np.random.default_rng(0), []
     for instance in instances:
         for context in rng.uniform(-1, 1, (contexts, 4)):
-            inputs.append((*halfspaces(instance.followers(context)), QHULL[who]))
+            peers.append(ENUMERATORS[who](instance.followers(context)))
         game = sk.Game(instance.leader, instance.followers, ties="leader")
         own = game.menu(context, sk.ExtremePoints(prune=False)).strategies
-        theirs = as_mixes(qhull(*inputs[-1]), size)
-        assert KDTree(own).query(theirs)[0].max() < 1e-8
-        assert KDTree(theirs).query(own)[0].max() < 1e-8
+        theirs = as_mixes(peers[-1].vertices(), size)
+        tolerance = 1e-4 if ENUMERATORS[who] is Lrs else 1e-8
+        assert KDTree(own).query(theirs)[0].max() < tolerance
+        assert KDTree(theirs).query(own)[0].max() < tolerance
 
     def run():
-        for arguments in inputs:
-            qhull(*arguments)
+        for peer in peers:
+            peer.run()
 
-    measure(work, who, run, per=len(inputs), target=80, repeats=9 if size == 4 else 2)
+    measure(work, who, run, per=len(peers), target=80, repeats=9 if size == 4 else 2)
 
 
 @pytest.mark.parametrize("who", ["stackel", "stackel's OFUL round"])
