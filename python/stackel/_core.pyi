@@ -68,7 +68,7 @@ class Problem:
         leader_per_type: bool,
         followers: Table,
         delta: float | None,
-        payoffs: Sequence[int],
+        is_covered: Sequence[bool] | None,
     ) -> Problem: ...
     @staticmethod
     def coverage(

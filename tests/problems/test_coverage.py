@@ -57,7 +57,7 @@ def test_idle_teams_go_where_they_do_no_harm():
 
 
 def test_a_stopped_solve_gives_a_gap_that_holds():
-    park = parks.park(1, 12, 60, 6)
+    park = parks.park(1, 30, 60, 6)
     best, longer = (park.game().solve(time_limit=limit) for limit in (0, 0.5))
     assert not best.optimal
     assert 0 < best.gap < math.inf

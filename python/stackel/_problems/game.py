@@ -136,15 +136,15 @@ class Game(Problem):
         followers = self._followers.native(shape, by_column=True)
         self._most_responses = max(responses)
         native = _core.Problem.game(
-            actions, responses, leader, per_type, followers, self._step, self._repeated_payoffs()
+            actions, responses, leader, per_type, followers, self._step, self._is_covered()
         )
         if self._rationality is not None:
             native = native.with_rationality(self._rationality)
         return Built(native, len(responses), (actions,))
 
-    def _repeated_payoffs(self) -> list[int]:
-        """Which payoff each of a type's entries is, column after column, if some are the same."""
-        return []
+    def _is_covered(self) -> list[bool] | None:
+        """In a security game, whether each action covers each target, target after target."""
+        return None
 
     @property
     def _types(self) -> int | None:

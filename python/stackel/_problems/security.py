@@ -85,10 +85,9 @@ class security_game(Game):
     def _shown_entries(self, strategy: Floats) -> tuple[str, dict[str, float]]:
         return "Chance of cover", {f"target {t}": c for t, c in enumerate(self.coverage(strategy))}
 
-    def _repeated_payoffs(self) -> list[int]:
-        covered = _covered(self._most_responses, self._resources)
-        payoffs: list[int] = (covered + 2 * np.arange(self._most_responses)).T.ravel().tolist()
-        return payoffs
+    def _is_covered(self) -> list[bool]:
+        covered: list[bool] = _covered(self._most_responses, self._resources).T.ravel().tolist()
+        return covered
 
     def _leader_at(self, context: Floats | None) -> Any:
         return self._expand([part.at(context) for part in self._parts])[0]

@@ -74,7 +74,7 @@ fn ties(delta: Option<f64>) -> Ties {
 
 #[pymethods]
 impl Problem {
-    /// `payoffs` says which of a type's entries are the same payoff, or is empty.
+    /// In a security game, `is_covered` says for each target which actions cover it.
     #[staticmethod]
     fn game(
         actions: usize,
@@ -83,12 +83,15 @@ impl Problem {
         leader_per_type: bool,
         followers: &Table,
         delta: Option<f64>,
-        payoffs: Vec<u32>,
+        is_covered: Option<Vec<bool>>,
     ) -> Self {
         let leader = leader.map(|table| table.0.clone());
         let followers = followers.0.clone();
         let game = Game::new(actions, &responses, leader, leader_per_type, followers, ties(delta));
-        Self(Box::new(game.repeating(payoffs.into())))
+        Self(Box::new(match is_covered {
+            Some(is_covered) => game.covering(&is_covered),
+            None => game,
+        }))
     }
 
     #[staticmethod]

@@ -12,7 +12,7 @@ use stackel_core::models::MixPrior;
 use stackel_core::numeric::{Rng, Table};
 use stackel_core::paper::Width;
 use stackel_core::problems::{
-    Auction, Game, ListOptions, MenuProblem, Persuasion, Problem, Responses,
+    Auction, Coverage, Game, ListOptions, MenuProblem, Persuasion, Problem, Responses, Teams,
 };
 use stackel_core::regions::{Budget, Ties};
 use stackel_core::simulation::{Contexts, Plan, Pooling, Script, Simulation, Tables, Types};
@@ -150,6 +150,13 @@ fn unknown_payoffs() {
 fn searched_menus() {
     check(game(true, UNKNOWN), Some(Box::new(Sampled::new(Some(4)))), drawn());
     check(game(true, UNKNOWN), Some(Box::new(Grid::new(3))), drawn());
+}
+
+#[test]
+fn games_by_coverage() {
+    let teams = Teams::new(2, &[1.0; 6]);
+    let problem = Coverage::new(TYPES, teams, table(12), table(TYPES * 12), UNKNOWN);
+    check_run(learner(Box::new(problem), Kind::ResponseUcb, usual()), None, drawn());
 }
 
 #[test]

@@ -7,13 +7,16 @@
 mod attackers;
 mod followers;
 mod hedge;
+mod levels;
 mod needs;
+mod patrols;
 mod solve;
 mod teams;
 mod tree;
 
 use attackers::Attackers;
 use hedge::Hedge;
+pub(super) use patrols::Patrols;
 use solve::Solver;
 pub use teams::Teams;
 

@@ -1,6 +1,7 @@
-//! The best coverage: by branch and bound, or where that costs too much, by changing one type's
-//! target at a time.
+//! The best coverage: by a search of the levels, then by branch and bound under the tie rule, or where
+//! those cost too much, by changing one type's target at a time.
 
+use super::levels::LevelSearch;
 use super::needs::{self, CoverBounds};
 use super::tree::{CoverageTree, Scratch};
 use super::{Coverage, Stakes};
@@ -17,6 +18,7 @@ const PROGRAM_WORK: usize = 10;
 
 #[derive(Clone, Default)]
 pub struct Solver {
+    levels: LevelSearch,
     dolls: RussianDollSearch,
     needs: needs::State,
     scratch: Scratch,
@@ -25,11 +27,12 @@ pub struct Solver {
 }
 
 impl Coverage {
-    fn tree(&mut self) -> (CoverageTree<'_>, &mut RussianDollSearch) {
-        let Self { teams, attackers, solver: Solver { dolls, needs, scratch, .. }, .. } = self;
+    fn tree(&mut self) -> (CoverageTree<'_>, &mut RussianDollSearch, &mut LevelSearch) {
+        let Self { teams, attackers, solver, .. } = self;
+        let Solver { levels, dolls, needs, scratch, .. } = solver;
         let stakes = Stakes::new(&self.defender, teams);
         let needs = CoverBounds { attackers, teams, state: needs };
-        (CoverageTree { needs, stakes, ties: self.ties, scratch }, dolls)
+        (CoverageTree { needs, stakes, ties: self.ties, scratch }, dolls, levels)
     }
 }
 
@@ -40,10 +43,12 @@ impl Methods for Coverage {
             return false;
         }
         let mut wanted = mixes.chunks_exact(self.attackers.types()).take(effort.exact_mixes());
-        let mut meter = Meter::new(effort.work(), None);
-        let (mut tree, dolls) = self.tree();
+        let [mut on_levels, mut meter] = [(); 2].map(|()| Meter::new(effort.work(), None));
+        let (mut tree, dolls, levels) = self.tree();
+        levels.prepare(tree.needs.attackers, tree.stakes, tree.needs.teams);
         wanted.all(|mix| {
-            let is_proven = dolls.run(&mut tree, mix, &warm.starts, &mut meter) == Status::Optimal;
+            let is_proven = dolls.confirm(&mut tree, mix, levels.run(mix, &mut on_levels))
+                || dolls.run(&mut tree, mix, &warm.starts, &mut meter) == Status::Optimal;
             if is_proven {
                 warm.remember(dolls.profile.iter().copied());
                 out.add(&dolls.strategy);
@@ -75,7 +80,7 @@ impl Methods for Coverage {
             let response = |kind| self.attackers.of(kind).respond(&random);
             starts.extend((0..types).map(|kind| (kind * targets + response(kind)) as u32));
             let meter = &mut Meter::new(work / (mixes.len() / types), None);
-            let (mut tree, dolls) = self.tree();
+            let (mut tree, dolls, _) = self.tree();
             dolls.improve(&mut tree, mix, &starts, meter);
             if index == 0 && !dolls.strategy.is_empty() {
                 warm.remember(dolls.profile.iter().copied());
@@ -88,15 +93,24 @@ impl Methods for Coverage {
     }
 
     fn prove(&mut self, clock: &Clock, Task { query, warm, out, .. }: &mut Task) -> Status {
-        let (mut tree, dolls) = self.tree();
-        let meter = &mut Meter::new(ROUND_WORK, Some(clock));
-        let status = dolls.run(&mut tree, query.mixes, &warm.starts, meter);
+        let mix = query.mixes;
+        let meter = || Meter::new(ROUND_WORK, Some(clock));
+        let (mut tree, dolls, levels) = self.tree();
+        levels.prepare(tree.needs.attackers, tree.stakes, tree.needs.teams);
+        let proposal = levels.run(mix, &mut meter());
+        let ceiling = proposal.ceiling;
+        let status = if dolls.confirm(&mut tree, mix, proposal) {
+            Status::Optimal
+        } else {
+            warm.starts.extend_from_slice(proposal.profile);
+            dolls.run(&mut tree, mix, &warm.starts, &mut meter())
+        };
         if !dolls.strategy.is_empty() {
             assign(&mut out.strategies, &dolls.strategy);
         }
         match status {
             Status::Unproven { bound } => {
-                Status::Unproven { bound: bound.min(self.ceiling(query.mixes)) }
+                Status::Unproven { bound: bound.min(ceiling).min(self.ceiling(mix)) }
             }
             proven => proven,
         }

@@ -8,12 +8,12 @@ mod undominated;
 mod unknown_payoffs;
 
 use std::any::Any;
-use std::sync::Arc;
 
 use undominated::Undominated;
 
 use crate::error::check_distribution;
 use crate::numeric::{Rng, Size, Table, assign, dot, per_scale};
+use crate::problems::coverage::Patrols;
 use crate::problems::{
     Enumerate, Followers, Play, Problem, Rules, Shape, Solve, UnknownPayoffs, Varies,
 };
@@ -38,6 +38,8 @@ pub struct Game {
     listed: Option<Profiles>,
     /// Present if the last listing left out dominated actions.
     undominated: Option<Box<Undominated>>,
+    /// Present in a security game.
+    patrols: Option<Box<Patrols>>,
     branching: Branching,
     walk: Walk,
     hedger: Hedger,
@@ -80,9 +82,13 @@ impl Game {
         }
     }
 
-    /// Says which of a type's entries are the same payoff. See [`Layout::payoffs`].
-    pub fn repeating(mut self, payoffs: Arc<[u32]>) -> Self {
-        self.layout.payoffs = payoffs;
+    /// Makes it a security game: each response attacks a target, and each payoff depends only on whether
+    /// the action covers that. `is_covered` goes by target and then by action.
+    pub fn covering(mut self, is_covered: &[bool]) -> Self {
+        let actions = self.shape.strategy_len;
+        let payoff = |entry: usize| (2 * (entry / actions)) as u32 + u32::from(is_covered[entry]);
+        self.layout.payoffs = (0..is_covered.len()).map(payoff).collect();
+        self.patrols = Patrols::new(actions, is_covered).map(Box::new);
         self
     }
 }

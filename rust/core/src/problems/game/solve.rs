@@ -4,6 +4,7 @@
 use super::{Game, rewards};
 use crate::Result;
 use crate::numeric::{Clock, Meter, assign, dot};
+use crate::problems::coverage::Patrols;
 use crate::problems::driver::{Methods, Task};
 use crate::problems::{Problem, Varies, by_listing};
 use crate::regions::branching::Branching;
@@ -24,13 +25,27 @@ impl Game {
         vertices <= uses * branching
     }
 
-    /// The game to solve, and the two solvers. Unknown payoffs are those last drawn.
-    fn solvers(&mut self) -> (GameTables<'_>, &mut Branching, &mut Walk) {
+    /// The game to solve, and its solvers. Unknown payoffs are those last drawn.
+    fn solvers(&mut self) -> Solvers<'_> {
         let drawn = Rewards { values: &self.random_payoffs, per_type: false };
-        let rewards = rewards(&self.leader, self.leader_per_type).unwrap_or(drawn);
-        let game = GameTables { preferences: &self.preferences, rewards, ties: self.ties };
-        (game, &mut self.branching, &mut self.walk)
+        let known = rewards(&self.leader, self.leader_per_type);
+        let rewards = known.unwrap_or(drawn);
+        Solvers {
+            game: GameTables { preferences: &self.preferences, rewards, ties: self.ties },
+            followers: self.followers.values(),
+            patrols: self.patrols.as_deref_mut().filter(|_| known.is_some()),
+            branching: &mut self.branching,
+            walk: &mut self.walk,
+        }
     }
+}
+
+struct Solvers<'a> {
+    game: GameTables<'a>,
+    followers: &'a [f64],
+    patrols: Option<&'a mut Patrols>,
+    branching: &'a mut Branching,
+    walk: &'a mut Walk,
 }
 
 impl Methods for Game {
@@ -59,10 +74,12 @@ impl Methods for Game {
             return false;
         }
         let mut wanted = mixes.chunks_exact(self.shape.types).take(effort.exact_mixes());
-        let mut meter = Meter::new(effort.work(), None);
-        let (game, branching, _) = self.solvers();
+        let [mut on_levels, mut meter] = [(); 2].map(|()| Meter::new(effort.work(), None));
+        let Solvers { game, followers, patrols, branching, .. } = self.solvers();
+        let mut levels = patrols.map(|patrols| patrols.levels(followers, game.rewards));
         wanted.all(|mix| {
-            let is_proven = branching.run(game, mix, warm, &mut meter) == Status::Optimal;
+            let proposal = levels.as_mut().map(|levels| levels.run(mix, &mut on_levels));
+            let is_proven = branching.run(game, mix, proposal, warm, &mut meter) == Status::Optimal;
             if is_proven {
                 out.add(branching.strategy());
             }
@@ -71,16 +88,18 @@ impl Methods for Game {
     }
 
     fn search(&mut self, task: &mut Task) -> Result<()> {
-        let (game, _, walk) = self.solvers();
+        let Solvers { game, walk, .. } = self.solvers();
         task.out.strategies.clear();
         walk.run(game, task.query, task.warm, &mut task.out.strategies)
     }
 
     fn prove(&mut self, clock: &Clock, Task { query, warm, out, .. }: &mut Task) -> Status {
         // The walk's winner is now among the starts.
-        let (game, branching, _) = self.solvers();
-        let meter = &mut Meter::new(ROUND_WORK, Some(clock));
-        let status = branching.run(game, query.mixes, warm, meter);
+        let Solvers { game, followers, patrols, branching, .. } = self.solvers();
+        let meter = || Meter::new(ROUND_WORK, Some(clock));
+        let levels = patrols.map(|patrols| patrols.levels(followers, game.rewards));
+        let proposal = levels.map(|levels| levels.run(query.mixes, &mut meter()));
+        let status = branching.run(game, query.mixes, proposal, warm, &mut meter());
         let value = |strategy: &[f64]| {
             let mut outlook = Outlook::default();
             (!strategy.is_empty()).then(|| self.assess(strategy, &mut outlook))?;

@@ -148,7 +148,7 @@ impl ColumnGeneration {
             let rewards = Rewards { values: &self.surplus, per_type: false };
             let game =
                 GameTables { preferences: &receivers.weighted, rewards, ties: receivers.ties };
-            let status = self.branching.run(game, mix, warm, &mut meter);
+            let status = self.branching.run(game, mix, None, warm, &mut meter);
             let point = self.branching.strategy();
             let prices = (0..n).map(|row| self.program.price(row));
             let surplus = if let Status::Unproven { bound } = status {

@@ -6,5 +6,5 @@ mod simplex_tree;
 mod zero_sum;
 
 pub use interior::{Depth, Interior, step_inside};
-pub use russian_doll::{Placement, RussianDollSearch, Tree};
+pub use russian_doll::{Placement, Proposal, RussianDollSearch, Tree};
 pub use simplex_tree::Branching;

@@ -49,6 +49,15 @@ pub enum Placement {
     Failed,
 }
 
+/// What a search of a relaxation has found.
+#[derive(Clone, Copy)]
+pub struct Proposal<'a> {
+    /// Each type's option at the best point, or nothing.
+    pub profile: &'a [u32],
+    /// No strategy earns more.
+    pub ceiling: f64,
+}
+
 #[derive(Clone, Default)]
 pub struct RussianDollSearch {
     /// The best strategy found, if any, and each type's option.
@@ -118,6 +127,15 @@ impl RussianDollSearch {
             }
             false => Status::Unproven { bound: origin + range * self.doubted },
         }
+    }
+
+    /// Finds the best strategy with a proposal's options, and returns whether it reaches the ceiling.
+    /// It is then, to the last bit, what [`Self::run`] gives where it ends on those options.
+    pub fn confirm(&mut self, tree: &mut impl Tree, mix: &[f64], proposal: Proposal) -> bool {
+        let meter = &mut Meter::new(usize::MAX, None);
+        let (origin, range) = self.begin(tree, mix, proposal.profile, meter);
+        let bar = self.bar();
+        !self.strategy.is_empty() && self.doubted <= bar && proposal.ceiling <= origin + range * bar
     }
 
     /// A local search: from the best of `starts`, changes one type's option at a time while that gains.

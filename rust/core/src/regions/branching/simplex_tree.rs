@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::interior::STRICT;
 use super::zero_sum::ZeroSum;
-use super::{Depth, Interior, Placement, RussianDollSearch, Tree, step_inside};
+use super::{Depth, Interior, Placement, Proposal, RussianDollSearch, Tree, step_inside};
 use crate::numeric::program::{Answer, Inequalities, Separate};
 use crate::numeric::{Meter, assign, dot, larger, magnitude};
 use crate::regions::{GameTables, Preferences, Status, TIE, Ties, WarmStart};
@@ -42,10 +42,12 @@ struct SimplexTree<'a> {
 
 impl Branching {
     /// Finds the best strategy for a mix, starting from past winners, and adds to those if it is proven.
+    /// There is no search if a proposal is confirmed.
     pub fn run(
         &mut self,
         game: GameTables,
         mix: &[f64],
+        proposal: Option<Proposal>,
         warm: &mut WarmStart,
         meter: &mut Meter,
     ) -> Status {
@@ -60,7 +62,11 @@ impl Branching {
         if columns * (game.preferences.most_actions() + 3) * n <= KEPT {
             state.groups.resize(columns, None);
         }
-        let status = self.dolls.run(&mut SimplexTree { game, state }, mix, &warm.starts, meter);
+        let tree = &mut SimplexTree { game, state };
+        let status = match proposal {
+            Some(proposal) if self.dolls.confirm(tree, mix, proposal) => Status::Optimal,
+            _ => self.dolls.run(tree, mix, &warm.starts, meter),
+        };
         if status == Status::Optimal {
             warm.remember(self.dolls.profile.iter().copied());
         }
