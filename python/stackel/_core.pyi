@@ -26,6 +26,7 @@ __all__ = [
     "Spec",
     "Table",
     "Types",
+    "core_count",
     "optimal_design",
     "set_converter",
 ]
@@ -34,7 +35,10 @@ DEBUG_BUILD: bool
 FORMAT_VERSION: int
 VERSION: str
 
-def set_converter(function: Callable[[str, object, int], _Floats]) -> None: ...
+def core_count() -> int: ...
+def set_converter(
+    function: Callable[[str, object, int], _Floats], numbers: frozenset[type[Any]]
+) -> None: ...
 
 @final
 class Table:

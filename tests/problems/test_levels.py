@@ -10,7 +10,7 @@ both_rules = pytest.mark.parametrize("ties", ["leader", "unknown"])
 
 
 def moved(tables, rng):
-    """As in `families.security`, cover now draws some attackers, and harms the defender at times."""
+    """As in `families.security`, cover draws some attackers, and at times harms the defender."""
     return tables + rng.normal(0, 0.3, tables.shape)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import multiprocessing
+import os
 import threading
 
 import numpy as np
@@ -11,7 +12,7 @@ from support import experiments, rough
 from support.catalogue import BOX, MIX, pairs
 from support.experiments import assert_same_run
 from support.families import standard
-from support.internals import main, patched
+from support.internals import core_count, main, patched
 
 import stackel as sk
 
@@ -228,3 +229,14 @@ def test_bench_reports_each_learner(capsys):
         row["name"].startswith("patrol") and row["rounds_per_second"] > 0 for row in report["rows"]
     )
     assert main(["bench", "--seconds", "0"]) == main(["bench", "nowhere"]) == 2
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="it needs Linux")
+def test_the_default_count_of_threads_follows_the_cores_that_may_be_used():
+    cores = os.sched_getaffinity(0)
+    assert 1 <= core_count() <= len(cores)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        assert core_count() == 1
+    finally:
+        os.sched_setaffinity(0, cores)

@@ -11,6 +11,7 @@ from unittest import mock
 
 NAMES = {
     "DEBUG_BUILD": "stackel._core.DEBUG_BUILD",
+    "core_count": "stackel._simulation.cores.core_count",
     "optimal_design": "stackel._core.optimal_design",
     "limits": "stackel._input.limits",
     "match_columns": "stackel._input.names.match_columns",

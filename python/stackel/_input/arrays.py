@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .columns import readable, unwrapped
+from .columns import NUMBERS, PLAIN, readable, unwrapped
 from .limits import MAX_MAGNITUDE, MAX_TABLE_ENTRIES, check_limit
 from .numbering import in_numbered_order
 
@@ -26,7 +26,7 @@ RngLike: TypeAlias = (
 )
 
 _LISTS = (list, tuple, range)
-_PLAIN = frozenset([*_LISTS, np.ndarray, float, int, np.float64, np.int64])
+_WHOLE = frozenset(kind for kind in NUMBERS if issubclass(kind, np.integer))
 _MAX_AXES = 64
 
 
@@ -87,15 +87,50 @@ def as_floats(name: str, value: Any, ndim: int | None = None, *, per_round: bool
 
     Its size is limited, unless it has a row `per_round`.
     """
+    array = _plain_array(value)
+    if array is None:
+        array = _real_array(name, value, per_round)
+    if ndim is not None and array.ndim != ndim:
+        expected = ["be a single number", "have 1 dimension", f"have {ndim} dimensions"]
+        found = "is empty" if array.size == 0 else f"has shape {array.shape}"
+        raise ValueError(f"{name} must {expected[min(ndim, 2)]}, but {found}")
+    if array.itemsize > 8:
+        _check_magnitude(name, array)  # a long double could overflow as it is narrowed
+    array = np.asarray(array, dtype=np.float64, order="C")
+    # Python adds up a few numbers sooner than NumPy starts a reduction.
+    if array.size > 64 or not sum(map(abs, array.ravel().tolist())) <= MAX_MAGNITUDE:
+        _check_magnitude(name, array)
+    return array if array.flags.aligned else array.copy()
+
+
+_core.set_converter(as_floats, NUMBERS)
+
+
+def _plain_array(value: Any) -> NDArray[Any] | None:
+    """A number, a flat list of numbers or an array of them. None of these needs any reading."""
+    kind = type(value)
+    if kind is np.ndarray:
+        return value if value.dtype.kind in "biuf" and value.size <= MAX_TABLE_ENTRIES else None
+    is_short = (kind is list or kind is tuple) and len(value) <= MAX_TABLE_ENTRIES
+    if kind in NUMBERS or (is_short and NUMBERS.issuperset(map(type, value))):
+        try:
+            return np.array(value, np.float64)
+        except OverflowError:
+            return None
+    return None
+
+
+def _real_array(name: str, value: Any, per_round: bool) -> NDArray[Any]:
+    """Anything that holds real numbers alone, as an array of their own type."""
     # A view, or a list that repeats one row, can stand for far more memory than it takes.
     if not per_round and (size := math.prod(declared_shape(value))) > MAX_TABLE_ENTRIES:
         check_limit(f"entries in {name}", size, MAX_TABLE_ENTRIES)
     if hasattr(value, "toarray") and is_sparse(value):
         check_limit(f"entries in {name}, with its zeros", math.prod(value.shape), MAX_TABLE_ENTRIES)
         value = value.toarray()
-    if type(value) not in _PLAIN:
+    if type(value) not in PLAIN:
         _check_not_categories(name, value)
-    elif type(value) in (list, tuple) and value and type(value[0]) not in _PLAIN:
+    elif type(value) in (list, tuple) and value and type(value[0]) not in PLAIN:
         for part in value:
             _check_not_categories(name, part)
     if type(value) is not np.ndarray:
@@ -111,20 +146,7 @@ def as_floats(name: str, value: Any, ndim: int | None = None, *, per_round: bool
     if array.dtype.kind not in "biuf":
         kind = "text" if array.dtype.kind in "SUT" else array.dtype.name
         raise TypeError(f"{name} must hold real numbers, not {kind}")
-    if ndim is not None and array.ndim != ndim:
-        expected = ["be a single number", "have 1 dimension", f"have {ndim} dimensions"]
-        found = "is empty" if array.size == 0 else f"has shape {array.shape}"
-        raise ValueError(f"{name} must {expected[min(ndim, 2)]}, but {found}")
-    if array.itemsize > 8:
-        _check_magnitude(name, array)  # a long double could overflow as it is narrowed
-    array = np.asarray(array, dtype=np.float64, order="C")
-    # Python adds up a few numbers sooner than NumPy starts a reduction.
-    if array.size > 64 or not sum(map(abs, array.ravel().tolist())) <= MAX_MAGNITUDE:
-        _check_magnitude(name, array)
-    return array if array.flags.aligned else array.copy()
-
-
-_core.set_converter(as_floats)
+    return array
 
 
 def _has_masked(value: Any, ndim: int) -> bool:
@@ -164,15 +186,17 @@ def frozen(array: Floats) -> Floats:
 
 def as_number(name: str, value: Any) -> float:
     """A finite float."""
-    if type(value) in (float, int) and abs(value) <= MAX_MAGNITUDE:
-        return float(value)
+    if type(value) in NUMBERS:
+        number = value if type(value) is int else float(value)
+        if abs(number) <= MAX_MAGNITUDE:
+            return float(number)
     return float(as_floats(name, value, 0))
 
 
 def as_integer(name: str, value: Any, least: int = 0, most: int = 2**63 - 1) -> int:
     """An int from `least` to `most`. Whole floats such as 1e6 count; `True` does not."""
     if type(value) is not int:
-        value = int(value) if type(value) is np.int64 else _as_whole(name, value)
+        value = int(value) if type(value) in _WHOLE else _as_whole(name, value)
     if not least <= value <= most:
         bound = (
             f"at least {least}"

@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
-_PLAIN = {np.ndarray, np.float64, float, int, bool, list, tuple}
+NUMBERS = frozenset([float, int, bool, *(np.dtype(code).type for code in "?bBhHiIlLqQefd")])
+"""The types of one real number that float64 holds with no more than rounding."""
+PLAIN = NUMBERS | {np.ndarray, list, tuple, range}
+"""The types that have no labels, categories or encodings of their own."""
 
 
 def unwrapped(value: Any) -> Any:
@@ -17,9 +20,9 @@ def unwrapped(value: Any) -> Any:
 
 def readable(value: Any) -> Any:
     """`value`, or a list of such, with no encoding that stops NumPy."""
-    if type(value) in (list, tuple) and not _PLAIN.issuperset(map(type, value)):
-        return [item if type(item) in _PLAIN else readable(item) for item in value]
-    if type(value) in _PLAIN:
+    if type(value) in (list, tuple) and not PLAIN.issuperset(map(type, value)):
+        return [item if type(item) in PLAIN else readable(item) for item in value]
+    if type(value) in PLAIN:
         return value
     value = unwrapped(value)
     library = type(value).__module__.partition(".")[0]

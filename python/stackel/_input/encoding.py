@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .arrays import Floats, as_floats, as_number, declared_shape, is_categorical, is_sparse
+from .columns import NUMBERS
 from .frames import Labelled, as_labelled, has_labelled_rows
 from .labels import is_positions
 from .limits import MAX_ARM_FEATURES, MAX_CATEGORIES, MAX_TABLE_ENTRIES, check_limit
@@ -25,8 +26,6 @@ Key: TypeAlias = str | int
 """A name, or the place of a value that came with none."""
 Category: TypeAlias = str | int | float
 Column: TypeAlias = tuple[Key, Category | None]
-
-_NUMBERS = frozenset([float, int, bool, np.float64, np.float32, np.int64, np.bool_])
 
 
 class Encoded(NamedTuple):
@@ -66,6 +65,9 @@ class Encoding:
 
     def one(self, context: Any) -> Encoded:
         """One context, as a table of one row."""
+        if type(context) in NUMBERS and self.plain_length == 1:
+            (key,) = self._categories
+            return Encoded(np.array([[_number("context", key, context)]]), [])
         if _is_plain_row(context) and len(context) == self.plain_length > 0:
             return Encoded(as_floats("context", context)[None], [])
         draft = _Draft(self)
@@ -157,7 +159,7 @@ class _Draft:
 
     def _cell(self, name: str, key: Key, value: Any, is_category: bool) -> tuple[int, float]:
         """A value's column, and its number there."""
-        if type(value) in _NUMBERS and not is_category and not self._count(key):
+        if type(value) in NUMBERS and not is_category and not self._count(key):
             return self._place(key, None), _number(name, key, value)
         where = f"{name}[{key!r}]"
         if value is None or type(value).__name__ in ("NAType", "NaTType"):
@@ -236,7 +238,7 @@ def as_list(values: Any) -> list[Any]:
 def _is_plain_row(context: Any) -> bool:
     if type(context) is np.ndarray:
         return context.ndim == 1 and context.dtype.kind in "biuf"
-    return type(context) in (list, tuple) and set(map(type, context)) <= _NUMBERS
+    return type(context) in (list, tuple) and set(map(type, context)) <= NUMBERS
 
 
 def _is_numeric(values: Any) -> bool:
@@ -246,8 +248,8 @@ def _is_numeric(values: Any) -> bool:
         return getattr(values.dtype, "kind", "O") in "biuf" and not has_gaps
     kinds = set(map(type, values))
     if kinds <= {list, tuple}:
-        return set(map(type, itertools.chain.from_iterable(values))) <= _NUMBERS
-    return kinds <= _NUMBERS or (kinds == {np.ndarray} and all(map(_is_numeric, values)))
+        return set(map(type, itertools.chain.from_iterable(values))) <= NUMBERS
+    return kinds <= NUMBERS or (kinds == {np.ndarray} and all(map(_is_numeric, values)))
 
 
 def _columns(known: Encoding, name: str, found: Labelled) -> list[tuple[Key, Any]]:
@@ -315,11 +317,9 @@ def _check_not_numerals(name: str, texts: Any) -> None:
 
 
 def _number(name: str, key: Key, value: Any) -> float:
-    return (
-        value
-        if type(value) is float and abs(value) < 1e30
-        else as_number(f"{name}[{key!r}]", value)
-    )
+    if type(value) is not int and abs(number := float(value)) < 1e30:
+        return number
+    return as_number(f"{name}[{key!r}]", value)
 
 
 def _missing(name: str) -> ValueError:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import itertools
 import sys
+from array import ArrayType
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
@@ -11,11 +13,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from .arrays import Categories, Floats, as_floats, is_sparse
-from .columns import readable, unwrapped
+from .columns import NUMBERS, readable, unwrapped
 from .names import match_columns, quote
 from .numbering import places_by_number
 
-_UNLABELLED = (list, tuple, range, float, int, str, type(None))
+_UNLABELLED = NUMBERS | {list, tuple, range, str, type(None), ArrayType, memoryview, deque}
 
 
 class Labelled(NamedTuple):
@@ -58,11 +60,13 @@ def as_labelled(value: Any) -> Labelled | None:
 
     Attributes settle nothing until the type is known: a series has one for each of its labels.
     """
-    if type(value) in _UNLABELLED or is_sparse(value):
+    if type(value) in _UNLABELLED:
         return None
     if isinstance(value, np.ndarray | np.void):
         fields: Any = value.dtype.names
         return Labelled(fields, lambda place: value[fields[place]], "mapping") if fields else None
+    if is_sparse(value):
+        return None
     if isinstance(value, tuple):
         fields = getattr(value, "_fields", None)
         return Labelled(tuple(fields), value.__getitem__, "mapping", value) if fields else None
@@ -74,6 +78,8 @@ def as_labelled(value: Any) -> Labelled | None:
 
 def has_labelled_rows(table: Any) -> bool:
     """Whether `table` lists rows of which some have labels."""
+    if type(table) is list and NUMBERS.issuperset(map(type, table)):
+        return False
     if not isinstance(table, Sequence) or isinstance(table, range | memoryview | str | bytes):
         return False
     one_of_each = dict(zip(map(type, table), table, strict=True))

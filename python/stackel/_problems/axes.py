@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._input.arrays import as_floats
+from .._input.columns import PLAIN
 from .._input.labels import Labels, all_labels, feature_order, is_positions, permutation
 from .._input.limits import MAX_TYPES
 from .._input.names import as_feature_names, listing, quote
@@ -16,8 +17,6 @@ from .._input.numbering import as_numbers, is_shuffled, refuse_order
 from .named import Names
 from .numbered import Numbering, check_namesakes
 from .payoffs import Linear, Table
-
-_PLAIN = {list, tuple, float, int, np.ndarray}
 
 
 class Order:
@@ -160,7 +159,7 @@ def _lists_tables(value: Any) -> bool:
     return (
         type(value) in (list, tuple)
         and len(value) <= MAX_TYPES
-        and not _PLAIN.issuperset(map(type, value))
+        and not PLAIN.issuperset(map(type, value))
     )
 
 

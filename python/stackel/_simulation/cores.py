@@ -1,10 +1,10 @@
 """How many cores a run may use."""
 
-import os
 import sys
 import threading
 from typing import Any
 
+from .. import _core
 from .._input.arrays import as_integer
 from .cancel import watched
 
@@ -14,10 +14,8 @@ _USEFUL_THREADS = 8
 
 
 def core_count() -> int:
-    """The cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may use, within its affinity and its container's CPU quota."""
+    return _core.core_count()
 
 
 def as_threads(threads: Any) -> int:

@@ -4,8 +4,9 @@ use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedA
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyFloat, PyInt};
+use pyo3::types::{PyFloat, PyFrozenSet, PyInt};
 use stackel_core::Error;
+use stackel_core::error::MAX_MAGNITUDE;
 use stackel_core::numeric::Rows;
 use stackel_core::store::{Restored, Stored, Version};
 
@@ -29,10 +30,13 @@ impl<T> OrRaise<T> for stackel_core::Result<T> {
 }
 
 static CONVERTER: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+static NUMBERS: PyOnceLock<Py<PyFrozenSet>> = PyOnceLock::new();
 
-/// Hands over the function `(name, value, ndim)` that makes a plain array of anything, or refuses it.
+/// Hands over the function `(name, value, ndim)` that makes a plain array of anything, or refuses it,
+/// and the types of number that need no such care.
 #[pyfunction]
-pub fn set_converter(py: Python, function: Py<PyAny>) {
+pub fn set_converter(py: Python, function: Py<PyAny>, numbers: Py<PyFrozenSet>) {
+    NUMBERS.get_or_init(py, || numbers);
     CONVERTER.get_or_init(py, || function);
 }
 
@@ -100,9 +104,12 @@ pub fn number(name: &str, value: &Bound<PyAny>) -> PyResult<f64> {
     if let Ok(value) = value.cast::<PyFloat>() {
         return Ok(value.value());
     }
-    match value.cast::<PyInt>().ok().and_then(|whole| whole.extract::<i64>().ok()) {
-        Some(whole) => Ok(whole as f64),
-        None => Ok(Floats::new(name, value, 0)?.values()[0]),
+    let py = value.py();
+    let is_plain = value.is_instance_of::<PyInt>()
+        || NUMBERS.get(py).map_or(Ok(false), |all| all.bind(py).contains(value.get_type()))?;
+    match is_plain.then(|| value.extract::<f64>()) {
+        Some(Ok(number)) if number.abs() <= MAX_MAGNITUDE => Ok(number),
+        _ => Ok(Floats::new(name, value, 0)?.values()[0]),
     }
 }
 

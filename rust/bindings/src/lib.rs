@@ -16,6 +16,12 @@ mod table;
 
 use pyo3::prelude::*;
 
+/// The cores that this process may use, within its affinity and its container's CPU quota.
+#[pyfunction]
+fn core_count() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<arena::Arena>()?;
@@ -32,6 +38,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<source::Source>()?;
     module.add_class::<table::Table>()?;
     module.add_function(wrap_pyfunction!(bandit::optimal_design, module)?)?;
+    module.add_function(wrap_pyfunction!(core_count, module)?)?;
     module.add_function(wrap_pyfunction!(convert::set_converter, module)?)?;
     module.add("FORMAT_VERSION", stackel_core::store::Version::LATEST as u32)?;
     module.add("DEBUG_BUILD", cfg!(debug_assertions))?;
