@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-NUMBERS = frozenset([float, int, bool, *(np.dtype(code).type for code in "?bBhHiIlLqQefd")])
+NUMBERS: frozenset[type[Any]] = frozenset(
+    [float, int, bool, *(np.dtype(code).type for code in "?bBhHiIlLqQefd")]
+)
 """The types of one real number that float64 holds with no more than rounding."""
 PLAIN = NUMBERS | {np.ndarray, list, tuple, range}
 """The types that have no labels, categories or encodings of their own."""
