@@ -24,6 +24,7 @@ from ._problems.security import security_game
 from ._simulation.compare import compare
 from ._simulation.comparison import Comparison, Repeats
 from ._simulation.contexts import Resample, Uniform
+from ._simulation.crowd import Crowd
 from ._simulation.run import Run
 from ._simulation.simulate import simulate
 from ._simulation.types import Categorical, Softmax
@@ -40,6 +41,7 @@ __all__ = [
     "Commitment",
     "Comparison",
     "CoverageGame",
+    "Crowd",
     "Decision",
     "ExtremePoints",
     "Game",

@@ -16,6 +16,7 @@ from ._input.arrays import as_integer, as_number, as_probabilities, check_instan
 from ._input.limits import MAX_NESTING, MAX_TYPES, check_limit
 from ._problems.definition import Definition
 from ._problems.features import Features
+from ._simulation.crowd import Crowd
 from ._simulation.history import History, Round
 from ._simulation.types import PlainSource, TypeSource, as_sequence, is_own_adversary, native_types
 from ._storage.pickle_names import publish
@@ -149,6 +150,11 @@ def _as_phase(name: str, phase: Any) -> tuple[Any, int]:
         raise ValueError(f"{name} must be a pair (source, rounds)")
     source, rounds = phase
     check_instance(f"the source of {name}", source)
+    if isinstance(source, Crowd):
+        raise TypeError(
+            f"{name} has a Crowd, but phases bring one follower a round; "
+            "let the crowd's rates follow the context instead"
+        )
     if isinstance(source, int | np.integer):
         source = as_integer(f"the source of {name}", source)
     elif not isinstance(source, TypeSource) and not callable(source):

@@ -23,7 +23,13 @@ from ._problems.coverage import CoverageGame
 from ._problems.menu_problem import MenuProblem
 from ._problems.payoffs import Linear
 from ._simulation.contexts import ContextSource, as_contexts
-from ._simulation.types import TypeSource, as_sequence, is_own_adversary, native_types
+from ._simulation.types import (
+    TypeSource,
+    as_sequence,
+    is_own_adversary,
+    native_types,
+    shown_response,
+)
 from ._storage.file_format import VERSION, check_version
 
 __all__ = ["LeaderEnv"]
@@ -110,7 +116,7 @@ class LeaderEnv(gymnasium.Env[Floats, ArrayLike]):
             strategy = world._nearest(values.ravel().clip(0))
         utility, regret, response, own, patrol = arena.step(strategy)
         info: dict[str, Any] = {
-            "response": world._shown_response(response) if response.size else None,
+            "response": shown_response(self.scenario.types, world, response),
             "strategy": world._shown_strategies(strategy)[0],
         }
         if own is not None or isinstance(world, CoverageGame):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._input.names import find_name, listing
-from .._learning.agent import only_utility
+from .._learning.outcomes import only_utility
 from .._problems.decision import Decision
 from .._problems.game import Game
 from .._problems.persuasion import Persuasion

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arrays import Floats, RngLike, as_seed
+from .._input.arrays import Floats, RngLike, as_number, as_seed
 from .._input.warn import warn_user
 from .._problems.candidates import FALLBACK_WARNING
 from .._problems.decision import Decision
@@ -23,6 +23,7 @@ from .._storage.objects import Saveable
 from . import draws, forks
 from .bandits import CAPPED_WARNING
 from .log import allow_for_rounding, as_rounds, replay, unexplained
+from .outcomes import as_incidents, settle
 from .sweep import plot_sweep
 
 if TYPE_CHECKING:
@@ -185,8 +186,15 @@ class Agent(Saveable, ABC):
         with self._turn:
             return 0 if self._native is None else self._native.unexplained_responses
 
-    def commit(self, context: Any = None) -> Decision:
-        """Choose the strategy to announce in this context, and return it as a `Decision`."""
+    def commit(
+        self, context: Any = None, *, resources: int | None = None, max_coverage: Any = None
+    ) -> Decision:
+        """Choose the strategy to announce in this context, and return it as a `Decision`.
+
+        In a `CoverageGame`, `resources` is this round's number of teams. `max_coverage` lowers the
+        game's own limits for this round: one number, one for each target, or a mapping of some,
+        such as `{"Lake": 0}`.
+        """
         problem = self._problem
         context = problem._features.context(context)
         with self._turn:
@@ -195,23 +203,49 @@ class Agent(Saveable, ABC):
             if self._process is not draws.process:
                 self._draw_apart()
             native = self._native or self._resolve(context)
-            decision = native.commit(context)
+            if resources is None and max_coverage is None:
+                decision = native.commit(context)
+            else:
+                decision = native.commit(context, problem._teams(resources, max_coverage))
             if native.fell_back:
                 self._warn(native)
         return problem._decision(decision, problem._built or problem._resolve(context))
 
     def observe(
-        self, decision: Decision, utility: float | None = None, response: Any = None
+        self,
+        decision: Decision,
+        utility: float | None = None,
+        response: Any = None,
+        *,
+        incidents: Any = None,
+        visited: Any = None,
     ) -> None:
         """Learn from a decision's outcome: what it earned, and the follower's response if seen.
 
         The utility may be left out where the leader's payoffs and the response settle it.
         Feedback may come late, out of order or never. Observing a decision twice is an error.
+
+        Args:
+            incidents: in a game where any number of followers may come, the counts found: an array
+                over the targets or the follower's actions, or a mapping of some. `{}` is a quiet
+                round. It takes the place of the response, and needs no utility.
+            visited: where an incident would have been seen: names, indices, a mapping to effort,
+                or `"all"`. By default it is the decision's patrol in a `CoverageGame`, and `"all"`
+                in a `Game`. A place with a find counts as visited.
         """
         if not isinstance(decision, Decision):
             raise TypeError(f"decision must be what commit returned, not {type(decision).__name__}")
         if self._native is None:
             raise ValueError("decision was not made by this learner")
+        if incidents is not None or visited is not None:
+            found = as_incidents(self._problem, response, incidents, visited)
+            total = None if utility is None else as_number("utility", utility)
+            with self._turn:
+                if self._is_held:
+                    raise RuntimeError(_HELD)
+                if self._native.observe_incidents(decision._native, total, *found):
+                    self._warn(self._native)
+            return
         if utility is None:
             utility = self._settle(decision, response)
         seen = None if response is None else self._problem._response(response)
@@ -230,11 +264,53 @@ class Agent(Saveable, ABC):
             native = self._resolve(None)
             native.check_open(decision._native)
             trusts = not native.doubts_tables
-        if decision.utilities is None:
-            raise ValueError("utility is needed, since the leader's payoffs are unknown")
-        if decision._context is None and problem._needs_context:
-            raise ValueError("utility is needed, since this decision was saved without its context")
-        return only_utility(problem._earnings(decision, seen, trusts))
+        return settle(problem, [decision], seen, trusts)
+
+    def expected_incidents(self, strategy: ArrayLike, context: Any = None) -> Floats:
+        """The incidents that a round is expected to bring under a strategy, seen or not.
+
+        There is a number for each target, or for each of the follower's actions. Until the first
+        incidents are observed, one follower is expected in a round.
+        """
+        return self._forecast(strategy, context)[:, 0].copy()
+
+    def _incident_intervals(self, strategy: ArrayLike, context: Any = None) -> Floats:
+        """The model's own 95% interval for each of `expected_incidents`: `(n, 2)`."""
+        means, variances = self._forecast(strategy, context).T
+        reach = 1.96 * np.sqrt(np.minimum(variances, 100))
+        return np.column_stack([means * np.exp(-reach), means * np.exp(reach)])
+
+    def _forecast(self, strategy: ArrayLike, context: Any) -> Floats:
+        problem = self._problem
+        context = problem._features.context(context)
+        flat = problem._as_strategy(strategy, problem._resolve(context))
+        _ = problem._places  # refuses a problem that has none
+        with self._turn:
+            return np.array(self._resolve(context).forecast(flat, context))
+
+    def _deterrence(self) -> tuple[float, float, float] | None:
+        """How much full cover lowers the log odds of an attack, and the ends of a 95% interval."""
+        with self._turn:
+            found = self._resolve(None).deterrence()
+        if found is None:
+            return None
+        estimate, error = found
+        return estimate, max(estimate - 1.96 * error, 0.0), estimate + 1.96 * error
+
+    def _adopt(self, context: Any, strategy: ArrayLike, action: Any = None) -> Decision:
+        """An open decision for a strategy that was chosen earlier, to play a history again."""
+        problem = self._problem
+        context = problem._features.context(context)
+        built = problem._resolve(context)
+        flat = problem._as_strategy(strategy, built)
+        with self._turn:
+            native = self._resolve(context).recall(context, flat, *problem._played(action), True)
+        return problem._decision(native, built)
+
+    def _take_draws(self, other: Agent) -> None:
+        """Draw from here on as another learner would."""
+        with self._turn:
+            self._resolve(None).take_draws(other._resolve(None))
 
     def plot(
         self,
@@ -255,9 +331,11 @@ class Agent(Saveable, ABC):
     def warm_start(self, log: Iterable[Sequence[Any]]) -> None:
         """Learn from logged rounds, each `(context, strategy, utility, response)`.
 
-        The context and the response may be `None`. With unknown payoffs, add the leader's action as
-        a fifth item where it was logged: it teaches far more than the strategy. If any round is
-        refused, none is learned. It allows for numbers rounded to three decimals or more.
+        The context and the response may be `None`, and so may a utility that the response settles.
+        With unknown payoffs, add the leader's action as a fifth item where it was logged: it
+        teaches far more than the strategy. A round may also be a mapping by those names, which can
+        hold `incidents` and `visited` as in `observe`; `read_history` makes such a log. If any
+        round is refused, none is learned. It allows for numbers rounded to three decimals or more.
         """
         rounds = as_rounds(log, self._problem)
         if not rounds:
@@ -268,7 +346,7 @@ class Agent(Saveable, ABC):
             # What the user's own bandit learns cannot be undone, so a stand-in meets the log first.
             unexplained(rounds, self._problem)
         with self._transaction(native, BaseException):
-            replay(rounds, native)
+            replay(rounds, self._problem, native)
         self._warn(native)
 
     def _state(self) -> Any:
@@ -301,17 +379,3 @@ def restore(native: _core.Learner, version: int, state: str) -> None:
     """Put a saved state into a learner, and warn if a part of it had to start again."""
     if native.restore(version, state):
         warn_user(_MENDED)
-
-
-def only_utility(earnings: Floats) -> float:
-    """The utility of a round, from all that it may have earned."""
-    if not earnings.size:
-        raise ValueError(
-            "utility is needed, since the payoffs do not say what this response earned"
-        )
-    low, high = float(earnings.min()) + 0.0, float(earnings.max()) + 0.0
-    if high - low > 1e-12 * max(-low, high):
-        raise ValueError(
-            f"utility is needed, since this response may earn from {low:g} to {high:g}"
-        )
-    return float(earnings[0]) + 0.0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -12,9 +13,11 @@ from .. import _core
 from .._input.arrays import Floats, as_number
 from .._input.frames import as_labelled
 from .._problems.problem import Problem
+from .outcomes import as_incidents, settle
 from .rounding import find_rounding
 
 _PARTS = ("context", "strategy", "utility", "response")
+_KEYS = (*_PARTS, "action", "incidents", "visited")
 _ROUND = f"({', '.join(_PARTS)})"
 
 
@@ -23,9 +26,10 @@ class Logged(NamedTuple):
 
     context: Floats | None
     strategy: Floats
-    utility: float
+    utility: float | None
     response: list[int] | None
-    action: int | None
+    action: Any
+    incidents: tuple[Floats, Floats] | None
     rounding: tuple[float, list[float]] | None = None
 
 
@@ -59,36 +63,73 @@ def allow_for_rounding(rounds: list[Logged], problem: Problem) -> list[Logged]:
     return rounded if as_written and unexplained(rounded, problem) < as_written else mended
 
 
-def replay(rounds: list[Logged], learner: _core.Learner) -> None:
+def replay(rounds: list[Logged], problem: Problem, learner: _core.Learner) -> None:
     """Have the learner observe each round."""
     for index, logged in enumerate(rounds):
+        context, strategy, utility, response, action, incidents, rounding = logged
         with _naming(index):
-            learner.observe_logged(*logged)
+            if incidents is not None:
+                learner.observe_logged_incidents(context, strategy, utility, *incidents, rounding)
+                continue
+            if utility is None:
+                utility = _settle(logged, problem, learner)
+            action = None if action is None else problem._logged_action(action)
+            learner.observe_logged(context, strategy, utility, response, action, rounding)
+
+
+def _settle(logged: Logged, problem: Problem, learner: _core.Learner) -> float:
+    context, strategy, _, response, action, _, rounding = logged
+    if response is None:
+        raise TypeError("utility is needed, since no response was given")
+    actions = problem._possible_actions(strategy, response) if action is None else [action]
+    recalled = (
+        learner.recall(context, strategy, *problem._played(a), False) for a in actions or [None]
+    )
+    decisions = [problem._decision(native, problem._resolve(None)) for native in recalled]
+    # Rounding may have moved a strategy across a tie, so that the tables rule out the wrong types.
+    return settle(problem, decisions, response, not learner.doubts_tables and rounding is None)
 
 
 def unexplained(rounds: list[Logged], problem: Problem) -> int:
     """Replay the log to a stand-in, and count the responses that fit no type."""
     stand_in = _core.Learner.random(problem._resolve(None).native, 0)
-    replay(rounds, stand_in)
+    replay(rounds, problem, stand_in)
     return stand_in.unexplained_responses
 
 
 def _as_round(entry: Any, problem: Problem) -> Logged:
-    if (found := as_labelled(entry)) is not None and set(_PARTS) <= set(found.labels):
-        parts = [part for part in (*_PARTS, "action") if part in found.labels]
-        entry = [found.part(found.labels.index(part)) for part in parts]
-    if not hasattr(entry, "__len__") or isinstance(entry, Mapping) or len(entry) not in (4, 5):
-        raise ValueError(f"each round of log must be {_ROUND}")
-    context, strategy, utility, response, *rest = entry
-    action = rest[0] if rest else None
+    context, strategy, utility, response, action, incidents, visited = _parts(entry)
     context = problem._features.context(context)
+    strategy = problem._as_strategy(strategy, problem._resolve(context)).copy()
+    found = None
+    if incidents is not None or visited is not None:
+        counts, efforts = as_incidents(problem, response, incidents, visited)
+        if efforts is None and action is None:
+            raise ValueError("visited is needed, or the patrol as action: a coverage is not enough")
+        found = (
+            counts.copy(),
+            (problem._places.efforts(action) if efforts is None else efforts).copy(),
+        )
     return Logged(
         None if context is None else context.copy(),
-        problem._as_strategy(strategy, problem._resolve(context)).copy(),
-        as_number("utility", utility),
+        strategy,
+        None if utility is None else as_number("utility", utility),
         None if response is None else problem._response(response),
-        None if action is None else problem._logged_action(action),
+        copy.copy(action),
+        found,
     )
+
+
+def _parts(entry: Any) -> list[Any]:
+    """A round's parts in the order of `_KEYS`, with `None` for those that it lacks."""
+    if (found := as_labelled(entry)) is not None:
+        labels = found.labels
+        is_named = isinstance(entry, Mapping) or "incidents" in labels or set(_PARTS) <= set(labels)
+        if is_named and "strategy" in labels:
+            return [found.part(labels.index(key)) if key in labels else None for key in _KEYS]
+    if not hasattr(entry, "__len__") or isinstance(entry, Mapping) or len(entry) not in (4, 5):
+        raise ValueError(f"each round of log must be {_ROUND}, or a mapping with a strategy")
+    return [*entry, *[None] * (len(_KEYS) - len(entry))]
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from .candidates import ExtremePoints
 from .decision import Decision
 from .definition import Built
 from .payoffs import Payoffs, Shape
+from .places import Places
 from .problem import Commitment, Problem, as_delta, as_setting, as_shares, of_likely_types
 
 if TYPE_CHECKING:
@@ -91,6 +92,10 @@ class Game(Problem):
         `rationality`, these are the likeliest actions.
         """
         return self._assess(strategy, context)[1]
+
+    def response_probabilities(self, strategy: ArrayLike, context: Any = None) -> Floats:
+        """Each type's chance of each action against the strategy: shape `(K, B)`."""
+        return self._response_probabilities(strategy, context)
 
     def plot(
         self,
@@ -169,6 +174,14 @@ class Game(Problem):
 
     def _response(self, response: Any) -> list[int]:
         return [as_integer("response", response, 0, self._most_responses - 1)]
+
+    @property
+    def _places(self) -> Places:
+        self._resolve(None)
+        return Places(self._most_responses)
+
+    def _possible_actions(self, strategy: Floats, response: list[int]) -> list[Any]:
+        return list(np.flatnonzero(strategy > 0))
 
     def _earnings(self, decision: Decision, response: list[int], trusts: bool) -> Floats:
         assert self._leader is not None

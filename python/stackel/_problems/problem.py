@@ -16,6 +16,7 @@ from .._storage.objects import Result
 from .candidates import FALLBACK_WARNING, CandidatesLike, as_candidates
 from .decision import Decision
 from .definition import Built, Definition
+from .places import Places
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,36 @@ class Problem(Definition):
     def _logged_action(self, action: Any) -> int | None:
         """The leader's action in a logged round, as the core takes it."""
         return as_integer("action", action)
+
+    @property
+    def _places(self) -> Places:
+        """Where incidents can happen."""
+        raise TypeError(f"incidents need a Game or a CoverageGame, not {type(self).__name__}")
+
+    def _usual_efforts(self) -> Floats | None:
+        """What a round has visited unless it says otherwise. `None` stands for its patrol."""
+        return np.ones(self._places.count)
+
+    def _teams(self, resources: Any, max_coverage: Any) -> tuple[int, list[float]]:
+        """One round's number of teams and each target's most cover, as the core takes them."""
+        raise TypeError(
+            f"resources and max_coverage need a CoverageGame, not {type(self).__name__}"
+        )
+
+    def _played(self, action: Any) -> tuple[int | None, list[int]]:
+        """What the leader drew from its strategy, as the core's action and patrol."""
+        return None if action is None else self._logged_action(action), []
+
+    def _possible_actions(self, strategy: Floats, response: list[int]) -> list[Any]:
+        """Draws from a strategy that between them earn all that any can against a response."""
+        return [None]
+
+    def _response_probabilities(self, strategy: ArrayLike, context: Any) -> Floats:
+        context = self._features.context(context)
+        built = self._resolve(context)
+        count = self._places.count
+        chances = built.native.chances(self._as_strategy(strategy, built), context, count)
+        return chances.reshape(-1, count)
 
     def _shown_response(self, response: Ints) -> Any:
         """A response of the core's, as `observe` takes it."""

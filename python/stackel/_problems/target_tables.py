@@ -21,14 +21,15 @@ def shape_of(part: Any) -> tuple[int, ...]:
 
 
 def common_shape(parts: Sequence[Any]) -> tuple[int, ...]:
-    for name, part in zip(NAMES, parts, strict=True):
+    """`parts` are all four tables, or the defender's two."""
+    for name, part in zip(NAMES, parts, strict=False):
         if isinstance(part, list) or len(shape_of(part)) not in (1, 2):
             found = (
                 "is a list of tables" if isinstance(part, list) else f"has shape {shape_of(part)}"
             )
             raise ValueError(f"{name} must have shape (targets,) or (types, targets), but {found}")
-    fullest, shape = max(zip(NAMES, map(shape_of, parts), strict=True), key=lambda it: len(it[1]))
-    for name, part in zip(NAMES, parts, strict=True):
+    fullest, shape = max(zip(NAMES, map(shape_of, parts), strict=False), key=lambda it: len(it[1]))
+    for name, part in zip(NAMES, parts, strict=False):
         if shape_of(part) not in (shape, shape[-1:]):
             raise ValueError(
                 f"{name} must fit {fullest}, whose shape is {shape}, but has shape {shape_of(part)}"

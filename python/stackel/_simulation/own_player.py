@@ -9,6 +9,7 @@ from .._input.arrays import Floats, Ints, check_instance
 from .._learning.agent import Agent
 from .._problems.definition import Built
 from .._problems.problem import Problem
+from .types import shown_response
 
 
 class Player(Protocol):
@@ -45,8 +46,8 @@ class Onlooker(Agent):
 class CheckedPlayer:
     """The user's player, with strategies and responses in the core's form."""
 
-    def __init__(self, player: Player, world: Problem) -> None:
-        self._player, self._world = player, world
+    def __init__(self, player: Player, world: Problem, types: Any) -> None:
+        self._player, self._world, self._types = player, world, types
         self._strategy: Any = None
 
     def commit(self, context: Floats | None) -> Floats:
@@ -55,5 +56,5 @@ class CheckedPlayer:
         return self._world._as_played("the player's strategy", self._strategy, built)
 
     def observe(self, utility: float, response: Ints | None) -> None:
-        shown = None if response is None else self._world._shown_response(response)
+        shown = shown_response(self._types, self._world, response)
         self._player.observe(self._strategy, utility, shown)

@@ -20,6 +20,7 @@ from .cancel import check_cancelled
 from .checkpoint import Checkpoint
 from .contexts import ContextSource, as_contexts
 from .cores import as_threads
+from .crowd import Crowd
 from .own_player import CheckedPlayer, Onlooker, Player, check_player
 from .progress import progress_bar
 from .run import Run
@@ -52,8 +53,8 @@ def simulate(
             `commit(context)` returns a strategy, and its `observe(strategy, utility, response)`
             is then told what came of that.
         contexts: `None`, a `(T, d)` table, an iterable of rows, `Uniform` or `Resample`.
-        types: `Categorical`, `Softmax`, a sequence of `T` ints, one of `adversaries`, or a callable
-            that picks each round's type from the `adversaries.History`.
+        types: `Categorical`, `Softmax`, `Crowd`, a sequence of `T` ints, one of `adversaries`, or a
+            callable that picks each round's type from the `adversaries.History`.
         rounds: how many to play; by default, as many as `contexts` or `types` holds.
         world: what really pays the leader and moves the followers, if not `learner.problem`.
         rng: a seed or a NumPy generator. It alone fixes the contexts and types that are drawn.
@@ -76,6 +77,8 @@ def simulate(
         check_player(learner, world)
     check_choice("benchmark", benchmark, ("policy", "context", "candidates"))
     check_instance("types", types)
+    if benchmark == "context" and isinstance(types, Crowd):
+        raise ValueError('benchmark="context" counts one follower a round, so it takes no Crowd')
     rounds = None if rounds is None else as_integer("rounds", rounds, 1)
     threads = as_threads(threads)
     is_own_world = world is None and isinstance(learner, Agent)
@@ -84,7 +87,7 @@ def simulate(
     seed = saved.seed if rng is None and saved and saved.seed is not None else as_seed(rng)
     player = None
     if not isinstance(learner, Agent):
-        player, learner = CheckedPlayer(learner, truth), Onlooker(truth, seed)
+        player, learner = CheckedPlayer(learner, truth, types), Onlooker(truth, seed)
 
     features = learner.problem._features.joined(truth._features)
     if isinstance(types, TypeSource):

@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._input.arrays import Floats, as_floats, as_integer, as_probabilities, is_categorical
+from .._input.arrays import Floats, Ints, as_floats, as_integer, as_probabilities, is_categorical
 from .._input.encoding import as_list
 from .._problems.axes import Order
 from .._problems.definition import Definition
 from .._problems.features import Features
 from .._problems.payoffs import Payoffs, Table
+from .._problems.problem import Problem
 from .._storage.objects import Storable
 from .history import History
 
@@ -27,6 +28,7 @@ class TypeSource(Storable, ABC):
     _has_own_adversary = False
     _has_true_mix = False
     """Whether each round has a mix of its own that regret can be measured against."""
+    _is_crowd = False
 
     def _joined(self, features: Features) -> Features:
         """What the problem and this source know of the features together."""
@@ -78,7 +80,55 @@ class Categorical(PlainSource):
         return {"probabilities": self._probabilities}
 
 
-class Softmax(PlainSource):
+class TableSource(TypeSource):
+    """A source with a number for each type, which may follow the context."""
+
+    _has_true_mix = True
+
+    def __init__(self, name: str, table: Payoffs) -> None:
+        order = Order(None)
+        check = partial(order.check_result, roles=("type",))
+        self._table = Table(name, order.align(name, table, "type"), nested=True, check_labels=check)
+        if not self._table.is_callable and len(shape := self._table.shape(None)) != 1:
+            raise ValueError(f"{name} must have one entry per type, but has shape {shape}")
+
+    @abstractmethod
+    def _with_table(self, table: Payoffs) -> TypeSource:
+        """The same source with another table."""
+
+    def _joined(self, features: Features) -> Features:
+        own = Features(None, [self._table])
+        if features.count is None:
+            return own
+        if own.count is not None:
+            features.check_count(self._table.name, own.count)
+        return features
+
+    def _aligned(self, features: Features) -> TypeSource:
+        table = Order(features.names).align(self._table.name, self._table.argument, "type")
+        return self if table is self._table.argument else self._with_table(table)
+
+    def _native_table(self, types: int) -> _core.Table:
+        name = self._table.name
+
+        def checked(shape: object) -> None:
+            if shape != (types,):
+                raise ValueError(
+                    f"{name} must have shape ({types},), one entry per type, but has shape {shape}"
+                )
+
+        def evaluate(context: Floats | None) -> Any:
+            values = self._table.at(context)
+            checked(getattr(values, "shape", "that is ragged"))
+            return values
+
+        if self._table.is_callable:
+            return _core.Table.function(name, evaluate)
+        checked(self._table.shape(None))
+        return self._table.native((types,))
+
+
+class Softmax(TableSource):
     """Draws each round's type from a mix that follows the context.
 
     Type `k` comes with probability proportional to `exp(logits[k])`. Regret is measured against the
@@ -95,57 +145,35 @@ class Softmax(PlainSource):
     array([0.1, 0.9])
     """
 
-    _has_true_mix = True
-
     def __init__(self, logits: Payoffs) -> None:
-        order = Order(None)
-        check = partial(order.check_result, roles=("type",))
-        logits = order.align("logits", logits, "type")
-        self._logits = Table("logits", logits, nested=True, check_labels=check)
-        if not self._logits.is_callable and len(shape := self._logits.shape(None)) != 1:
-            raise ValueError(f"logits must have one entry per type, but has shape {shape}")
+        super().__init__("logits", logits)
 
     def _mix(self, context: Floats | None) -> Floats:
-        logits = self._logits.at(context)
+        logits = self._table.at(context)
         odds: Floats = np.exp(np.maximum(logits - logits.max(), -700))
         return odds / float(odds.sum())
 
-    def _joined(self, features: Features) -> Features:
-        own = Features(None, [self._logits])
-        if features.count is None:
-            return own
-        if own.count is not None:
-            features.check_count("logits", own.count)
-        return features
+    def _with_table(self, table: Payoffs) -> TypeSource:
+        return Softmax(table)
 
-    def _aligned(self, features: Features) -> TypeSource:
-        logits = Order(features.names).align("logits", self._logits.argument, "type")
-        return self if logits is self._logits.argument else Softmax(logits)
-
-    def _source(self, types: int) -> _core.Types:
-        def checked(shape: object) -> None:
-            if shape != (types,):
-                raise ValueError(
-                    f"logits must have shape ({types},), one entry per type, but has shape {shape}"
-                )
-
-        def evaluate(context: Floats | None) -> Any:
-            values = self._logits.at(context)
-            checked(getattr(values, "shape", "that is ragged"))
-            return values
-
-        if self._logits.is_callable:
-            return _core.Types.softmax(_core.Table.function("logits", evaluate))
-        checked(self._logits.shape(None))
-        return _core.Types.softmax(self._logits.native((types,)))
+    def _native(self, world: Definition, journal: _core.Journal | None) -> _core.Types:
+        return _core.Types.softmax(self._native_table(world._resolve(None).types))
 
     def _arguments(self) -> dict[str, Any]:
-        return {"logits": self._logits.argument}
+        return {"logits": self._table.argument}
 
 
 def is_own_adversary(types: Any) -> bool:
     """Whether the types are, or in some phase are, picked by the user's own code."""
     return types._has_own_adversary if isinstance(types, TypeSource) else callable(types)
+
+
+def shown_response(types: Any, world: Problem, response: Ints | None) -> Any:
+    """What a leader from outside is told. Of a crowd, it is the count at each place seen."""
+    if isinstance(types, TypeSource) and types._is_crowd:
+        pairs = [] if response is None else response.tolist()
+        return dict(zip(pairs[::2], pairs[1::2], strict=True))
+    return None if response is None or not response.size else world._shown_response(response)
 
 
 def native_types(types: Any, world: Definition, journal: _core.Journal | None) -> _core.Types:
@@ -171,7 +199,7 @@ def as_sequence(value: Any, types: int) -> NDArray[np.uint16]:
     """One type per round."""
     if not hasattr(value, "__len__") or isinstance(value, str | dict | set):
         raise TypeError(
-            "types must be a Categorical, a Softmax, a sequence of ints or an adversary, "
+            "types must be a Categorical, a Softmax, a Crowd, a sequence of ints or an adversary, "
             f"not {type(value).__name__}"
         )
     # Here a category is what is meant: the number of a type.

@@ -11,8 +11,8 @@ use stackel_core::error::lock;
 use stackel_core::learner::{self, BanditArgument, Baseline, Options, Stance};
 use stackel_core::models::MixPrior;
 use stackel_core::numeric::Clock;
-use stackel_core::problems::Rounding;
-use stackel_core::round::{self, Ledger};
+use stackel_core::problems::{Rounding, Teams};
+use stackel_core::round::{self, Incidents, Ledger};
 use stackel_core::store::{self, Issued, Restored};
 
 use crate::bandit::{Bandit, Spec};
@@ -53,6 +53,21 @@ impl Work {
 /// Work is taken to be long at first on more numbers than this, and later if it took `LONG`.
 const LARGE_TABLE: usize = 2000;
 const LONG: Duration = Duration::from_millis(100);
+
+fn incidents(
+    counts: &Bound<PyAny>,
+    efforts: Option<&Bound<PyAny>>,
+    patrol: &[u32],
+) -> PyResult<Incidents> {
+    let counts = convert::vector("incidents", counts)?;
+    let patrolled =
+        |place: usize| f64::from(u8::from(patrol.binary_search(&(place as u32)).is_ok()));
+    let efforts = match efforts {
+        Some(efforts) => convert::vector("visited", efforts)?,
+        None => (0..counts.len()).map(patrolled).collect(),
+    };
+    Ok(Incidents { counts, efforts })
+}
 
 impl Learner {
     fn hold(inner: stackel_core::Result<learner::Learner>) -> PyResult<Self> {
@@ -95,6 +110,34 @@ impl Learner {
         self.was_long[kind.place()].load(Relaxed)
             && self.allows_threads.load(Relaxed)
             && !matches!(kind, Work::Rounds { calls_back: true, .. })
+    }
+
+    /// Has the learner observe an open decision, and returns whether it has anything to warn of.
+    #[inline]
+    fn close(
+        &self,
+        py: Python,
+        decision: &Decision,
+        observe: impl FnOnce(&mut learner::Learner, &round::Decision) -> stackel_core::Result<()>
+        + Send
+        + 'static,
+    ) -> PyResult<bool> {
+        let mut learner = self.inner.lock()?;
+        self.check_open(decision)?;
+        let made = &decision.issued.decision;
+        let ticket = decision.ticket;
+        let observe = move |learner: &mut learner::Learner, made: &_, ledger: &Mutex<Ledger>| {
+            observe(learner, made).or_raise()?;
+            lock(ledger).close(ticket);
+            Ok(learner.refuted_at().is_some() || learner.has_capped_loss())
+        };
+        if !(learner.has_large_models(made.features().len()) && self.allows_threads.load(Relaxed)) {
+            return observe(&mut learner, made, &self.ledger);
+        }
+        drop(learner);
+        let made = made.clone();
+        let ledger = self.ledger.clone();
+        self.inner.step_apart(py, move |learner| observe(learner, &made, &ledger))?
     }
 
     fn baseline(problem: &Problem, baseline: Baseline, seed: u64) -> PyResult<Self> {
@@ -147,11 +190,22 @@ impl Learner {
         Self::baseline(problem, Baseline::ExploreThenCommit { explore_rounds }, seed)
     }
 
-    fn commit(&self, py: Python, context: Option<&Bound<PyAny>>) -> PyResult<Decision> {
+    /// `teams` is this round's number of them, and each target's most cover.
+    #[pyo3(signature = (context, teams=None))]
+    fn commit(
+        &self,
+        py: Python,
+        context: Option<&Bound<PyAny>>,
+        teams: Option<(usize, Vec<f64>)>,
+    ) -> PyResult<Decision> {
+        let teams = teams.map(|(count, limits)| Teams::new(count, &limits));
         let context = convert::context(context)?;
         let commit = move |learner: &mut learner::Learner| {
             let mut decision = round::Decision::default();
-            let made = learner.commit(context.as_deref(), &mut decision);
+            let made = match &teams {
+                Some(teams) => learner.commit_with(teams, context.as_deref(), &mut decision),
+                None => learner.commit(context.as_deref(), &mut decision),
+            };
             made.map(|()| Issued::new(learner.serial(), decision))
         };
         let mut learner = self.inner.lock()?;
@@ -174,22 +228,93 @@ impl Learner {
     ) -> PyResult<bool> {
         let py = utility.py();
         let utility = convert::number("utility", utility)?;
+        self.close(py, decision, move |learner, made| {
+            learner.observe(made, utility, response.as_deref())
+        })
+    }
+
+    /// Without `efforts`, the decision's patrol is what was visited.
+    fn observe_incidents(
+        &self,
+        decision: &Decision,
+        utility: Option<f64>,
+        counts: &Bound<PyAny>,
+        efforts: Option<&Bound<PyAny>>,
+    ) -> PyResult<bool> {
+        let incidents = incidents(counts, efforts, &decision.issued.decision.patrol)?;
+        self.close(counts.py(), decision, move |learner, made| {
+            learner.observe_incidents(made, utility, &incidents)
+        })
+    }
+
+    fn observe_logged_incidents(
+        &self,
+        context: Option<&Bound<PyAny>>,
+        strategy: &Bound<PyAny>,
+        utility: Option<f64>,
+        counts: &Bound<PyAny>,
+        efforts: &Bound<PyAny>,
+        rounding: Option<(f64, Vec<f64>)>,
+    ) -> PyResult<()> {
+        let context = convert::context(context)?;
+        let strategy = convert::vector("strategy", strategy)?;
+        let incidents = incidents(counts, Some(efforts), &[])?;
         let mut learner = self.inner.lock()?;
-        self.check_open(decision)?;
-        let made = &decision.issued.decision;
-        let ticket = decision.ticket;
-        let observe = move |learner: &mut learner::Learner, made: &_, ledger: &Mutex<Ledger>| {
-            learner.observe(made, utility, response.as_deref()).or_raise()?;
-            lock(ledger).close(ticket);
-            Ok(learner.refuted_at().is_some() || learner.has_capped_loss())
-        };
-        if !(learner.has_large_models(made.features().len()) && self.allows_threads.load(Relaxed)) {
-            return observe(&mut learner, made, &self.ledger);
+        let mut decision = learner.recall_any_teams(context.as_deref(), &strategy).or_raise()?;
+        if let Some((strategy, context)) = rounding {
+            let rounding = Rounding { strategy, context };
+            for find in incidents.visits().filter(|visit| visit.count > 0.0) {
+                learner
+                    .allow_for(&rounding, &mut decision, Some(&[find.place as u32]))
+                    .or_raise()?;
+            }
         }
-        drop(learner);
-        let made = made.clone();
-        let ledger = self.ledger.clone();
-        self.inner.step_apart(py, move |learner| observe(learner, &made, &ledger))?
+        learner.observe_incidents(&decision, utility, &incidents).or_raise()
+    }
+
+    /// The decision that a logged round stands for. If `is_adopted`, it is open, as if just made.
+    fn recall(
+        &self,
+        context: Option<&Bound<PyAny>>,
+        strategy: &Bound<PyAny>,
+        action: Option<usize>,
+        patrol: Vec<u32>,
+        is_adopted: bool,
+    ) -> PyResult<Decision> {
+        let context = convert::context(context)?;
+        let strategy = convert::vector("strategy", strategy)?;
+        let mut learner = self.inner.lock()?;
+        let mut decision = learner.recall_any_teams(context.as_deref(), &strategy).or_raise()?;
+        decision.action = action;
+        decision.patrol = patrol;
+        if !is_adopted {
+            return Ok(Decision::issue(Issued::new(0, decision), &Arc::default()));
+        }
+        learner.adopt(&mut decision).or_raise()?;
+        Ok(Decision::issue(Issued::new(learner.serial(), decision), &self.ledger))
+    }
+
+    fn take_draws(&self, other: &Self) -> PyResult<()> {
+        let other = other.inner.lock()?.clone();
+        self.inner.lock()?.take_draws(*other);
+        Ok(())
+    }
+
+    /// For each place, the incidents expected and the variance of that number's logarithm.
+    fn forecast(
+        &self,
+        py: Python,
+        strategy: &Bound<PyAny>,
+        context: Option<&Bound<PyAny>>,
+    ) -> PyResult<Vec<(f64, f64)>> {
+        let context = convert::context(context)?;
+        let strategy = convert::vector("strategy", strategy)?;
+        let copy = self.inner.lock()?.clone();
+        py.detach(|| copy.forecast(context.as_deref(), &strategy)).or_raise()
+    }
+
+    fn deterrence(&self) -> PyResult<Option<(f64, f64)>> {
+        Ok(self.inner.lock()?.deterrence())
     }
 
     fn allow_threads(&self) {

@@ -7,6 +7,7 @@ use stackel_core::models::MixPrior;
 use stackel_core::numeric::Clock;
 use stackel_core::problems::{
     self, Auction, Blurred, Coverage, Game, MenuProblem, Persuasion, Responses, Situation, Teams,
+    Untabled,
 };
 use stackel_core::regions::{Effort, Query, Solution, Status, Ties, WarmStart};
 use stackel_core::round::{Menu, Outlook};
@@ -52,6 +53,17 @@ impl Rows {
 }
 
 impl Problem {
+    fn assessed(&self, strategy: &Bound<PyAny>, context: Option<&Bound<PyAny>>) -> PyResult<Rows> {
+        let context = convert::context(context)?;
+        let mut problem = self.0.clone();
+        Situation::new(&mut *problem, context.as_deref()).or_raise()?;
+        let strategy = convert::vector("strategy", strategy)?;
+        let mut rows = Rows::default();
+        problem.check_strategy("strategy", &strategy).or_raise()?;
+        rows.push(&*problem, &strategy);
+        Ok(rows)
+    }
+
     /// Works on a copy of the problem in a context, without the GIL.
     fn within<'py, T: Send>(
         &self,
@@ -106,6 +118,18 @@ impl Problem {
         let teams = Teams::new(teams, &limits);
         let defender = defender.0.clone();
         Self(Box::new(Coverage::new(types, teams, defender, attackers.0.clone(), ties(delta))))
+    }
+
+    /// `features` comes with the number that each target has.
+    #[staticmethod]
+    fn untabled(
+        teams: usize,
+        limits: Vec<f64>,
+        defender: &Table,
+        features: Option<(PyRef<Table>, usize)>,
+    ) -> Self {
+        let features = features.map(|(table, count)| (table.0.clone(), count));
+        Self(Box::new(Untabled::new(Teams::new(teams, &limits), defender.0.clone(), features)))
     }
 
     /// The same problem with logit followers.
@@ -185,14 +209,19 @@ impl Problem {
         strategy: &Bound<PyAny>,
         context: Option<&Bound<PyAny>>,
     ) -> PyResult<Arrays<'py>> {
-        let context = convert::context(context)?;
-        let mut problem = self.0.clone();
-        Situation::new(&mut *problem, context.as_deref()).or_raise()?;
-        let strategy = convert::vector("strategy", strategy)?;
-        let mut rows = Rows::default();
-        problem.check_strategy("strategy", &strategy).or_raise()?;
-        rows.push(&*problem, &strategy);
-        Ok(rows.into_arrays(py))
+        Ok(self.assessed(strategy, context)?.into_arrays(py))
+    }
+
+    /// Each type's chance of each of `actions`, where it makes one choice.
+    fn chances<'py>(
+        &self,
+        strategy: &Bound<'py, PyAny>,
+        context: Option<&Bound<PyAny>>,
+        actions: usize,
+    ) -> PyResult<Array<'py>> {
+        let outlook = &self.assessed(strategy, context)?.outlook;
+        let own = |kind| (0..actions).map(move |action| outlook.chance(kind, action));
+        Ok(PyArray1::from_iter(strategy.py(), (0..outlook.responses.len()).flat_map(own)))
     }
 
     /// A new learner's menu, and whether it fell back on a search.

@@ -7,7 +7,7 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 use stackel_core::error::lock;
-use stackel_core::simulation::{self, Entry, Plan, Pooling, Script};
+use stackel_core::simulation::{self, Crowd, Entry, Plan, Pooling, Script, Seen};
 
 use crate::callbacks::Callback;
 use crate::convert::{self, Array, Floats, OrRaise};
@@ -68,6 +68,17 @@ impl Types {
     #[staticmethod]
     fn softmax(logits: &Table) -> Self {
         Self(simulation::Types::Softmax { logits: logits.0.clone(), mix: Vec::new() })
+    }
+
+    /// Unless all is seen, `patrols` lists each action's targets, or is `None` in a game by coverage.
+    #[staticmethod]
+    fn crowd(rates: &Table, is_all_seen: bool, patrols: Option<Vec<Vec<u32>>>) -> Self {
+        let seen = match patrols {
+            _ if is_all_seen => Seen::All,
+            Some(patrols) => Seen::Action(patrols.into()),
+            None => Seen::Patrol,
+        };
+        Self(simulation::Types::Crowd(Crowd::new(rates.0.clone(), seen)))
     }
 
     #[staticmethod]

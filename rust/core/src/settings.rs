@@ -60,6 +60,19 @@ settings! {
     /// After `t` responses, no gap counts as known better than to this over `√t` of its prior deviation.
     table_blur = 1.5,
 
+    /// The prior deviation of the logarithm of the incidents in a round.
+    level_deviation = 2.0,
+    /// The same for the change that the targets' features make together, over their usual ranges.
+    feature_effect = 3.0,
+    /// The change that the context makes to an effect over its usual range, as a share of its deviation.
+    context_effect = 1.5,
+    /// How much full cover is expected to lower the log odds of an attack, and the deviation of that.
+    deterrence = 4.0,
+    /// x
+    lean = 1.0,
+    /// The rounds that earlier incidents stay worth, once a change has been found.
+    rounds_after_change = 300.0,
+
     /// The mean square of an optimist's radius on the mix, in standard errors.
     mix_radius = 2.0,
     /// An optimist explores while the mix's variance is above this over the number of rounds.
@@ -70,6 +83,10 @@ settings! {
     guard_slack_exploring = 24.0,
     /// The share of the posterior's deviation with which a mix is drawn.
     mix_spread = 0.85,
+    /// The same for an attacker without tables.
+    attacker_spread = 0.6,
+    /// After `t` rounds against one, this over `√t` of the cover is spread evenly.
+    even_share = 0.5,
     /// The least share of it with which unknown payoffs are drawn, over `√log t`.
     payoff_spread = 0.09,
     /// After `t` rounds, this over `√t` of them are played for random payoffs.

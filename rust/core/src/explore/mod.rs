@@ -12,7 +12,7 @@ mod sampling;
 pub mod scoring;
 
 pub use optimism::Optimism;
-pub use sampling::{Sampling, sample_payoffs, table_draw};
+pub use sampling::{Sampling, sample_attacker, sample_payoffs, table_draw};
 
 use crate::models::{MixModel, Regression};
 use crate::numeric::Rng;

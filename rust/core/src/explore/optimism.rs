@@ -1,7 +1,8 @@
 //! Optimism: play what has the highest upper confidence bound.
 //!
 //! An optimist that hears nothing would make the same choice again and again. So while feedback is
-//! far behind, it samples instead.
+//! far behind, it samples instead. It also does where it counts incidents: to hope that a type is
+//! absent is to leave its target unvisited, and so never to learn better.
 
 use super::scoring::{Bonus, Rule};
 use super::{Explorer, Objective, Occasion, Sampling, confidence};
@@ -29,7 +30,7 @@ impl Explorer for Optimism {
         occasion: Occasion,
         mix: &mut [f64],
     ) -> Objective {
-        if is_in_batch(&occasion) {
+        if is_in_batch(&occasion) || model.rates().is_some() {
             return Sampling.objective(model, occasion, mix);
         }
         if occasion.exploration == 0.0 || model.variance() * model.count() <= SETTINGS.neglect {

@@ -3,9 +3,9 @@
 use super::scoring::Rule;
 use super::{Explorer, Objective, Occasion, confidence};
 use crate::models::regression::or_constant;
-use crate::models::{MixModel, PayoffModel, Regression, TableDraw, TableModel};
+use crate::models::{AttackerModel, MixModel, PayoffModel, Regression, TableDraw, TableModel};
 use crate::numeric::{root_log, smaller};
-use crate::problems::UnknownPayoffs;
+use crate::problems::{UnknownPayoffs, Untabled};
 use crate::settings::SETTINGS;
 
 /// The largest share of rounds that is spent on draws of the tables.
@@ -66,6 +66,22 @@ pub fn sample_payoffs(
             problem.set_payoffs(scratch);
         }
     }
+}
+
+/// Gives a game this round's draw of an attacker without tables. Every explorer does so.
+///
+/// Where the model is wrong, a target that it takes for safe would never be visited again. So a falling
+/// share of the cover is spread evenly.
+pub fn sample_attacker(
+    model: &mut AttackerModel,
+    context: &[f64],
+    occasion: Occasion,
+    game: &mut Untabled,
+) {
+    let Occasion { exploration, rng, .. } = occasion;
+    model.write(context, Some((exploration * SETTINGS.attacker_spread, rng)), game);
+    game.even_share =
+        smaller(exploration * SETTINGS.even_share / (model.rounds() + 1.0).sqrt(), 1.0);
 }
 
 /// How this round is to draw the followers' tables, if it is to.

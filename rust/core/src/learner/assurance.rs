@@ -51,6 +51,10 @@ impl Learner {
             shape.unknowns.is_none() && shape.unknown_columns.is_none(),
             "gap needs the leader's payoffs, and these are unknown"
         );
+        ensure!(
+            self.models.attacker.is_none(),
+            "gap needs the attackers' tables, and this game has none"
+        );
         self.problem.check_strategy("decision", &decision.strategy)?;
         self.models.mix.check_context(decision.features())?;
         self.models.mix.set_context(decision.features());

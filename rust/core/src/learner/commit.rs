@@ -3,7 +3,7 @@
 use super::reduction::Round;
 use super::{Learner, MenuSource, Models, Player};
 use crate::candidates::Scope;
-use crate::explore::{Occasion, table_draw};
+use crate::explore::{Occasion, sample_attacker, table_draw};
 use crate::numeric::Rng;
 use crate::problems::{ListOptions, Problem, Situation, Varies};
 use crate::round::{Decision, Menu};
@@ -55,7 +55,7 @@ impl Learner {
         listing: Option<&mut dyn MenuSource>,
         decision: &mut Decision,
     ) -> Result<()> {
-        let Models { mix, payoffs, tables, confidence, .. } = &mut self.models;
+        let Models { mix, payoffs, tables, attacker, confidence, .. } = &mut self.models;
         let mut draw = None;
         let mut situation = match tables {
             _ if listing.is_some() => Situation { problem: &mut *self.problem, context },
@@ -73,6 +73,19 @@ impl Learner {
         let features = context.unwrap_or_default();
         mix.check_context(features)?;
         payoffs.iter().try_for_each(|payoffs| payoffs.check_context(features))?;
+        if let Some(model) = attacker.as_mut()
+            && let Some(game) = situation.problem.untabled()
+        {
+            model.check_context(features)?;
+            let rng = &mut Rng::new(self.serial);
+            let exploration = self.player.exploration();
+            sample_attacker(
+                model,
+                features,
+                Occasion { calendar: &self.calendar, exploration, rng },
+                game,
+            );
+        }
         mix.set_context(features);
         decision.memo.clear();
         self.backup.copy_from(&self.streams.warm);
@@ -89,11 +102,25 @@ impl Learner {
             return Err(error);
         }
         situation.problem.rules().draw_action(decision, &mut self.streams.rng);
-        situation.describe(decision);
         // What rests on a draw must not pass for knowledge.
+        if let Some(model) = attacker
+            && let Some(game) = situation.problem.untabled()
+        {
+            model.write(features, None, game);
+        }
+        situation.describe(decision);
         if let Some(tables) = tables.as_deref_mut().filter(|_| draw.is_some()) {
             tables.situation(context)?.describe(decision);
         }
+        self.serial = self.serial.wrapping_add(1);
+        decision.number = Some(self.calendar.note_decision());
+        Ok(())
+    }
+
+    /// Counts a recalled round as a decision of its own, for a history that is played again.
+    pub fn adopt(&mut self, decision: &mut Decision) -> Result<()> {
+        self.models.check_context(decision.features())?;
+        self.models.mix.set_context(decision.features());
         self.serial = self.serial.wrapping_add(1);
         decision.number = Some(self.calendar.note_decision());
         Ok(())

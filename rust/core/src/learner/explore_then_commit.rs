@@ -69,9 +69,16 @@ impl ExploreThenCommit {
         Ok(())
     }
 
+    /// Takes another's estimate, unless the round was greedy.
+    pub(super) fn follow(&mut self, decision: &Decision, mix: &[f64]) {
+        if decision.memo != GREEDY {
+            assign(&mut self.mix, mix);
+        }
+    }
+
     /// Counts the response to a round of exploration, or to a logged round.
     pub(super) fn observe(&mut self, observation: &Observation) -> Result<()> {
-        if observation.decision.memo == GREEDY {
+        if observation.decision.memo == GREEDY || observation.incidents.is_some() {
             return Ok(());
         }
         let missing =

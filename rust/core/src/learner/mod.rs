@@ -1,15 +1,17 @@
 //! The paper's protocol, from the leader's side: see a context, commit, and learn from the outcome.
 //!
 //! The learner owns the [`Models`], and its [`Player`] chooses by them. `commit.rs` and `observe.rs`
-//! are the two halves of a round.
+//! are the two halves of a round, and `incidents.rs` is the second half where many followers may come.
 
 mod assurance;
 mod commit;
 mod explore_then_commit;
+mod incidents;
 mod observe;
 mod planner;
 mod player;
 mod reduction;
+mod teams;
 mod trust;
 
 pub use explore_then_commit::ExploreThenCommit;
@@ -20,7 +22,9 @@ pub use trust::{Stance, Trust};
 
 use crate::candidates::Candidates;
 use crate::error::check_numbers;
-use crate::models::{ConfidenceSet, MixChange, MixModel, MixPrior, PayoffModel, TableModel};
+use crate::models::{
+    AttackerModel, ConfidenceSet, MixChange, MixModel, MixPrior, PayoffModel, TableModel,
+};
 use crate::numeric::{Rng, scramble};
 use crate::problems::Problem;
 use crate::regions::WarmStart;
@@ -40,6 +44,8 @@ pub struct Models {
     pub(crate) payoffs: Option<Box<PayoffModel>>,
     /// Present while the followers' tables are doubted.
     pub(crate) tables: Option<Box<TableModel>>,
+    /// Present where attackers have no tables, and one is drawn each round.
+    pub(crate) attacker: Option<Box<AttackerModel>>,
     /// Present where the mix is steady and the tables are trusted.
     pub(crate) confidence: Option<Box<ConfidenceSet>>,
     /// Present unless a discount does the forgetting.
@@ -51,6 +57,7 @@ impl Models {
     #[inline]
     fn check_context(&self, context: &[f64]) -> Result<()> {
         self.mix.check_context(context)?;
+        self.attacker.iter().try_for_each(|attacker| attacker.check_context(context))?;
         self.payoffs.as_ref().map_or(Ok(()), |payoffs| payoffs.check_context(context))
     }
 }
@@ -77,7 +84,7 @@ pub struct Learner {
     pub(crate) player: Player,
     pub(crate) trust: Trust,
     pub(crate) calendar: Calendar,
-    discount: f64,
+    pub(crate) assumed: MixPrior,
     /// The mix that was expected, and the rounds of revealed types that it is worth.
     prior: (Vec<f64>, f64),
     pub(crate) streams: Streams,
@@ -114,23 +121,26 @@ impl Learner {
             Stance::Certain | Stance::Wary => None,
         };
         let player = Player::Reduction(Reduction::new(shape, candidates, chooser));
-        let is_provable = mix.is_steady() && tables.is_none();
+        let attacker = attacker_model(&mut *problem);
+        let is_provable = mix.is_steady() && tables.is_none() && attacker.is_none();
         let confidence = is_provable.then(|| Box::new(ConfidenceSet::new(shape.types)));
         let change = (prior.discount == 1.0).then(|| MixChange::new(shape.types));
-        let models = Models { mix, payoffs, tables, confidence, change };
+        let models = Models { mix, payoffs, tables, attacker, confidence, change };
         Ok(Self {
             trust: Trust::new(stance),
-            discount: prior.discount,
             prior: prior.expected(shape.types),
+            assumed: prior,
             ..Self::assemble(problem, models, player, rng)
         })
     }
 
     /// It takes the tables at their word, and keeps a model of the mix only to report it.
-    pub fn baseline(problem: Box<dyn Problem>, baseline: Baseline, seed: u64) -> Result<Self> {
+    pub fn baseline(mut problem: Box<dyn Problem>, baseline: Baseline, seed: u64) -> Result<Self> {
         let shape = problem.shape();
         let mix = MixPrior::NONE.model(shape.types);
-        let models = Models { mix, payoffs: None, tables: None, confidence: None, change: None };
+        let attacker = attacker_model(&mut *problem);
+        let models =
+            Models { mix, payoffs: None, tables: None, attacker, confidence: None, change: None };
         Ok(Self::assemble(problem, models, Player::baseline(baseline, shape)?, stream(seed)))
     }
 
@@ -142,7 +152,7 @@ impl Learner {
             player,
             trust: Trust::new(Stance::Certain),
             calendar: Calendar::default(),
-            discount: 1.0,
+            assumed: MixPrior::NONE,
             prior: (Vec::new(), 0.0),
             serial: rng.bits(),
             unexplained: 0,
@@ -171,6 +181,19 @@ impl Learner {
         self.serial = serial.wrapping_add(count);
         if let Some((own, new)) = self.player.stream().zip(bandit).filter(|_| with_bandit) {
             *own = new;
+        }
+    }
+
+    /// Draws from here on as another learner would.
+    pub fn take_draws(&mut self, mut other: Self) {
+        if self.table_size() == other.table_size() && self.mix().len() == other.mix().len() {
+            self.streams.warm.copy_from(&other.streams.warm);
+        }
+        self.streams.warm.rng = other.streams.warm.rng.clone();
+        self.streams.rng = other.streams.rng.clone();
+        self.serial = other.serial;
+        if let Some((own, others)) = self.player.stream().zip(other.player.stream()) {
+            *own = others.clone();
         }
     }
 
@@ -250,6 +273,11 @@ impl Learner {
         let shape = self.problem.shape();
         self.doubts_tables() || shape.is_blurred() || self.player.is_slow(shape, &self.streams.warm)
     }
+}
+
+fn attacker_model(problem: &mut dyn Problem) -> Option<Box<AttackerModel>> {
+    let targets = problem.shape().strategy_len;
+    problem.untabled().map(|game| Box::new(AttackerModel::new(targets, game.feature_count())))
 }
 
 /// An empty context stands for none.

@@ -3,11 +3,11 @@
 //! All that can fail comes first, so an outcome that is refused changes nothing.
 
 use super::{Learner, Models, Stance, context_of};
-use crate::Result;
 use crate::error::check_numbers;
 use crate::models::{MixBelief, MixChange, TableModel};
 use crate::problems::{Problem, Rounding};
 use crate::round::{Calendar, Decision, Event, Observation};
+use crate::{Result, ensure};
 
 /// A wrong prior looks like a change, until the rounds outweigh it this many times.
 const PRIOR_OUTWEIGHED: f64 = 100.0;
@@ -73,7 +73,16 @@ impl Learner {
     ) -> Result<()> {
         check_numbers("utility", &[utility])?;
         self.models.check_context(decision.features())?;
-        let Some(response) = response else { return self.learn(decision, None, utility, None) };
+        let Some(response) = response else {
+            ensure!(
+                self.models.attacker.is_none(),
+                "incidents or a response is needed: a utility alone does not say where attackers went"
+            );
+            return self.learn(decision, None, utility, None);
+        };
+        if self.models.count_incidents() {
+            return self.observe_as_incident(decision, utility, response);
+        }
         read_event(&*self.problem, decision, response, &mut self.event)?;
         let is_explained = self.event.seen.is_some();
         if self.doubts_tables() || (!is_explained && self.trust.is_at_stake()) {
@@ -186,8 +195,8 @@ impl Learner {
             terms = Some(&self.terms);
         }
         let events = if response.is_some() { std::slice::from_ref(&self.event) } else { &[] };
-        let age = self.calendar.age(decision.number, self.discount);
-        let observation = Observation { decision, utility, events, terms, age };
+        let age = self.calendar.age(decision.number, self.assumed.discount);
+        let observation = Observation { decision, utility, events, incidents: None, terms, age };
         self.player.observe(&observation)?;
 
         let observation = Observation { decision: believed, ..observation };
@@ -195,7 +204,7 @@ impl Learner {
             self.models.mix.update(&observation);
         }
         if let Some(payoffs) = &mut self.models.payoffs {
-            payoffs.update(&observation, self.discount, &mut *self.models.mix);
+            payoffs.update(&observation, self.assumed.discount, &mut *self.models.mix);
         }
         if let Some(set) = &mut self.models.confidence {
             set.update(&observation, self.calendar.takes_turns());

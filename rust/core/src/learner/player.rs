@@ -78,6 +78,13 @@ impl Player {
         }
     }
 
+    /// Where incidents are counted, a baseline that explores and then commits takes the learner's estimate.
+    pub(super) fn follow(&mut self, decision: &Decision, mix: &[f64]) {
+        if let Self::ExploreThenCommit(baseline) = self {
+            baseline.follow(decision, mix);
+        }
+    }
+
     /// Whether the mix is learned from responses. With known payoffs, `OFUL()` goes by utilities alone.
     #[inline(always)]
     pub(super) fn reads_responses(&self) -> bool {

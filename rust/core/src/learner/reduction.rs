@@ -106,6 +106,10 @@ impl Chooser {
             shape.unknowns.is_none() || matches!(chooser, Self::Explorer(_)),
             "this bandit cannot learn the payoffs of an auction or of persuasion; use ResponseUCB(), Thompson() or OFUL(), or give the payoffs"
         );
+        ensure!(
+            problem.untabled().is_none() || matches!(chooser, Self::Explorer(_)),
+            "this bandit cannot learn attackers without tables; use ResponseUCB(), Thompson() or OFUL()"
+        );
         if let Self::Explorer(own) = &mut chooser {
             problem.expect_draws();
             // Utilities alone cannot tell the mix from the payoffs.

@@ -202,6 +202,12 @@ impl Gaussian {
         mean
     }
 
+    /// Turns what [`Gaussian::whiten`] made of `v` into `V⁻¹ v`.
+    pub fn colour(&self, whitened: &mut [f64]) {
+        whitened.iter_mut().zip(&self.pivots).for_each(|(value, pivot)| *value /= pivot.sqrt());
+        self.unrotate(self.dimension(), whitened, dot);
+    }
+
     /// Adds `step * V⁻¹ v` to `θ`, given what [`Gaussian::whiten`] made of `v`. Returns the new `<v, θ>`.
     #[inline(always)]
     pub fn shift(&mut self, whitened: &mut [f64], step: f64) -> f64 {

@@ -1,21 +1,24 @@
-//! What is learned: the type mix, the leader's payoffs and the followers' tables.
+//! What is learned: the type mix, the leader's payoffs, and the followers' tables or what stands in for them.
 //!
 //! A model turns observations into an estimate, its spread and draws from it. It chooses nothing.
-//! The three share a [`Gaussian`], a [`scaler`], one rule for [`outliers`] and one test for [`change`].
+//! They share a [`Gaussian`], a [`scaler`], one rule for [`outliers`] and one test for [`change`].
 
+pub mod attacker;
 pub mod change;
 pub mod gaussian;
 pub mod importance;
 pub mod mix;
 pub mod outliers;
 pub mod payoffs;
+pub mod poisson;
 pub mod regression;
 pub mod scaler;
 pub mod tables;
 
+pub use attacker::AttackerModel;
 pub use change::{Bias, ChangeTest, MixChange, RegressionChange};
 pub use gaussian::{Forgetting, Gaussian};
-pub use mix::{ConfidenceSet, Ellipsoid, MixModel, MixPrior};
+pub use mix::{ConfidenceSet, Ellipsoid, MixModel, MixPrior, RateModel};
 pub use payoffs::PayoffModel;
 pub use regression::Regression;
 pub use tables::{MixBelief, TableDraw, TableModel};

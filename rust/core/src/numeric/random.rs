@@ -63,6 +63,26 @@ impl Rng {
         }
     }
 
+    /// A Poisson count, by inversion. A large mean is split, so that the chance of zero stays in range.
+    pub fn poisson(&mut self, mean: f64) -> u64 {
+        const PART: f64 = 100.0;
+        let parts = (mean / PART).ceil();
+        let mean = mean / parts;
+        let mut total = 0;
+        for _ in 0..parts as u64 {
+            let mut chance = libm::exp(-mean);
+            let mut left = self.uniform() - chance;
+            let mut count = 0;
+            while left >= 0.0 && chance > 0.0 {
+                count += 1;
+                chance *= mean / count as f64;
+                left -= chance;
+            }
+            total += count;
+        }
+        total
+    }
+
     /// Fills `out` with a point drawn uniformly from the simplex.
     pub fn simplex(&mut self, out: &mut [f64]) {
         out.fill_with(|| f64::EPSILON - libm::log(1.0 - self.uniform()));

@@ -19,6 +19,7 @@ mod coverage;
 mod game;
 mod menu;
 mod persuasion;
+mod untabled;
 
 pub use driver::Solve;
 pub use enumerate::{Actions, Enumerate, ListOptions};
@@ -34,6 +35,7 @@ pub use coverage::{Coverage, Teams};
 pub use game::Game;
 pub use menu::{MenuProblem, Responses};
 pub use persuasion::Persuasion;
+pub use untabled::{LogitAttacker, Untabled};
 
 /// The most bid vectors or schemes in a listing, and the most that are worth listing every round.
 const MAX_STRATEGIES: usize = 100_000;

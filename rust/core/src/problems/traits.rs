@@ -4,7 +4,7 @@ use std::any::Any;
 
 use dyn_clone::DynClone;
 
-use super::{Enumerate, Followers, Solve, Teams, UnknownPayoffs, Unknowns};
+use super::{Enumerate, Followers, Solve, Teams, UnknownPayoffs, Unknowns, Untabled};
 use crate::numeric::Rng;
 use crate::round::{Decision, Event, Factors, Outlook};
 use crate::{Context, Result};
@@ -44,6 +44,11 @@ pub trait Problem: Any + DynClone + Send + Sync {
 
     /// Says that any unknown payoffs will be drawn each round, and not learned on the vectors `h`.
     fn expect_draws(&mut self) {}
+
+    /// Present where the attackers have no tables, so that each round needs a draw of one.
+    fn untabled(&mut self) -> Option<&mut Untabled> {
+        None
+    }
 
     /// Present where [`Shape::unknowns`] is.
     fn unknown_payoffs(&mut self) -> Option<&mut dyn UnknownPayoffs> {

@@ -24,6 +24,15 @@ pub struct Outlook {
 }
 
 impl Outlook {
+    /// A type's chance of an action, where it makes one choice.
+    #[inline]
+    pub fn chance(&self, kind: usize, action: usize) -> f64 {
+        if self.chances.is_empty() {
+            return f64::from(u8::from(self.responses[kind] as usize == action));
+        }
+        self.chances[kind * (self.chances.len() / self.responses.len()) + action]
+    }
+
     /// A type's action, where it makes one choice among `width`. Only an uncertain one is drawn.
     #[inline]
     pub fn answer(&self, kind: usize, width: usize, rng: &mut Rng) -> u32 {

@@ -1,6 +1,6 @@
 //! What comes back after a decision.
 
-use super::{Age, Decision, Pick};
+use super::{Age, Decision, Incidents, Pick};
 use crate::{Result, ensure};
 
 /// A response that is less likely than this under every type is unexplained.
@@ -14,6 +14,8 @@ pub struct Observation<'a> {
     pub utility: f64,
     /// What was seen of the followers. A response is a list of one.
     pub events: &'a [Event],
+    /// Present instead where any number may have come.
+    pub incidents: Option<&'a Incidents>,
     /// Present where the leader's payoffs are learned.
     pub terms: Option<&'a UtilityTerms>,
     pub age: Age,

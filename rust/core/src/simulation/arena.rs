@@ -49,6 +49,7 @@ impl Arena {
         world.step(decision, outcome)?;
         let Some(mix) = world.script.types.true_mix() else { return Ok(None) };
         let truth = Situation { problem: &mut *world.problem, context: as_context(&world.context) };
-        Ok(Some(shortfall(self.benchmark.best(truth, mix)?, &outcome.utilities, mix, None)))
+        let regret = shortfall(self.benchmark.best(truth, mix)?, &outcome.utilities, mix, None);
+        Ok(Some(world.script.types.rate() * regret))
     }
 }

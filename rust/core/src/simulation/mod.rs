@@ -4,6 +4,7 @@ mod ahead;
 mod arena;
 mod benchmark;
 mod contexts;
+mod crowd;
 mod journal;
 mod menu_cache;
 mod own_player;
@@ -16,6 +17,7 @@ mod world;
 
 pub use arena::Arena;
 pub use contexts::{Contexts, Feed};
+pub use crowd::{Crowd, Seen};
 pub use journal::{Entry, Journal};
 pub use own_player::OwnPlayer;
 pub use phases::Phases;

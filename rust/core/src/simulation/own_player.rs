@@ -30,6 +30,6 @@ pub(super) fn play_round(
     situation.problem.rules().draw_action(decision, &mut onlooker.streams.rng);
     situation.describe(decision);
     world.step_in(&*onlooker.problem, decision, outcome);
-    onlooker.observe(decision, outcome.utility, outcome.seen())?;
+    outcome.teach(onlooker, decision)?;
     player.observe(outcome.utility, outcome.seen())
 }

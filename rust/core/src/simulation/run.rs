@@ -240,7 +240,7 @@ impl Simulation {
         } else {
             world.step(decision, outcome)?;
         }
-        learner.observe(decision, outcome.utility, outcome.seen())?;
+        outcome.teach(learner, decision)?;
         Ok(true)
     }
 
@@ -276,7 +276,7 @@ impl Simulation {
             lock(journal).push(*kind, *utility, [context, &self.decision.strategy, utilities])?;
             self.tally.add(context, *kind, utilities.len())?;
         } else {
-            self.regret += self.regret_of_round(learner)?;
+            self.regret += self.world.script.types.rate() * self.regret_of_round(learner)?;
         }
         self.utility += self.outcome.utility;
         if self.record.is_due(self.world.draws.round) {

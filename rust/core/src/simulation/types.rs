@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Phases;
+use super::{Crowd, Phases};
 use crate::numeric::{Rng, Table, assign, softmax};
 use crate::{Context, Result};
 
@@ -38,6 +38,8 @@ pub enum Types {
     },
     External(Arc<dyn Adversary>),
     Phases(Phases),
+    /// Any number in a round, and not one.
+    Crowd(Crowd),
 }
 
 impl Types {
@@ -53,7 +55,7 @@ impl Types {
     /// Whether a draw needs the round's context.
     pub(super) fn reads_context(&self) -> bool {
         match self {
-            Self::Softmax { .. } => true,
+            Self::Softmax { .. } | Self::Crowd(_) => true,
             Self::Phases(all) => all.phases.iter().any(|phase| phase.types.reads_context()),
             _ => false,
         }
@@ -73,8 +75,15 @@ impl Types {
     pub fn true_mix(&self) -> Option<&[f64]> {
         match self {
             Self::Categorical(mix) | Self::Softmax { mix, .. } => Some(mix),
+            Self::Crowd(crowd) => Some(&crowd.mix),
             _ => None,
         }
+    }
+
+    /// The followers that this round is expected to bring.
+    #[inline]
+    pub fn rate(&self) -> f64 {
+        if let Self::Crowd(crowd) = self { crowd.total } else { 1.0 }
     }
 
     /// Goes before a round's draw.
@@ -90,6 +99,7 @@ impl Types {
                 let (place, played) = all.locate(round);
                 all.phases[place].types.set_context(played, context)?;
             }
+            Self::Crowd(crowd) => crowd.set_context(context)?,
             _ => {}
         }
         Ok(())
@@ -112,6 +122,7 @@ impl Types {
             Self::WorstCase { .. } => {
                 (0..past.len()).min_by(|&a, &b| past[a].total_cmp(&past[b])).unwrap_or(0)
             }
+            Self::Crowd(_) => 0,
             Self::External(adversary) => adversary.next()?,
             Self::Phases(all) => {
                 let (place, played) = all.locate(round);

@@ -1,9 +1,10 @@
 //! The other side of the protocol: nature draws a context, and a follower answers the decision.
 
 use super::{Contexts, Types};
+use crate::learner::Learner;
 use crate::numeric::{Rng, assign};
 use crate::problems::{Play, Problem, Situation};
-use crate::round::{Decision, Outlook};
+use crate::round::{Decision, Incidents, Outlook};
 use crate::{Context, Result, ensure};
 
 /// What a world draws, and for how long.
@@ -55,6 +56,8 @@ pub struct Outcome {
     pub utility: f64,
     /// What the strategy was truly worth against each type.
     pub utilities: Vec<f64>,
+    /// Present where a crowd came: what was seen of it. The utility is then the sum over all of it.
+    pub incidents: Option<Incidents>,
 }
 
 impl Outcome {
@@ -62,6 +65,14 @@ impl Outcome {
     #[inline]
     pub fn seen(&self) -> Option<&[u32]> {
         (!self.response.is_empty()).then_some(&self.response)
+    }
+
+    #[inline(always)]
+    pub fn teach(&self, learner: &mut Learner, decision: &Decision) -> Result<()> {
+        match &self.incidents {
+            Some(incidents) => learner.observe_incidents(decision, Some(self.utility), incidents),
+            None => learner.observe(decision, self.utility, self.seen()),
+        }
     }
 }
 
@@ -79,7 +90,11 @@ pub struct World {
 }
 
 impl World {
-    pub fn new(problem: Box<dyn Problem>, script: Script) -> Result<Self> {
+    pub fn new(mut problem: Box<dyn Problem>, script: Script) -> Result<Self> {
+        ensure!(
+            problem.untabled().is_none(),
+            "world must be a game whose attackers have tables: one without them needs world= to supply them"
+        );
         ensure!(
             problem.shape().unknown_columns.is_none() && problem.shape().unknowns.is_none(),
             "world must be a problem whose payoffs are known: a game with leader=None, an auction without values or persuasion with sender=None needs world= to supply them"
@@ -162,7 +177,11 @@ fn settle(
     outcome: &mut Outcome,
 ) {
     outcome.kind = play.kind;
-    outcome.utility = problem.rules().play(play, &mut draws.nature, &mut outcome.response);
+    if let Types::Crowd(crowd) = types {
+        crowd.play(problem, play, [&mut draws.types, &mut draws.nature], outcome);
+    } else {
+        outcome.utility = problem.rules().play(play, &mut draws.nature, &mut outcome.response);
+    }
     assign(&mut outcome.utilities, &play.outlook.utilities);
     types.watch(&outcome.utilities, &mut draws.past);
     draws.round += 1;

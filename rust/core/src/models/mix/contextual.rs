@@ -4,17 +4,15 @@
 //! joins a [`Regression`]. Logits are kept in the `K - 1` directions that sum to zero. Bounds and
 //! draws are linear in the same way, so they keep any sum of shares that is well known.
 
-use super::ellipsoid::upper_bound;
+use super::ellipsoid::highest_bound;
 use super::simplex::{reflect, unreflect};
 use super::{Ellipsoid, MixModel, MixPrior, UtilityNoise};
 use crate::error::check_length;
 use crate::models::regression::{Form, Prior, Regression, Row, or_constant};
-use crate::numeric::{
-    Rng, add_scaled, assign, cholesky, dot, larger, per_scale, softmax, vectorised,
-};
+use crate::numeric::{Rng, add_scaled, assign, cholesky, dot, larger, softmax, vectorised};
 use crate::round::{Event, Menu, Observation};
 use crate::settings::SETTINGS;
-use crate::{Result, ensure, with_size};
+use crate::{Result, ensure};
 
 /// The most weights. The model keeps a few square matrices of this side.
 const MAX_WEIGHTS: usize = 2048;
@@ -283,18 +281,7 @@ impl MixModel for ContextualMix {
     }
 
     fn highest_bound(&self, menu: &mut Menu, radius: f64) -> Result<usize> {
-        let Local { mix, directions, .. } = &self.local;
-        let unit = per_scale(menu.vectors.magnitude());
-        with_size!(mix.len(), |types| {
-            menu.best(
-                types,
-                #[inline(always)]
-                |vectors, scratch| {
-                    scratch.iter_mut().zip(vectors).for_each(|(out, &own)| *out = own * unit);
-                    upper_bound(types, (mix, directions), radius, scratch)
-                },
-            )
-        })
+        highest_bound((&self.local.mix, &self.local.directions), radius, menu)
     }
 
     fn update(&mut self, observation: &Observation) {

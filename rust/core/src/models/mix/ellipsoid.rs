@@ -6,7 +6,7 @@ use crate::numeric::{Lanes, Size, larger, per_scale, smaller};
 use crate::round::Menu;
 use crate::{Result, with_size};
 
-/// The mixes `centre + Σ a_i axes[i]` with `‖a‖ ≤ radius`. Each of the `K - 1` axes sums to zero.
+/// The mixes `centre + Σ a_i axes[i]` with `‖a‖ ≤ radius`. Each axis sums to zero.
 #[derive(Clone, Debug, Default)]
 pub struct Ellipsoid {
     pub centre: Vec<f64>,
@@ -65,9 +65,28 @@ impl Ellipsoid {
     }
 }
 
+/// The vector of a menu that earns most against some point of an ellipsoid, with its centre and axes.
+pub(super) fn highest_bound(
+    shape: (&[f64], &[f64]),
+    radius: f64,
+    menu: &mut Menu,
+) -> Result<usize> {
+    let unit = per_scale(menu.vectors.magnitude());
+    with_size!(shape.0.len(), |types| {
+        menu.best(
+            types,
+            #[inline(always)]
+            |vectors, scratch| {
+                scratch.iter_mut().zip(vectors).for_each(|(out, &own)| *out = own * unit);
+                upper_bound(types, shape, radius, scratch)
+            },
+        )
+    })
+}
+
 /// [`Ellipsoid::highest`] over the whole of an ellipsoid, which may reach past the simplex.
 #[inline(always)]
-pub(super) fn upper_bound(
+fn upper_bound(
     types: impl Size,
     (centre, axes): (&[f64], &[f64]),
     radius: f64,

@@ -3,6 +3,7 @@
 mod confidence;
 mod contextual;
 mod ellipsoid;
+mod rates;
 mod simplex;
 mod steady;
 mod utility_noise;
@@ -13,6 +14,7 @@ pub use confidence::ConfidenceSet;
 pub use contextual::ContextualMix;
 use dyn_clone::DynClone;
 pub use ellipsoid::Ellipsoid;
+pub use rates::RateModel;
 pub use simplex::{SimplexGaussian, reflect};
 pub use steady::SteadyMix;
 pub use utility_noise::UtilityNoise;
@@ -33,6 +35,11 @@ pub trait MixModel: Any + DynClone + Send + Sync {
 
     /// Whether all rounds are taken to share one mix.
     fn is_steady(&self) -> bool;
+
+    /// Present if it counts the followers, and not only their shares.
+    fn rates(&mut self) -> Option<&mut RateModel> {
+        None
+    }
 
     /// Refuses a context that may be neither set nor observed. An empty one stands for none.
     fn check_context(&self, _context: &[f64]) -> Result<()> {

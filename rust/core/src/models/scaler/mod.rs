@@ -5,8 +5,10 @@
 //! is another arm's, so columns that are zero in the same rows form a *block*, and each is measured
 //! by its other values. A constant column in a block is that arm's intercept.
 
+mod held;
 mod range;
 
+pub use held::{HeldAxes, Rescaling};
 pub use range::{Sample, Span, UsualRange};
 
 use crate::numeric::{Rows, larger, per_scale, scramble, smaller};

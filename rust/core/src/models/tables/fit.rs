@@ -28,6 +28,20 @@ pub struct TableFit {
     pub(crate) score: f64,
 }
 
+/// How often a response was seen, and how many followers would have been seen giving it.
+///
+/// The count is Poisson, so its log likelihood is `count × log chance - exposure × chance`.
+#[derive(Clone, Copy)]
+pub struct Tally {
+    pub count: f64,
+    pub exposure: f64,
+}
+
+impl Tally {
+    /// One follower, who is seen whatever it does.
+    pub const RESPONSE: Self = Self { count: 1.0, exposure: 0.0 };
+}
+
 #[derive(Clone, Default)]
 pub struct Scratch {
     /// For each gap, the chance of the option that was not taken.
@@ -48,13 +62,16 @@ impl TableFit {
         Self { error, noise, errors: Errors::new(count, block, error), score }
     }
 
-    pub fn update(&mut self, gaps: &Gaps, mix: &[f64], scratch: &mut Scratch) {
+    pub fn update(&mut self, gaps: &Gaps, tally: Tally, mix: &[f64], scratch: &mut Scratch) {
         vectorised(
             #[inline(always)]
             || {
                 self.compare(gaps, mix.len(), scratch);
-                self.score += attribute(gaps, (mix, SETTINGS.table_caution), scratch);
-                self.step(gaps, scratch);
+                let log_chance = attribute(gaps, (mix, SETTINGS.table_caution), scratch);
+                let Tally { count, exposure } = tally;
+                let expected = if exposure > 0.0 { exposure * libm::exp(log_chance) } else { 0.0 };
+                self.score += count * log_chance - expected;
+                self.step(gaps, [count - expected, larger(count, expected)], scratch);
                 self.errors.settle();
             },
         );
@@ -78,7 +95,7 @@ impl TableFit {
         let known = gaps.comparisons.iter().zip(&scratch.picked).filter(|(own, _)| own.is_some());
         self.score += known.map(|(_, log_chance)| log_chance).sum::<f64>();
         scratch.posterior.fill(1.0);
-        self.step(gaps, scratch);
+        self.step(gaps, [1.0; 2], scratch);
         self.errors.settle();
     }
 
@@ -128,9 +145,10 @@ impl TableFit {
         }
     }
 
-    /// Moves each type's errors toward those under which it would have given the response.
+    /// Moves each type's errors toward those under which it would have given the response. Its slope
+    /// counts `pull` times, and its curvature `weight` times.
     #[inline(always)]
-    fn step(&mut self, gaps: &Gaps, scratch: &mut Scratch) {
+    fn step(&mut self, gaps: &Gaps, [pull, weight]: [f64; 2], scratch: &mut Scratch) {
         let Scratch { chances, not_lapse, posterior, whitened, .. } = scratch;
         let picks = gaps.comparisons.len() / posterior.len();
         for (place, comparison) in gaps.comparisons.iter().enumerate() {
@@ -138,7 +156,7 @@ impl TableFit {
             let blame = posterior[place / picks] * not_lapse[place];
             let range = comparison.clone().unwrap_or_default();
             for (gap, &chance) in gaps.gaps[range.clone()].iter().zip(&chances[range]) {
-                if blame * chance <= NEGLIGIBLE {
+                if weight * blame * chance <= NEGLIGIBLE {
                     continue;
                 }
                 let variance = self.errors.variance_of(gaps.direction(gap), whitened);
@@ -149,9 +167,13 @@ impl TableFit {
                 let curvature = blame * chance * (1.0 - chance - (1.0 - blame) * chance);
                 // A response that another type may have given can add to the doubt, up to the prior's.
                 let least = if variance < self.prior_variance(gap) { -1.0 } else { 0.0 };
+                let curvature = larger(curvature, least) * per_scale * per_scale;
+                // Each repeat of a response meets a belief that the earlier ones have narrowed, and all
+                // together go no further than one could.
+                let damping = 1.0 + larger(weight - 1.0, 0.0) * (curvature * variance).abs();
                 let step = Step {
-                    slope: blame * chance * per_scale,
-                    curvature: larger(curvature, least) * per_scale * per_scale,
+                    slope: (pull * blame * chance / damping).clamp(-1.0, 1.0) * per_scale,
+                    curvature: weight * curvature / damping,
                     variance,
                 };
                 self.errors.update(gaps.direction(gap), step, whitened);

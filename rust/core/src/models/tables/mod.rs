@@ -21,6 +21,7 @@ mod refit;
 
 pub use errors::Errors;
 pub use fit::TableFit;
+use fit::Tally;
 use gaps::{Gaps, GivenTable};
 pub use kept::{Cell, KeptRounds};
 use loadings::Loadings;
@@ -28,7 +29,7 @@ pub use refit::MixBelief;
 
 use crate::error::check_numbers;
 use crate::numeric::{Rng, Table, assign, dot, larger, per_scale, smaller, vectorised};
-use crate::problems::{Answers, Blurred, Problem, Situation};
+use crate::problems::{Answers, Blurred, Problem, Situation, Teams};
 use crate::round::{Choices, Pick};
 use crate::settings::SETTINGS;
 use crate::{Context, Error, Result, ensure};
@@ -294,30 +295,48 @@ impl TableModel {
     pub fn update(&mut self, picks: &[Pick], mix: MixBelief) {
         // A fit that an alarm has just called for has read other rounds, and this one is lost.
         if self.is_in_context {
-            self.step(mix.model.mean());
+            self.step(Tally::RESPONSE, mix.model.mean());
             self.keep(picks, mix);
         }
     }
 
-    fn step(&mut self, mix: &[f64]) {
+    /// Learns that the response last read came `count` times, where `exposure` followers would have been
+    /// seen giving it.
+    pub fn update_by_count(&mut self, count: f64, exposure: f64, mix: &[f64]) {
+        self.samples.clear();
+        self.step(Tally { count, exposure }, mix);
+    }
+
+    /// Believes in a game with other teams, and returns the problem to put back afterwards.
+    pub fn lend_teams(&mut self, teams: &Teams) -> Option<Blurred> {
+        let other = self.believed.restaffed(teams)?;
+        Some(self.replace_problem(other))
+    }
+
+    pub fn replace_problem(&mut self, believed: Blurred) -> Blurred {
+        self.is_in_context = false;
+        std::mem::replace(&mut self.believed, believed)
+    }
+
+    fn step(&mut self, tally: Tally, mix: &[f64]) {
         self.scale_gaps();
         // To save time, the accounts that are nearly as far behind as any can be sit out most responses,
         // and keep their distance from the leader meanwhile.
         let least = least_score();
         let leader = self.likeliest();
         let before = self.fits[leader].score;
-        self.fits[leader].update(&self.gaps, mix, &mut self.scratch);
+        self.fits[leader].update(&self.gaps, tally, mix, &mut self.scratch);
         let earned = self.fits[leader].score - before;
         for (_, fit) in self.fits.iter_mut().enumerate().filter(|(index, _)| *index != leader) {
             if fit.score < least + 1.0 && !self.count.is_multiple_of(TURN) {
                 fit.score += earned;
             } else {
-                fit.update(&self.gaps, mix, &mut self.scratch);
+                fit.update(&self.gaps, tally, mix, &mut self.scratch);
             }
         }
         let top = self.fits[self.likeliest()].score;
         self.fits.iter_mut().for_each(|fit| fit.score = larger(fit.score - top, least));
-        if self.loadings.unit > 0.0 {
+        if self.loadings.unit > 0.0 && tally.count > 0.0 {
             self.count = self.count.saturating_add(1);
             self.log_unit += (libm::log(self.loadings.unit) - self.log_unit) / self.count as f64;
         }

@@ -276,6 +276,8 @@ where
             change: Record::of(&change),
             misfits: 0,
             mix: models::Mix::of(&*mix),
+            rates: None,
+            attacker: None,
             payoffs,
             tables,
             player,

@@ -1,14 +1,17 @@
 //! Learners and baselines.
 
+use std::any::Any;
+
 use serde::{Deserialize, Serialize};
 
 use super::Calendar;
 use super::assurance::{ConfidenceSet, MixChange};
 use super::bandits::Bandit;
+use super::incidents::{Attacker, Rates};
 use super::models::{Mix, Payoffs, Tables};
 use crate::Result;
 use crate::learner::{self, Chooser, Models, Stance, Streams, Trust};
-use crate::models::TableModel;
+use crate::models::{MixModel, RateModel, TableModel};
 use crate::store::Restored;
 use crate::store::parts::{ExploreThenCommit, Memory, Rng};
 use crate::store::record::{Record, Restore, Take, check_state, damaged};
@@ -16,6 +19,8 @@ use crate::store::record::{Record, Restore, Take, check_state, damaged};
 #[derive(Serialize, Deserialize)]
 pub struct Learner {
     pub mix: Mix,
+    pub rates: Option<Rates>,
+    pub attacker: Option<Attacker>,
     pub payoffs: Option<Payoffs>,
     pub tables: Option<Tables>,
     pub confidence: Option<Box<ConfidenceSet>>,
@@ -96,10 +101,19 @@ pub fn new_tables(live: &learner::Learner) -> Result<Box<TableModel>> {
     TableModel::new(&*live.problem, stated).map(Box::new)
 }
 
+/// A learner's first model of the mix, and any model of the rates that has taken over from it.
+fn mix_models(live: &learner::Learner) -> (&dyn MixModel, Option<&RateModel>) {
+    let rates: Option<&RateModel> = (&*live.models.mix as &dyn Any).downcast_ref();
+    (rates.map_or(&*live.models.mix, |rates| &*rates.start), rates)
+}
+
 impl Take for Learner {
     fn take(live: &learner::Learner) -> Self {
+        let (mix, rates) = mix_models(live);
         Self {
-            mix: Mix::of(&*live.models.mix),
+            mix: Mix::of(mix),
+            rates: rates.map(Rates::of),
+            attacker: live.models.attacker.as_deref().map(Attacker::of),
             payoffs: live.models.payoffs.as_deref().map(Payoffs::of),
             tables: live.models.tables.as_deref().map(Tables::of),
             confidence: Record::of(&live.models.confidence),
@@ -132,7 +146,13 @@ impl Restore for Learner {
         let types = live.problem.shape().types;
         self.confidence.iter().try_for_each(|set| set.check(types))?;
         check_state(self.change.iter().all(|change| change.on_types.len() == types))?;
-        let mix = self.mix.replacing(&*live.models.mix)?;
+        let mut mix = self.mix.replacing(mix_models(live).0)?;
+        if let Some(rates) = self.rates {
+            mix = rates.resume(mix, &live.assumed)?;
+        }
+        check_state(self.attacker.is_some() == live.models.attacker.is_some())?;
+        let attacker = self.attacker.zip(live.models.attacker.as_deref());
+        let attacker = attacker.map(|(saved, current)| saved.replacing(current)).transpose()?;
         let payoffs = self.payoffs.zip(live.models.payoffs.as_deref());
         let payoffs = payoffs.map(|(saved, current)| saved.replacing(current)).transpose()?;
         let mut tables: Option<Box<TableModel>> = None;
@@ -144,6 +164,7 @@ impl Restore for Learner {
             mix,
             payoffs,
             tables,
+            attacker,
             confidence: self.confidence.live(),
             change: self.change.live(),
         };

@@ -6,6 +6,7 @@ mod arms;
 pub mod assurance;
 pub mod bandits;
 mod decision;
+mod incidents;
 pub mod learner;
 pub mod models;
 
