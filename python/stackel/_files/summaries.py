@@ -96,7 +96,7 @@ def _fit(value: float, column: Floats) -> _Fit | None:
         total = column.sum()
     if len(column) < 2 or not np.isfinite([value, total]).all():
         return _Fit(1.0)
-    count, step = len(column), _last_digit(value)
+    count, step = len(column), min(map(_last_digit, (value, *column[-LAST_ROWS:])))
     # A spreadsheet adds the numbers that it holds, and may show them all rounded.
     slack = step * (0.5 if step == 1 else count**0.5 / 2) + 1e-9 * abs(value)
     if abs(value - total) <= slack and abs(value) > (largest := np.abs(column).max()) > 0:

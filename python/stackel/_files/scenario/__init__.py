@@ -17,6 +17,7 @@ from ..._input.limits import MAX_FEATURES, MAX_SCENARIO_BYTES, MAX_TYPES
 from ..._input.names import listing, quote, suggestion
 from ..._input.positions import Positions
 from ..._learning.learner import Learner
+from ..._problems.coverage import CoverageGame
 from ..._problems.problem import Problem
 from ..._storage.objects import Result
 from ..text import FilePath, open_text
@@ -24,7 +25,7 @@ from . import auction, document, errors, game, persuasion, security
 from .context_source import read_context_source
 from .errors import Errors, read_errors
 from .kind import Declared, Kind, Parts
-from .type_source import read_probabilities, read_softmax, read_type_source
+from .type_source import read_crowd, read_probabilities, read_softmax, read_type_source
 
 KINDS: dict[str, Kind] = {
     "game": game.KIND,
@@ -32,6 +33,9 @@ KINDS: dict[str, Kind] = {
     "auction": auction.KIND,
     "persuasion": persuasion.KIND,
 }
+
+UNKNOWN_TYPE = "attackers"
+"""The name of the one type of a scenario that gives no tables."""
 
 _VERSION = 1
 _DEFAULT_ROUNDS = 10_000
@@ -63,7 +67,7 @@ class Scenario(Result):
         problem: the problem as the learner knows it. `problem.features` names the context's
             features.
         world: the true problem. It is `problem` itself unless the file hides the leader's payoffs,
-            or gives the world other followers.
+            or gives the world other followers. The types and their names are the world's.
         contexts, types, rounds: the arguments of `simulate`. `contexts` is `None` when the file
             gives no source for them.
         type_names, type_probabilities: one entry per type. The probabilities are equal where the
@@ -96,6 +100,11 @@ class Scenario(Result):
     """The probabilities, if the file gives them for the types that the learner knows."""
     _files: tuple[str, ...] = field(default=(), repr=False)
     """The user's files that define the problem."""
+
+    @property
+    def _has_tables(self) -> bool:
+        """Whether the learner is told of the types."""
+        return not isinstance(self.problem, CoverageGame) or self.problem._has_tables
 
     @property
     def _map(self) -> Positions | None:
@@ -165,19 +174,22 @@ def read_with_overrides(
         kind = top.choice("kind", KINDS, "game")
         top.allow(_KEYS + KINDS[kind].keys)
 
-        entries = top.entries("types", MAX_TYPES)
-        type_keys = _TYPE_KEYS + KINDS[kind].follower_keys + KINDS[kind].type_keys
-        types = [entries.section(key, type_keys) for key in entries]
-        names = top.distinct("types", [entry.text("name") for entry in types])
+        types, has_tables = _read_types(top, KINDS[kind]), "types" in top
+        names = top.distinct("types", [entry.text("name") for entry in types]) or (UNKNOWN_TYPE,)
         features = top.names("features", MAX_FEATURES) if "features" in top else ()
         settings = read_errors(top, kind, "rationality" in KINDS[kind].keys, given)
         parts = Parts(top, types, features, ties, Path(path).parent, settings.rationality)
-        declared = KINDS[kind].build(parts)
+        if has_tables:
+            declared = KINDS[kind].build(parts)
+        else:
+            _check_without_tables(top, settings, bool(types))
+            declared = KINDS[kind].build(parts._replace(types=[]))
         truth = _true_followers(KINDS[kind], parts, settings) or declared
 
         probabilities = read_probabilities(top, types)
         softmax = read_softmax(parts)
-        type_source = softmax or read_type_source(top, names, probabilities)
+        type_source = read_crowd(top, probabilities, softmax is not None)
+        type_source = type_source or softmax or read_type_source(top, names, probabilities)
         contexts, landmarks = None, None
         if own_contexts and "contexts" in top:
             contexts, landmarks = read_context_source(top, features, parts.folder)
@@ -195,22 +207,48 @@ def read_with_overrides(
             type_names=names,
             type_probabilities=probabilities,
             actions=declared.actions,
-            responses=declared.responses,
+            responses=truth.responses,
             _landmarks=landmarks,
             follower_error=settings.follower_error,
             positions=declared.places and declared.places.positions,
             contextual_types=top.flag("contextual_types", False),
             discount=_read_discount(top),
             _in_degrees=declared.places is not None and declared.places.in_degrees,
-            _prior=probabilities if "probability" in types[0] else None,
+            _prior=probabilities if has_tables and "probability" in types[0] else None,
             _files=() if is_built_in else (os.fspath(path), *map(str, declared.files)),
         )
+
+
+def _read_types(top: document.Section, kind: Kind) -> list[document.Section]:
+    """The types. If the learner is given none, they are any that the world has."""
+    owner, keys = top, _TYPE_KEYS + kind.follower_keys + kind.type_keys
+    has_own = not kind.needs_types and "world" in top and "types" in top.section("world")
+    if has_own and "types" in top:
+        top.section("world").fail("types", "unused; give a type's true tables under types.world")
+    if has_own:
+        owner, keys = top.section("world"), tuple(key for key in keys if key != "world")
+    elif not kind.needs_types and "types" not in top:
+        return []
+    entries = owner.entries("types", MAX_TYPES)
+    return [entries.section(key, keys) for key in entries]
+
+
+def _check_without_tables(top: document.Section, settings: Errors, has_world: bool) -> None:
+    """Refuse the settings that are about tables which the scenario does not have."""
+    told = {"rationality": settings.rationality, "follower_error": settings.follower_error}
+    told["contextual_types"] = top.flag("contextual_types", False) or None
+    for key, value in told.items():
+        if value is not None:
+            top.fail(key, "unused, as without [[types]] the attackers are learned from incidents")
+    if not has_world and (settings.world_error, settings.world_rationality) != (None, None):
+        top.fail("world", "it has no attackers; list them as [[world.types]]")
 
 
 def _true_followers(kind: Kind, parts: Parts, settings: Errors) -> Declared | None:
     """The problem again, if the world's followers are not those that the learner is told of."""
     own = [entry.section("world", kind.follower_keys) for entry in parts.types if "world" in entry]
-    if not own and not settings.world_error and settings.world_rationality is None:
+    is_hidden = parts.types and "types" not in parts.top
+    if not (is_hidden or own or settings.world_error) and settings.world_rationality is None:
         return None
     if settings.world_rationality is not None:
         parts = parts._replace(rationality=settings.world_rationality)

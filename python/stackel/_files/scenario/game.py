@@ -57,7 +57,7 @@ def _by_type(tables: list[Floats]) -> Any:
 
 
 KIND = Kind(
-    keys=("leader", "follower", "rationality", *TIE_KEYS),
+    keys=("leader", "follower", "crowd", "rationality", *TIE_KEYS),
     type_keys=("actions", "leader_payoffs"),
     follower_keys=("payoffs",),
     build=_build,

@@ -112,3 +112,5 @@ class Kind:
     build: Callable[[Parts], Declared]
     describe: Callable[[Floats, Sequence[str], int | None], str] = describe_mixed_strategy
     """Puts a strategy into words, given `Declared.actions` and the most entries to name."""
+    needs_types: bool = True
+    """If not, `build` also takes `Parts` with no types, for followers without tables."""

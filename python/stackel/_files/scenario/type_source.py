@@ -8,6 +8,7 @@ import numpy as np
 from ... import adversaries
 from ..._input.arrays import Floats
 from ..._input.limits import MAX_SCENARIO_KEYS, MAX_SCENARIO_MIXES
+from ..._simulation.crowd import Crowd
 from ..._simulation.types import Categorical, Softmax
 from ..text import naming
 from .document import Section
@@ -26,7 +27,7 @@ _SUM_TOLERANCE = 1e-5
 def read_probabilities(top: Section, types: list[Section]) -> Floats:
     """The `probability` of every type, or equal ones where no type has the key."""
     if not any("probability" in entry for entry in types):
-        return np.full(len(types), 1 / len(types))
+        return np.full(count := max(len(types), 1), 1 / count)
     return as_distribution(top, "types", [_probability(entry, "probability") for entry in types])
 
 
@@ -46,6 +47,20 @@ def read_softmax(parts: Parts) -> Softmax | None:
     rows = [numbers.table(e, "logit", []) if "logit" in e else zero for e in parts.types]
     with naming("types.logit"):
         return Softmax(payoffs(np.stack(rows)))
+
+
+def read_crowd(top: Section, probabilities: Floats, has_logits: bool) -> Crowd | None:
+    """Any number of followers a round, of whom each type has its share."""
+    if "crowd" not in top:
+        return None
+    if has_logits or "adversary" in top:
+        top.fail("crowd", "it goes with the types' probabilities, not logits or an adversary")
+    section = top.section("crowd", ("rate", "seen"))
+    if (rate := section.number("rate")) < 0:
+        section.fail("rate", f"expected the followers in a round, at least 0, not {rate:g}")
+    seen: Any = section.choice("seen", ("all", "visited"), "all")
+    with naming(section.path):
+        return Crowd(rate * probabilities, seen)
 
 
 def read_type_source(top: Section, names: tuple[str, ...], probabilities: Floats) -> Any:
