@@ -3,9 +3,6 @@
 import errno
 import json
 import os
-import re
-import shlex
-import shutil
 import stat
 import subprocess
 import sys
@@ -14,45 +11,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import saved_folder
-from support.internals import built_in, main
+from support.internals import built_in
 
 import stackel as sk
 
 STACKEL = [sys.executable, "-m", "stackel"]
 WEATHER = "--context precipitation=0 temp_max=16 wind=3"
-PARK = """
-kind = "security"
-sites = { file = "sites.csv", x = "x", y = "y" }
-defender = { resources = 2, covered = 0, uncovered = "-worth" }
-types = [
-  { name = "bold", covered = -1, uncovered = "worth" },
-  { name = "wary", covered = -9, uncovered = "worth" },
-]
-"""
-SITES = 'name,x,y,worth\nSalt lick,0,0,8\n"Ford, $x^",1,0,5\n=gorge,0,1,3\nLac Lobéké,1,1,4\n'
-
-
-@pytest.fixture
-def stackel(capsys, tmp_path, monkeypatch):
-    """Runs a command in a folder that holds only the park. A refusal must change nothing."""
-    monkeypatch.chdir(tmp_path)
-    Path("park.toml").write_text(PARK)
-    Path("sites.csv").write_text(SITES, encoding="utf-8")
-
-    def files():
-        return {p.name: p.read_bytes() for p in tmp_path.iterdir() if not p.name.endswith("-lock")}
-
-    def run(command, *more, status=0):
-        before = files()
-        assert main([*command.split(), *map(str, more)]) == status
-        out, err = capsys.readouterr()
-        assert not (out if status else err)
-        if status:
-            assert files() == before
-            return err
-        return json.loads(out) if "--json" in command else out
-
-    return run
 
 
 def history(path="state"):
@@ -82,7 +46,9 @@ def outcome(scenario, decision, context, kind, rng):
 @pytest.mark.parametrize("name", [*built_in(), "park.toml"])
 def test_a_month_of_commands_gives_the_learner_that_python_does(stackel, name):
     scenario, rng = sk.read_scenario(name), np.random.default_rng(0)
-    learner, features = sk.Learner(scenario.problem, rng=3), scenario.problem.features or ()
+    prior = None if name == "park.toml" else scenario.type_probabilities
+    learner = sk.Learner(scenario.problem, rng=3, prior=prior)
+    features = scenario.problem.features or ()
     start, waiting = ["--scenario", name, "--seed", 3], []
     for day in range(1, 31):
         context = None
@@ -131,7 +97,7 @@ def test_the_state_needs_no_scenario_and_the_payoffs_settle_the_utility(stackel)
         -8 * ("Salt lick" not in patrol),
     )
     stackel("commit state")
-    assert stackel("observe state --json --utility -1e3")["utility"] == -1000
+    assert stackel("observe state --json --utility -8e0")["utility"] == -8
     assert [entry["response"] for entry in history()] == ["Salt lick", None]
 
 
@@ -139,6 +105,14 @@ def test_the_last_row_of_a_table_gives_the_features_that_are_not_typed(stackel):
     Path("days.csv").write_text("Day;Wind;Temp Max\nMon;1,5;30\nTue;7;5,5\n")
     command = "commit state --json --scenario patrol --contexts days.csv --context precipitation=2"
     assert stackel(command)["context"] == {"precipitation": 2, "temp_max": 5.5, "wind": 7}
+
+
+def test_a_utility_that_is_a_little_off_is_learned_from_with_a_word(stackel):
+    stackel("commit state --scenario park.toml")
+    report = stackel("observe state --json --utility 3 --response =gorge", warns="cannot give 3")
+    assert report["utility"] == 3
+    stackel("commit state")
+    assert "cannot give -6.5" in stackel("observe state --utility -6.5")
 
 
 def test_unseeded_states_draw_apart(stackel):
@@ -159,7 +133,12 @@ def test_unseeded_states_draw_apart(stackel):
         ("observe state --response river --response ridge", "takes one name"),
         ("observe state --response river --utility nan", "expected a number"),
         ("observe state --response river --seen good", "only persuasion"),
+        ("observe state --response river --utility 1e3", "payoffs cannot give 1,000; in this"),
+        ("observe state --utility -1e3", "payoffs cannot give -1,000"),
         ("observe state", "give --response"),
+        (f"commit state {WEATHER} --teams 2", "--teams needs the sites of a security game"),
+        (f"commit state {WEATHER} --export a.csv", "--export needs the sites"),
+        ("update state --scenario park.toml", "its kind is security, but the state's is game"),
         ("observe other --response river", "there is no state other"),
         ("observe park.toml --response river", "not a file that stackel saved"),
         (f"commit state --scenario patrol {WEATHER}", "state exists"),
@@ -241,12 +220,27 @@ def test_only_the_owner_may_read_the_state(stackel):
     assert stat.S_IMODE(os.stat("state").st_mode) == 0o600
 
 
-@pytest.mark.parametrize("command", ["commit state", "observe state --response =gorge"])
-def test_a_full_disk_changes_nothing(stackel, monkeypatch, command):
+@pytest.mark.parametrize(
+    ("command", "room"),
+    [
+        ("commit state", 0),
+        ("commit state --export plan.csv", 1),
+        ("observe state --response =gorge", 0),
+        ("observe state --found", 0),
+        ("undo state", 0),
+        ("update state --scenario park.toml", 0),
+    ],
+)
+def test_a_full_disk_changes_nothing(stackel, monkeypatch, command, room):
+    files = iter(range(room))
+
     def fail(descriptor):
-        raise OSError(errno.ENOSPC, "No space left on device")
+        if next(files, None) is None:
+            raise OSError(errno.ENOSPC, "No space left on device")
 
     stackel("commit state --scenario park.toml")
+    stackel("observe state --found")
+    stackel("commit state --export plan.csv")
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", fail)
         assert "state: No space left" in stackel(command, status=2)
@@ -279,6 +273,16 @@ def test_a_killed_command_counts_once_or_not_at_all(stackel, step, when):
     assert not list(Path().glob(".*.tmp"))
 
 
+@pytest.mark.parametrize("when", ["before", "after"])
+def test_a_killed_undo_counts_once_or_not_at_all(stackel, when):
+    stackel("commit state --scenario park.toml")
+    stackel("observe state --found =gorge")
+    killed = subprocess.run([sys.executable, "-c", KILLED, "replace", when, "undo", "state"])
+    assert killed.returncode == 9
+    stackel("undo state", status=2 * (when == "after"))
+    assert stackel("report state --json")["open_rounds"] == [1]
+
+
 def test_commands_at_once_take_turns(stackel):
     def at_once(*commands):
         pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -289,23 +293,6 @@ def test_commands_at_once_take_turns(stackel):
     observe = "observe state --round 1 --response =gorge"
     assert at_once(*["commit state", observe] * 3) == [0, 0, 0, 0, 2, 2]
     assert ["response" in entry for entry in history()] == [True, False, False, False]
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/how-to/plan-each-day.md"])
-def test_the_manual_shows_what_the_commands_print(stackel, page):
-    root = Path(__file__).parents[2]
-    shutil.copytree(root / "examples" / "daily", ".", dirs_exist_ok=True)
-    text = (root / page).read_text(encoding="utf-8")
-    session = "".join(re.findall(r"```console\n(.*?)```", text, re.DOTALL))
-    steps = re.findall(r"^\$ stackel (.*)\n((?:[^$\n].*\n|\n)*)", session, re.MULTILINE)
-    assert len(steps) >= 2
-    for command, shown in steps:
-        printed = stackel("", *shlex.split(command))
-        assert not shown or printed.strip() == shown.strip()
-    assert Path("plan.png").stat().st_size > 10_000
-    for block in re.findall(r"```(?:toml|csv)\n(.*?)```", text, re.DOTALL):
-        files = ("park.toml", "sites.csv", "weather.csv")
-        assert any(block.removesuffix("...\n") in Path(name).read_text() for name in files)
 
 
 @saved_folder.each("state")

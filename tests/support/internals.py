@@ -25,7 +25,8 @@ NAMES = {
     "read_bimatrix": "stackel._files.nfg.read_bimatrix",
     "built_in": "stackel._files.scenario.built_in",
     "main": "stackel._cli.main",
-    "State": "stackel._cli.state.State",
+    "State": "stackel._cli.daily.state.State",
+    "Teacher": "stackel._cli.daily.outcomes.Teacher",
     "EXPERIMENTS": "stackel._cli.experiments.EXPERIMENTS",
     "Claim": "stackel._cli.experiments.Claim",
     # These are patched, so each path is the one through which stackel itself reads the name.

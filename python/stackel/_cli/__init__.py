@@ -4,6 +4,7 @@ Each subcommand is a module with a `HELP` line, `add_arguments(parser)` and `run
 """
 
 import argparse
+import functools
 import io
 import os
 import re
@@ -16,7 +17,7 @@ from .._core import VERSION
 from .._learning.agent import REFUTED_WARNING
 from .._problems.candidates import FALLBACK_WARNING
 from .._report.text_table import printable
-from . import bench, commit, example, observe, paper, simulate, solve
+from . import bench, commit, example, observe, paper, report, simulate, solve, undo, update
 from .output import Unreported
 
 _COMMANDS = {
@@ -24,6 +25,9 @@ _COMMANDS = {
     "solve": solve,
     "commit": commit,
     "observe": observe,
+    "undo": undo,
+    "update": update,
+    "report": report,
     "example": example,
     "paper": paper,
     "bench": bench,
@@ -53,7 +57,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+            tell_once = functools.cache(_tell)
+            warnings.showwarning = lambda message, *_, **__: tell_once(f"warning: {message}")
             # Their advice is for Python users. The reports tell of searches and refuted tables.
             warnings.filterwarnings("ignore", REFUTED_WARNING)
             warnings.filterwarnings("ignore", re.escape(FALLBACK_WARNING))

@@ -1,29 +1,38 @@
 """`stackel observe`."""
 
 import argparse
-from pathlib import Path
+from datetime import date
 from typing import Any
 
-import numpy as np
-
 from .._input.names import find_name, listing
-from .._learning.outcomes import only_utility
-from .._problems.decision import Decision
-from .._problems.game import Game
-from .._problems.persuasion import Persuasion
-from .._report.text_table import columns
-from .._storage.lock import locked
-from . import plans, summary
+from .._input.warn import warn_user
+from . import summary
+from .daily import plans, typed
+from .daily.journal import Entry
+from .daily.options import add_date, add_state, command_line, read_day
+from .daily.outcomes import Teacher
+from .daily.replay import replay
+from .daily.state import State, changing, is_observed
+from .daily.utilities import check_utility
 from .options import finite, whole
-from .output import amount, print_json, print_lines, reporting
-from .state import State
+from .output import labelled, print_json, print_lines, reporting
 
 HELP = "record what happened in an open round, and learn from it"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("state", metavar="STATE", type=Path, help="the file that stackel commit keeps")
+    add_state(parser)
+    add_date(parser, "the round's day")
+    parser.add_argument("--round", metavar="N", type=whole(1), help="default: the latest open one")
+
+    add = parser.add_argument_group("any number of incidents").add_argument
+    several: dict[str, Any] = {"nargs": "*", "action": "extend"}
+    add("--found", metavar="SITE[=COUNT]", help="what was found; alone, a quiet day", **several)
+    add(
+        "--went", metavar="SITE", help="where the teams really went; default: the patrol", **several
+    )
+
+    add = parser.add_argument_group("exactly one follower").add_argument
     add(
         "--response",
         metavar="NAME",
@@ -32,40 +41,130 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--utility", metavar="X", type=finite, help="what you earned; default: by your payoffs")
     add("--seen", metavar="NAME", help="in persuasion, the state in which you signalled")
-    add("--round", metavar="N", type=whole(1), help="default: the latest open round")
-    add("--json", action="store_true", help="print one JSON object")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    path = arguments.state
-    if arguments.response is None and arguments.utility is None:
-        raise ValueError("give --response, or at least --utility")
-    if not path.exists():
-        raise ValueError(f"there is no state {path}; stackel commit --scenario starts one")
-    with locked(path):
-        state = State.read(path)
-        if arguments.round is None and not state.open_rounds:
-            raise ValueError(f"no round is open: round {len(state.history):,} was already observed")
-        number = arguments.round or state.open_rounds[-1]
-        decision, before = state.decision(number), _impossible(state)
-        response, outcome = _read_outcome(state, number, decision, arguments)
-        state.learner.observe(decision, outcome["utility"], response)
-        state.close(number, outcome)
-        state.write(path)
+    _check_arguments(arguments)
+    day = read_day(arguments)
+    with changing(arguments.state) as state:
+        number, notes = _choose_round(state, day, arguments)
+        decision, entry = state.decision(number), state.entry(number)
+        read = _read_response if arguments.found is None else _read_incidents
+        outcome, teacher = read(state, entry, arguments), Teacher(state.names, state.learner)
+        doubt = None
+        if arguments.utility is not None:
+            response, _ = teacher.response(decision, entry | outcome)
+            doubt = check_utility(state.learner.problem, decision, arguments.utility, response)
+        before = _impossible(state)
+        outcome["utility"], is_told = teacher.teach(decision, entry | outcome)
+        is_explained = is_told and _impossible(state) == before
+        replaces_a_day = any(day["date"] == entry["date"] for day in state.past_days)
+        is_correction = state.close(number, outcome)
+        if is_correction or replaces_a_day:
+            replay(state)
+    if replaces_a_day:
+        notes.append(f"This takes the place of what --history held for {entry['date']}.")
+    if doubt is not None:
+        undo = command_line("undo", arguments.state, "--round", number)
+        # A utility alone may well be a noisy one. Beside a response, one of the two is wrong.
+        (warn_user if arguments.response else notes.append)(f"{doubt}. To take it back: {undo}")
     report = {
         "round": number,
-        **outcome,
-        "explained": _impossible(state) == before
-        and (response is None) == (arguments.response is None),
+        "date": entry["date"],
+        **{key: value for key, value in outcome.items() if key != "is_utility_given"},
+        "explained": is_explained,
         "types": state.names.type_names,
         "type_probabilities": state.learner.type_probabilities,
         "open_rounds": state.open_rounds,
+        "notes": notes,
     }
     with reporting(f"round {number:,} was observed"):
         if arguments.json:
             print_json(report)
         else:
             print_lines(_as_lines(state, report))
+
+
+def _check_arguments(arguments: argparse.Namespace) -> None:
+    if arguments.found is not None:
+        for name in ("response", "utility", "seen"):
+            if getattr(arguments, name) is not None:
+                raise ValueError(
+                    f"--found counts any number of incidents, so it takes no --{name}, "
+                    "which is for a round with exactly one follower"
+                )
+    elif arguments.went is not None:
+        raise ValueError("--went needs --found, which alone says that nothing was found")
+    elif arguments.response is None and arguments.utility is None:
+        raise ValueError("give --response, or at least --utility; or --found, for any incidents")
+
+
+def _choose_round(
+    state: State, day: date | None, arguments: argparse.Namespace
+) -> tuple[int, list[str]]:
+    """The round that is meant, and a note if it could have been another."""
+    if (number := arguments.round) is not None:
+        if day is not None and (own := state.entry(number)["date"]) != str(day):
+            raise ValueError(f"--date: round {number:,} is for {own}, not {day}")
+        return number, []
+    fits = [e["round"] for e in state.history if day is None or e["date"] == str(day)]
+    open_rounds = [number for number in fits if str(number) in state.decisions]
+    if not fits:
+        dates = sorted({state.entry(number)["date"] for number in state.open_rounds}, reverse=True)
+        raise ValueError(f"--date: no round is for {day}; those open are for {listing(dates)}")
+    if not open_rounds:
+        if not is_observed(state.entry(fits[-1])):
+            return fits[-1], []  # The scenario no longer fits it, which the state will say.
+        undo = command_line("undo", arguments.state, "--round", fits[-1])
+        raise ValueError(
+            f"no round is open{f' for {day}' if day else ''}: round {fits[-1]:,} was already "
+            f"observed. To add to it, run {undo} and give its whole outcome again"
+        )
+    *others, number = open_rounds
+    if not others:
+        return number, []
+    undo = command_line("undo", arguments.state, "--round", number)
+    return number, [
+        f"Several rounds were open, so this went to the latest: round {number:,}, "
+        f"for {state.entry(number)['date']}.",
+        f"If you meant another, run {undo} and name it with {'--date or ' * (not day)}--round.",
+    ]
+
+
+def _read_incidents(state: State, entry: Entry, arguments: argparse.Namespace) -> Entry:
+    names = state.names
+    if names.kind not in ("security", "game") or not names.shares_responses:
+        raise ValueError(
+            "--found needs a security game, or a game whose types have the same actions; "
+            "give --response"
+        )
+    noun, known = "site" if names.sites else "response", names.responses[0]
+    found = typed.read_counts("--found", noun, arguments.found, known)
+    went = None
+    if arguments.went is not None:
+        went = typed.read_counts("--went", noun, arguments.went, known)
+    # Whoever counted none at a site was there.
+    if empty := [name for name, count in found.items() if not count]:
+        usual = plans.Cover.of(state, entry).patrol if names.sites else range(len(known))
+        went = dict.fromkeys(empty, 1) | ({known[i]: 1 for i in usual} if went is None else went)
+    found = {name: count for name, count in found.items() if count}
+    return {"response": None, "utility": None, "found": found, "went": went}
+
+
+def _read_response(state: State, entry: Entry, arguments: argparse.Namespace) -> Entry:
+    names, utility = state.names, arguments.utility
+    outcome = {"response": None, "utility": utility, "is_utility_given": utility is not None}
+    if arguments.seen is not None and names.kind != "persuasion":
+        raise ValueError("--seen names a state, and only persuasion has states")
+    seen = None
+    if arguments.seen is not None:
+        seen = names.actions[find_name("--seen", "state", arguments.seen, names.actions)]
+    if arguments.response is None:
+        return outcome
+    outcome["response"] = typed.read_response(names, arguments.response)
+    if names.kind == "persuasion" and seen is None and len(set(entry["action"].values())) > 1:
+        raise ValueError(f"--seen must name the state that you saw: {listing(names.actions)}")
+    return outcome if seen is None else outcome | {"seen": seen}
 
 
 def _impossible(state: State) -> int:
@@ -76,70 +175,20 @@ def _impossible(state: State) -> int:
     return learner.unexplained_responses
 
 
-def _read_outcome(
-    state: State, number: int, decision: Decision, arguments: argparse.Namespace
-) -> tuple[Any, dict[str, Any]]:
-    """The response as the learner takes it, and what the history keeps."""
-    names, problem, utility = state.names, state.learner.problem, arguments.utility
-    if arguments.seen is not None and not isinstance(problem, Persuasion):
-        raise ValueError("--seen names a state, and only persuasion has states")
-    outcome: dict[str, Any] = {"response": None}
-    response, place = None, 0
-    if arguments.seen is not None:
-        place = find_name("--seen", "state", arguments.seen, names.actions)
-    if arguments.response is not None:
-        response, outcome["response"] = plans.read_response(names, decision, arguments.response)
-    if isinstance(problem, Persuasion) and response is not None:
-        signals = state.history[number - 1]["action"]
-        if arguments.seen is None and len(set(signals.values())) > 1:
-            raise ValueError(f"--seen must name the state that you saw: {listing(names.actions)}")
-        if arguments.seen is not None:
-            outcome["seen"] = names.actions[place]
-            if utility is None and problem._sender is not None:
-                utility = float(problem._sender.at(decision._context)[place, response])
-        response = signals[names.actions[place]], response
-    places = None
-    if response is not None and any(own != names.responses[0] for own in names.responses):
-        # The learner knows a response by its place, where another type may have another action.
-        places = plans.owners(names, decision, outcome["response"])
-    if utility is None:
-        try:
-            utility = _settle(state, decision, response, places)
-        except ValueError as error:
-            raise ValueError(f"--{error}") from None
-    if (
-        places
-        and response in decision.responses
-        and response not in decision.responses[list(places)]
-    ):
-        response = None
-    return response, {**outcome, "utility": utility}
-
-
-def _settle(
-    state: State, decision: Decision, response: Any, places: dict[int, int] | None
-) -> float:
-    problem = state.learner.problem
-    if places is None or not isinstance(problem, Game) or problem._leader is None:
-        return state.learner._settle(decision, response)
-    tables = problem._leader.at(decision._context)
-    return only_utility(np.array([tables[k][decision.action, b] for k, b in places.items()]))
-
-
 def _as_lines(state: State, report: dict[str, Any]) -> list[str]:
-    response = report["response"]
-    rows = [
-        (
-            "Response",
-            ", ".join(response) or "won nothing" if isinstance(response, list) else response,
-        ),
-        ("Utility", amount(report["utility"])),
-        ("Still open", plans.describe_rounds(state.open_rounds)),
-    ]
-    lines = [f"{state.names.title}, round {report['round']:,}", ""]
-    lines += columns([row for row in rows if row[1]], "<<")
+    rows = {
+        "Date": report["date"],
+        **plans.describe_outcome(report),
+        "Still open": plans.describe_rounds(state.open_rounds),
+    }
+    lines = [f"{state.names.title}, round {report['round']:,}", "", *labelled(rows)]
+    if report["notes"]:
+        lines += ["", *report["notes"]]
     if not report["explained"]:
-        lines += ["", "By the scenario's tables, no type gives this response."]
+        what = "goes to one of these" if "found" in report else "gives this response"
+        lines += ["", f"By the scenario's tables, no type {what}."]
         if state.learner.doubts_tables:
             lines.append("  The learner allows for errors in them.")
-    return [*lines, "", *summary.mix_table(report["types"], report["type_probabilities"])]
+    if len(report["types"]) > 1:
+        lines += ["", *summary.mix_table(report["types"], report["type_probabilities"])]
+    return lines

@@ -17,16 +17,26 @@ from .._report.plots import require_matplotlib
 _FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
 
 
+def output_path(*formats: str) -> Callable[[str], Path]:
+    """The type of a file to write. It refuses what it can before any round is played."""
+
+    def parse(text: str) -> Path:
+        path = Path(text)
+        if path.suffix[1:].lower() not in formats:
+            endings = ", ".join(f".{name}" for name in formats)
+            raise argparse.ArgumentTypeError(f"{quote(text)} must end in one of {endings}")
+        if not path.parent.is_dir():
+            raise argparse.ArgumentTypeError(f"there is no folder {quote(str(path.parent))}")
+        if path.is_dir():
+            raise argparse.ArgumentTypeError(f"{quote(text)} is a folder")
+        return path
+
+    return parse
+
+
 def picture_path(text: str) -> Path:
-    """The type of `--plot`. It refuses what it can before any round is played."""
-    path = Path(text)
-    if path.suffix[1:].lower() not in _FORMATS:
-        endings = ", ".join(f".{name}" for name in _FORMATS)
-        raise argparse.ArgumentTypeError(f"{quote(text)} must end in one of {endings}")
-    if not path.parent.is_dir():
-        raise argparse.ArgumentTypeError(f"there is no folder {quote(str(path.parent))}")
-    if path.is_dir():
-        raise argparse.ArgumentTypeError(f"{quote(text)} is a folder")
+    """The type of `--plot`."""
+    path = output_path(*_FORMATS)(text)
     try:
         require_matplotlib()
     except ImportError as error:

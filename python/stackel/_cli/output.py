@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
-from .._report.text_table import printable
+from .._report.text_table import columns, printable
 
 
 class Unreported(Exception):
@@ -32,6 +32,16 @@ def print_lines(lines: Iterable[str]) -> None:
 def print_json(report: Mapping[str, object]) -> None:
     """Print one object of strict JSON. NumPy values become lists and numbers."""
     print(json.dumps(report, allow_nan=False, default=lambda value: value.tolist()))
+
+
+def labelled(rows: Mapping[str, str | None]) -> list[str]:
+    """Indented lines of labels and their texts, less those that have none."""
+    return columns([(label, text) for label, text in rows.items() if text], "<<")
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as `1 day` and `2,000 days`."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def amount(value: float) -> str:

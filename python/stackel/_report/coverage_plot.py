@@ -1,9 +1,9 @@
-"""A coverage and a patrol, as a map or as bars."""
+"""A coverage and a patrol, or the expected incidents, as a map or as bars."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,20 @@ if TYPE_CHECKING:
 
 _PATROL = "C3"
 _MOST_NAMED = 30
-_CHANCES = (0, 0.05, 0.1, 0.25, 0.5, 0.75, 1)
+
+
+class _Scale(NamedTuple):
+    """How a quantity is coloured: by a power of its share of `top`."""
+
+    quantity: str
+    colours: str
+    power: float
+    top: float
+    ticks: Sequence[float] | None
+
+
+# One scale for every plan, whose root tells apart the small chances of a large park.
+_COVER = _Scale("Chance of cover", "YlGnBu", 0.5, 1, (0, 0.05, 0.1, 0.25, 0.5, 0.75, 1))
 
 
 def draw_coverage(
@@ -27,32 +40,52 @@ def draw_coverage(
     names: Sequence[str] | None,
 ) -> Axes:
     """Draw each target's cover, and mark those of the patrol."""
-    labels = as_labels(range(len(coverage)) if names is None else names, len(coverage), "target")
     axes, chosen = as_axes(ax), np.empty(0, np.int64) if patrol is None else patrol
-    if positions is None:
-        _draw_bars(axes, coverage, chosen, labels)
-    else:
-        _draw_map(axes, coverage, chosen, labels, positions)
+    _draw(axes, _COVER, coverage, chosen, positions, names)
     if len(chosen):
         place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
         axes.legend(**place, frameon=False, fontsize="small", markerscale=0.5)
     return axes
 
 
+def draw_incidents(
+    ax: Any, expected: Floats, positions: Positions | None, names: Sequence[str] | None
+) -> Axes:
+    """Draw the incidents expected at each target."""
+    axes, scale = as_axes(ax), _Scale("Expected incidents", "YlOrBr", 1, expected.max() or 1, None)
+    _draw(axes, scale, expected, np.empty(0, np.int64), positions, names)
+    return axes
+
+
+def _draw(
+    axes: Axes,
+    scale: _Scale,
+    values: Floats,
+    patrol: Ints,
+    positions: Positions | None,
+    names: Sequence[str] | None,
+) -> None:
+    labels = as_labels(range(len(values)) if names is None else names, len(values), "target")
+    if positions is None:
+        _draw_bars(axes, values, patrol, labels)
+        axes.set(xlabel="Target", ylabel=scale.quantity)
+    else:
+        _draw_map(axes, scale, values, patrol, labels, positions)
+
+
 def _draw_map(
-    axes: Axes, coverage: Floats, patrol: Ints, labels: list[str], positions: Positions
+    axes: Axes, scale: _Scale, values: Floats, patrol: Ints, labels: list[str], positions: Positions
 ) -> None:
     from matplotlib.colors import PowerNorm
 
-    size, (x, y) = np.clip(12_000 / len(coverage), 6, 300), positions.points.T
+    size, (x, y) = np.clip(12_000 / len(values), 6, 300), positions.points.T
     if positions.in_degrees:
         x = unbroken(x)
-    # One scale for every plan, whose root tells apart the small chances of a large park.
-    scale = PowerNorm(0.5, vmin=0, vmax=1)
+    norm = PowerNorm(scale.power, vmin=0, vmax=scale.top)
     dots = axes.scatter(
-        x, y, c=coverage, s=size, cmap="YlGnBu", norm=scale, edgecolors="0.7", lw=0.4
+        x, y, c=values, s=size, cmap=scale.colours, norm=norm, edgecolors="0.7", lw=0.4
     )
-    axes.figure.colorbar(dots, ax=axes, label="Chance of cover", ticks=_CHANCES)
+    axes.figure.colorbar(dots, ax=axes, label=scale.quantity, ticks=scale.ticks)
     axes.scatter(
         x[patrol],
         y[patrol],
@@ -88,14 +121,13 @@ def _degrees(value: float, sides: str) -> str:
     return f"{size:.9g}°{'' if size in (0, 180) else sides[int(value < 0)]}"
 
 
-def _draw_bars(axes: Axes, coverage: Floats, patrol: Ints, labels: list[str]) -> None:
-    order = np.argsort(-coverage, kind="stable")
+def _draw_bars(axes: Axes, values: Floats, patrol: Ints, labels: list[str]) -> None:
+    order = np.argsort(-values, kind="stable")
     marked = np.flatnonzero(np.isin(order, patrol))
     if len(order) <= _MOST_NAMED:
-        axes.bar(np.arange(len(order)), coverage[order])
+        axes.bar(np.arange(len(order)), values[order])
     else:
-        axes.stairs(coverage[order], np.arange(len(order) + 1) - 0.5, fill=True)
-    axes.bar(marked, coverage[order[marked]], color=_PATROL, label="Patrol")
+        axes.stairs(values[order], np.arange(len(order) + 1) - 0.5, fill=True)
+    axes.bar(marked, values[order[marked]], color=_PATROL, label="Patrol")
     named = np.arange(len(order)) if len(order) <= _MOST_NAMED else marked[:_MOST_NAMED]
     axes.set_xticks(named, [labels[order[place]] for place in named], rotation=90, **AS_TEXT)
-    axes.set(xlabel="Target", ylabel="Chance of cover")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from .._storage.atomic import write_atomically
@@ -15,8 +15,13 @@ def write_csv(
     path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[Any]]
 ) -> None:
     """Write rows of Python numbers and `text_cell`s, with every digit of each number."""
+    write_atomically(path, csv_lines(header, rows))
+
+
+def csv_lines(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Iterator[bytes]:
+    """What `write_csv` writes."""
     lines = (",".join(map(str, row)) + "\r\n" for row in itertools.chain([header], rows))
-    write_atomically(path, (line.encode(errors="backslashreplace") for line in lines))
+    return (line.encode(errors="backslashreplace") for line in lines)
 
 
 def text_cell(name: object) -> str:

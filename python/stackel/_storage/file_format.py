@@ -59,7 +59,7 @@ def unpack(text: str, shape: list[int]) -> Floats:
 
 def write(path: str | os.PathLike[str], content: str, body: Any) -> None:
     """Write a file of this format."""
-    if content != "state" and _holds_a_state(as_path("path", path)):
+    if content != "state" and holds_a_state(as_path("path", path)):
         raise ValueError(f"{path} is {_CONTENTS['state']}; saving over it would lose its rounds")
     data = json.dumps(body, allow_nan=False).encode() + b"\n"
     check_limit("bytes in a saved file", len(data), MAX_SAVED_BYTES)
@@ -72,7 +72,8 @@ def write(path: str | os.PathLike[str], content: str, body: Any) -> None:
     write_atomically(path, [json.dumps(header).encode() + b"\n", data], private=content == "state")
 
 
-def _holds_a_state(path: Path) -> bool:
+def holds_a_state(path: Path) -> bool:
+    """Whether a file is one that the daily commands keep."""
     with suppress(OSError):
         if path.is_file():
             with open(path, "rb") as file:
