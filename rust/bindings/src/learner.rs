@@ -80,35 +80,36 @@ impl Learner {
         })
     }
 
-    /// Does some work without the GIL. If it may be long, it is done on a copy of the learner and on a
-    /// thread of its own, which Ctrl-C can leave behind.
+    /// Does some work without the GIL. If it may be long, it is done on copies of the learners and on
+    /// a thread of its own, which Ctrl-C can leave behind.
     pub fn work<T: Send + 'static>(
-        &self,
         py: Python,
+        all: &[&Self],
         kind: Work,
-        work: impl FnOnce(&mut learner::Learner) -> T + Send + 'static,
+        work: impl FnOnce(&mut [&mut learner::Learner]) -> T + Send + 'static,
     ) -> PyResult<T> {
-        let mut learner = self.inner.lock()?;
+        let mut held = all.iter().map(|each| each.inner.lock()).collect::<PyResult<Vec<_>>>()?;
+        let mut learners: Vec<_> = held.iter_mut().map(|each| &mut ***each).collect();
         let start = Instant::now();
-        let result = if self.may_be_long(kind) {
-            let mut copy = learner.clone();
-            let work = move |_: &Clock| (work(&mut copy), copy);
-            let (result, copy) = interruptible::run(py, Clock::new(f64::INFINITY), work)?;
-            *learner = copy;
+        let result = if Self::may_be_long(all, kind) {
+            let mut copies: Vec<_> = learners.iter().map(|each| (**each).clone()).collect();
+            let work = move |_: &Clock| (work(&mut Vec::from_iter(&mut copies)), copies);
+            let (result, copies) = interruptible::run(py, Clock::new(f64::INFINITY), work)?;
+            learners.into_iter().zip(copies).for_each(|(learner, copy)| *learner = copy);
             result
         } else {
-            let inner = &mut **learner;
-            py.detach(|| work(inner))
+            py.detach(|| work(&mut learners))
         };
         let planned = if let Work::Rounds { slice, .. } = kind { slice } else { Duration::ZERO };
-        self.was_long[kind.place()].store(start.elapsed() > planned + LONG, Relaxed);
+        let was_long = start.elapsed() > planned + LONG;
+        all.iter().for_each(|each| each.was_long[kind.place()].store(was_long, Relaxed));
         Ok(result)
     }
 
     #[inline]
-    fn may_be_long(&self, kind: Work) -> bool {
-        self.was_long[kind.place()].load(Relaxed)
-            && self.allows_threads.load(Relaxed)
+    fn may_be_long(all: &[&Self], kind: Work) -> bool {
+        all.iter().any(|each| each.was_long[kind.place()].load(Relaxed))
+            && all.iter().all(|each| each.allows_threads.load(Relaxed))
             && !matches!(kind, Work::Rounds { calls_back: true, .. })
     }
 
@@ -210,9 +211,9 @@ impl Learner {
         };
         let mut learner = self.inner.lock()?;
         // Taking the GIL back can cost milliseconds, so a quick round keeps it.
-        let issued = if self.may_be_long(Work::Commit) || learner.is_slow() {
+        let issued = if Self::may_be_long(&[self], Work::Commit) || learner.is_slow() {
             drop(learner);
-            self.work(py, Work::Commit, commit)?
+            Self::work(py, &[self], Work::Commit, move |learners| commit(learners[0]))?
         } else {
             commit(&mut learner)
         };

@@ -7,7 +7,7 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 use stackel_core::error::lock;
-use stackel_core::simulation::{self, Crowd, Entry, Plan, Pooling, Script, Seen};
+use stackel_core::simulation::{self, Crowd, Entry, Identity, Lockstep, Plan, Pooling, Script, Seen};
 
 use crate::callbacks::Callback;
 use crate::convert::{self, Array, Floats, OrRaise};
@@ -144,11 +144,12 @@ impl Journal {
     }
 }
 
+/// The runs of one call. Methods that are for one of them take its place.
 #[pyclass(module = "stackel._core")]
 pub struct Simulation {
     /// `None` once Ctrl-C has left it behind, in the middle of a round.
-    inner: Option<Box<simulation::Simulation>>,
-    learner: Py<Learner>,
+    inner: Option<Box<Lockstep>>,
+    learners: Vec<Py<Learner>>,
 }
 
 fn left_behind() -> PyErr {
@@ -156,16 +157,26 @@ fn left_behind() -> PyErr {
 }
 
 impl Simulation {
-    fn inner(&self) -> PyResult<&simulation::Simulation> {
+    fn inner(&self) -> PyResult<&Lockstep> {
         self.inner.as_deref().ok_or_else(left_behind)
+    }
+
+    fn inner_mut(&mut self) -> PyResult<&mut Lockstep> {
+        self.inner.as_deref_mut().ok_or_else(left_behind)
     }
 }
 
 #[pymethods]
 impl Simulation {
     #[new]
+    fn new() -> Self {
+        Self { inner: Some(Box::default()), learners: Vec::new() }
+    }
+
+    /// `identity` has numbers for the learner's problem and the true one. Equal problems share one.
     #[allow(clippy::too_many_arguments, reason = "the fields of a plan, as Python passes them")]
-    fn new(
+    fn add(
+        &mut self,
         learner: Py<Learner>,
         contexts: &Contexts,
         types: &Types,
@@ -177,7 +188,8 @@ impl Simulation {
         journal: Option<&Journal>,
         seed: u64,
         threads: Option<usize>,
-    ) -> PyResult<Self> {
+        identity: (usize, usize),
+    ) -> PyResult<()> {
         let plan = Plan {
             script: Script { contexts: contexts.0.clone(), types: types.0.clone(), rounds, seed },
             truth: world.map(|world| world.0.clone()),
@@ -188,18 +200,21 @@ impl Simulation {
             tables: threads.map_or(simulation::Tables::InOrder, |threads| {
                 simulation::Tables::Freely { threads }
             }),
+            identity: Identity { problem: identity.0, truth: identity.1 },
         };
-        let inner = simulation::Simulation::new(plan, &**learner.get().inner.lock()?).or_raise()?;
-        Ok(Self { inner: Some(Box::new(inner)), learner })
+        self.inner_mut()?.add(plan, &**learner.get().inner.lock()?).or_raise()?;
+        self.learners.push(learner);
+        Ok(())
     }
 
-    /// Goes on for about `seconds` without the GIL, and returns whether the run is over.
+    /// Goes on for about `seconds` without the GIL, and returns whether the runs are over.
     fn advance(&mut self, py: Python, seconds: f64, calls_back: bool) -> PyResult<bool> {
         let mut simulation = self.inner.take().ok_or_else(left_behind)?;
         let slice = Duration::from_secs_f64(seconds);
+        let learners: Vec<_> = self.learners.iter().map(Py::get).collect();
         let (simulation, is_over) =
-            self.learner.get().work(py, Work::Rounds { slice, calls_back }, move |learner| {
-                let is_over = simulation.advance(learner, slice);
+            Learner::work(py, &learners, Work::Rounds { slice, calls_back }, move |learners| {
+                let is_over = simulation.advance(learners, slice);
                 (simulation, is_over)
             })?;
         self.inner = Some(simulation);
@@ -208,25 +223,27 @@ impl Simulation {
 
     #[getter]
     fn rounds_done(&self) -> PyResult<u64> {
-        Ok(self.inner()?.rounds_done())
+        Ok(self.inner()?.runs[0].rounds_done())
     }
 
+    /// The place of the run that was worked on last, and its round.
     #[getter]
-    fn current_round(&self) -> PyResult<u64> {
-        Ok(self.inner()?.current_round())
+    fn current(&self) -> PyResult<(usize, u64)> {
+        let Lockstep { runs, current, .. } = self.inner()?;
+        Ok((*current, runs[*current].current_round()))
     }
 
-    #[getter]
-    fn is_exact(&self) -> PyResult<bool> {
-        Ok(self.inner()?.is_exact())
+    fn is_exact(&self, place: usize) -> PyResult<bool> {
+        Ok(self.inner()?.runs[place].is_exact())
     }
 
     /// The rounds recorded, and at each the utility, the regret and the estimated mix.
     fn record<'py>(
         &self,
         py: Python<'py>,
+        place: usize,
     ) -> PyResult<(Array<'py, i64>, Array<'py>, Array<'py>, Array<'py>)> {
-        let record = self.inner()?.record();
+        let record = self.inner()?.runs[place].record();
         let [utility, regret, mixes] = [&record.utility, &record.regret, &record.mixes]
             .map(|part| PyArray1::from_slice(py, part));
         Ok((
@@ -237,12 +254,11 @@ impl Simulation {
         ))
     }
 
-    fn save(&self) -> PyResult<String> {
-        convert::save(self.inner()?)
+    fn save(&self, place: usize) -> PyResult<String> {
+        convert::save(&self.inner()?.runs[place])
     }
 
-    fn restore(&mut self, version: u32, state: &str) -> PyResult<()> {
-        convert::restore(self.inner.as_deref_mut().ok_or_else(left_behind)?, version, state)
-            .map(drop)
+    fn restore(&mut self, place: usize, version: u32, state: &str) -> PyResult<()> {
+        convert::restore(&mut self.inner_mut()?.runs[place], version, state).map(drop)
     }
 }

@@ -15,7 +15,7 @@ use stackel_core::problems::{
     Auction, Coverage, Game, ListOptions, MenuProblem, Persuasion, Problem, Responses, Teams,
 };
 use stackel_core::regions::{Budget, Ties};
-use stackel_core::simulation::{Contexts, Plan, Pooling, Script, Simulation, Tables, Types};
+use stackel_core::simulation::{Contexts, Lockstep, Plan, Pooling, Script, Tables, Types};
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -88,12 +88,14 @@ fn check_run(mut learner: Learner, truth: Option<Box<dyn Problem>>, types: Types
         player: None,
         journal: None,
         tables: Tables::InOrder,
+        identity: Default::default(),
     };
-    let mut simulation = Simulation::new(plan, &learner).unwrap();
+    let mut simulation = Lockstep::default();
+    simulation.add(plan, &learner).unwrap();
     let [first, later] = [3 * ROUNDS, 4 * ROUNDS].map(|until| {
         let before = ALLOCATIONS.get();
-        while simulation.record().rounds.last() < Some(&until) {
-            simulation.advance(&mut learner, Duration::ZERO).unwrap();
+        while simulation.runs[0].record().rounds.last() < Some(&until) {
+            simulation.advance(&mut [&mut learner], Duration::ZERO).unwrap();
         }
         ALLOCATIONS.get() - before
     });

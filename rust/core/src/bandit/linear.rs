@@ -26,6 +26,11 @@ fn factors(factors: &Option<Factors>) -> Result<&Factors> {
 }
 
 impl LinearBandit {
+    /// Whether it calls [`Menu::prune`] on the menus that it is given.
+    pub fn prunes_menus(&self) -> bool {
+        matches!(self, Self::Ftrl(_) | Self::TheoryFtrl(_) | Self::External(_))
+    }
+
     /// What is written to `memo`, which starts empty, returns with the feedback.
     #[inline]
     pub fn recommend(&mut self, menu: &mut Menu, memo: &mut Vec<f64>) -> Result<Selection> {

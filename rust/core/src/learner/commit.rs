@@ -1,7 +1,7 @@
 //! The first half of a round: from a context to a decision.
 
 use super::reduction::Round;
-use super::{Learner, MenuSource, Models, Player};
+use super::{Chooser, Learner, MenuSource, Models, Player};
 use crate::candidates::Scope;
 use crate::explore::{Occasion, sample_attacker, table_draw};
 use crate::numeric::Rng;
@@ -28,6 +28,13 @@ impl Learner {
         (is_plain && reduction.scope != Scope::Round)
             .then(|| reduction.candidates.listing(&self.streams.warm))
             .flatten()
+    }
+
+    /// Whether a commit leaves its listing pruned.
+    #[inline]
+    pub fn prunes_menus(&self) -> bool {
+        let Player::Reduction(reduction) = &self.player else { return false };
+        matches!(&reduction.chooser, Chooser::Bandit(bandit) if bandit.prunes_menus())
     }
 
     /// [`Learner::commit`] on that listing. The learner's problem must be in the context already.

@@ -3,7 +3,7 @@
 use rand_core::Rng as _;
 use rand_pcg::Pcg64Dxsm;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Rng(pub(crate) Pcg64Dxsm);
 
 impl Rng {

@@ -12,7 +12,7 @@ pub trait Enumerate {
     fn realise(&mut self, index: usize, strategy: &mut [f64]);
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct ListOptions {
     /// Whether strategies that no type mix prefers may be left out.
     pub prune: bool,

@@ -107,7 +107,7 @@ impl Solution {
 }
 
 /// What one solve leaves for the next.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct WarmStart {
     pub rng: Rng,
     /// Recent winners to start from, in the problem's own layout. Any content must be safe.

@@ -13,7 +13,7 @@ use crate::numeric::{assign, scramble, stir};
 use crate::problems::{ListOptions, Situation};
 use crate::round::{Factors, Menu};
 
-/// The memory that the cache may take. Once it is full, nothing more is kept.
+/// The memory that the caches of one call may take. Once it is full, nothing more is kept.
 const MAX_BYTES: usize = 64_000_000;
 /// What a context takes before its menu is kept, and what a menu takes besides its numbers.
 const SIGHTING_BYTES: usize = 64;
@@ -25,11 +25,14 @@ pub struct MenuCache {
     places: HashMap<u64, Option<u32>, BuildHasherDefault<Hashed>>,
     entries: Vec<CachedMenu>,
     bytes: usize,
+    most_bytes: usize,
     /// This round's entry, and whether the problem has been listed in this round.
     current: Option<usize>,
     is_listed: bool,
     /// This round's menu where it has no entry, and otherwise scratch.
     fresh: Menu,
+    /// The strategies that this round has made from that.
+    made: Made,
 }
 
 #[derive(Clone)]
@@ -37,9 +40,38 @@ struct CachedMenu {
     context: Vec<f64>,
     options: ListOptions,
     menu: Menu,
-    /// The strategies made so far, and where each stood in the listing.
+    made: Made,
+}
+
+/// The strategies made so far from a menu, and where each stood in the listing.
+#[derive(Clone, Default)]
+struct Made {
     strategies: Vec<f64>,
     origins: Vec<usize>,
+}
+
+impl Made {
+    /// Writes a strategy if it has been made, and returns whether it has.
+    #[inline]
+    fn find(&self, origin: usize, out: &mut Vec<f64>) -> bool {
+        let place = self.origins.iter().position(|&known| known == origin);
+        place.inspect(|place| {
+            let len = self.strategies.len() / self.origins.len();
+            assign(out, &self.strategies[place * len..][..len]);
+        }).is_some()
+    }
+
+    #[inline]
+    fn push(&mut self, origin: usize, strategy: &[f64]) {
+        self.origins.push(origin);
+        self.strategies.extend_from_slice(strategy);
+    }
+
+    #[inline]
+    fn clear(&mut self) {
+        self.strategies.clear();
+        self.origins.clear();
+    }
 }
 
 /// Passes on a key that is a hash already.
@@ -67,13 +99,20 @@ fn key(context: &[f64]) -> u64 {
 
 impl MenuCache {
     pub fn new(factors: Option<Factors>) -> Self {
-        Self { fresh: Menu::new(factors), ..Self::default() }
+        Self { fresh: Menu::new(factors), most_bytes: MAX_BYTES, ..Self::default() }
+    }
+
+    /// Says how many caches there are.
+    #[inline]
+    pub fn share_memory(&mut self, caches: usize) {
+        self.most_bytes = MAX_BYTES / caches;
     }
 
     /// Starts a round with a menu that was listed elsewhere, and leaves a spent one in its place.
     pub fn adopt(&mut self, menu: &mut Menu) {
         std::mem::swap(&mut self.fresh, menu);
         self.current = None;
+        self.made.clear();
     }
 
     /// Starts a round with the menu that is kept for its context, or else lists it.
@@ -83,6 +122,7 @@ impl MenuCache {
         let place = self.places.get(&key(context)).copied().flatten().map(|place| place as usize);
         self.current = place.filter(|&place| is_same(&self.entries[place].context, context));
         self.is_listed = false;
+        self.made.clear();
         situation.carry_over(&mut self.fresh);
         if self.current.is_none() {
             situation.list(options, &mut self.fresh)?;
@@ -101,7 +141,7 @@ impl MenuCache {
         least_share: f64,
     ) {
         let menu = &mut self.fresh;
-        if self.current.is_some() || self.bytes >= MAX_BYTES {
+        if self.current.is_some() || self.bytes >= self.most_bytes {
             return;
         }
         let mut is_known = true;
@@ -124,15 +164,14 @@ impl MenuCache {
                 context,
                 options,
                 menu,
-                strategies: Vec::new(),
-                origins: Vec::new(),
+                made: Made::default(),
             });
         }
     }
 
     /// Whether most contexts so far have come back, and there is room for more.
     pub fn is_useful(&self) -> bool {
-        self.bytes < MAX_BYTES && 2 * self.entries.len() > self.places.len()
+        self.bytes < self.most_bytes && 2 * self.entries.len() > self.places.len()
     }
 }
 
@@ -151,13 +190,14 @@ impl MenuSource for MenuCache {
     ) -> Result<()> {
         let own = &mut self.fresh;
         let Some(entry) = self.current.map(|place| &mut self.entries[place]) else {
-            situation.strategy(own, index, out);
+            if !self.made.find(own.origin(index), out) {
+                situation.strategy(own, index, out);
+                self.made.push(own.origin(index), out);
+            }
             return Ok(());
         };
         let origin = entry.menu.origin(index);
-        if let Some(place) = entry.origins.iter().position(|&known| known == origin) {
-            let len = entry.strategies.len() / entry.origins.len();
-            assign(out, &entry.strategies[place * len..][..len]);
+        if entry.made.find(origin, out) {
             return Ok(());
         }
         if !self.is_listed {
@@ -165,10 +205,9 @@ impl MenuSource for MenuCache {
             self.is_listed = true;
         }
         situation.strategy(&entry.menu, index, out);
-        if self.bytes < MAX_BYTES {
+        if self.bytes < self.most_bytes {
             self.bytes += 16 * (out.len() + 1);
-            entry.origins.push(origin);
-            entry.strategies.extend_from_slice(out);
+            entry.made.push(origin, out);
         }
         Ok(())
     }

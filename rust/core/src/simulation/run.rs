@@ -1,4 +1,4 @@
-//! A whole run, in slices.
+//! One learner's run, round by round.
 //!
 //! With a known type mix, regret is added up as the run goes. Otherwise the benchmark needs the
 //! empirical mix of the whole run, and the rounds are gone through twice:
@@ -8,20 +8,19 @@
 //! - Any other run is written to a [`Journal`], and *reviewed* afterwards.
 
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
 
-use super::ahead::{Ahead, Listed};
+use super::ahead::Listed;
 use super::benchmark::{Benchmark, shortfall};
-use super::menu_cache::MenuCache;
 use super::own_player::{self, OwnPlayer};
+use super::shared_work::{Identity, MenuKind, SharedWork};
 use super::world::as_context;
 use super::{Contexts, Curves, Entry, Journal, Outcome, Pooling, Script, Tally, Types, World};
 use crate::candidates::Candidates;
 use crate::error::lock;
-use crate::learner::{Learner, MenuSource};
-use crate::problems::{Problem, Situation, Varies};
+use crate::learner::Learner;
+use crate::problems::{Problem, Situation};
 use crate::round::Decision;
-use crate::{Context, Result};
+use crate::Result;
 
 /// A run as the user asks for it. Its parts fit the learner's problem.
 pub struct Plan {
@@ -36,6 +35,7 @@ pub struct Plan {
     /// Given for a run that cannot be repeated from its seed and needs a second pass.
     pub journal: Option<Arc<Mutex<Journal>>>,
     pub tables: Tables,
+    pub identity: Identity,
 }
 
 /// When the learner's tables may be evaluated.
@@ -46,10 +46,6 @@ pub enum Tables {
     /// At any time, and on up to this many threads.
     Freely { threads: usize },
 }
-
-/// A run is timed for this long before other threads join it, and they do if a round takes this long.
-const WARM_UP: Duration = Duration::from_millis(2);
-const SLOW_ROUND: Duration = Duration::from_nanos(1500);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Phase {
@@ -71,21 +67,24 @@ enum Model {
 enum Origin {
     /// A problem that is not the true one: the learner's, or the one that it believes in doubt.
     OtherProblem,
-    OwnMenu,
-    Cache,
+    TrueProblem,
 }
 
 pub struct Simulation {
     pub(crate) world: World,
     player: Option<Arc<dyn OwnPlayer>>,
     model: Model,
-    tables: Tables,
-    ahead: Option<Box<Ahead>>,
-    cache: Box<MenuCache>,
+    pub(super) tables: Tables,
+    identity: Identity,
+    /// Whether another run of the call has the same problem, and whether one has the same world.
+    shares_problem: bool,
+    shares_truth: bool,
     /// Present if contexts may come back with the same tables: the least share of a type in any mix
     /// that regret is measured against.
     least_share: Option<f64>,
     origin: Origin,
+    /// The place of the supply that gave the round's menu, if one did.
+    supply: Option<usize>,
     pub(crate) journal: Option<Arc<Mutex<Journal>>>,
     pub(crate) phase: Phase,
     /// The copy of the learner that plays the survey.
@@ -102,8 +101,8 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub fn new(
-        Plan { script, truth, pooling, candidates, player, journal, tables }: Plan,
+    pub(super) fn new(
+        Plan { script, truth, pooling, candidates, player, journal, tables, identity }: Plan,
         learner: &Learner,
     ) -> Result<Self> {
         let surveyed = known_mix(&script.types, pooling).is_none() && journal.is_none();
@@ -118,10 +117,12 @@ impl Simulation {
             player,
             model: if truth.is_none() { Model::True } else { Model::Other },
             tables,
-            ahead: None,
-            cache: Box::new(MenuCache::new(learner.problem.shape().factors())),
+            identity,
+            shares_problem: false,
+            shares_truth: false,
             least_share: may_repeat.then_some(least_share),
-            origin: Origin::OwnMenu,
+            origin: Origin::TrueProblem,
+            supply: None,
             journal,
             phase: if surveyed { Phase::Survey } else { Phase::Play },
             surveyor: (surveyed && script.types.is_adaptive()).then(|| Box::new(learner.clone())),
@@ -138,103 +139,63 @@ impl Simulation {
         })
     }
 
-    /// Goes on for about `slice`, and returns whether the run is over.
-    pub fn advance(&mut self, learner: &mut Learner, slice: Duration) -> Result<bool> {
-        match self.tables {
-            Tables::Freely { threads } if threads > 1 && slice > WARM_UP => {
-                self.advance_with(threads, learner, slice)
-            }
-            _ => self.advance_alone(learner, slice),
+    /// Notes what two runs of one call have in common.
+    pub(super) fn meet(&mut self, other: &mut Self) {
+        let shares_problem = self.identity.problem == other.identity.problem;
+        let shares_truth = self.identity.truth == other.identity.truth;
+        for run in [self, other] {
+            run.shares_problem |= shares_problem;
+            run.shares_truth |= shares_truth && !run.benchmark.is_among_candidates();
         }
     }
 
-    fn advance_with(
-        &mut self,
-        threads: usize,
-        learner: &mut Learner,
-        slice: Duration,
-    ) -> Result<bool> {
-        let start = Instant::now();
-        let before = self.world.draws.round;
-        let is_wanted = |run: &Self, learner: &Learner| {
-            let is_fed = matches!(run.world.script.contexts, Contexts::Feed(_));
-            let is_costly =
-                learner.problem.shape().varies == Varies::Responses && !run.cache.is_useful();
-            learner.listing().filter(|_| run.phase == Phase::Play && is_costly && !is_fed)
-        };
-        let known = self
-            .ahead
-            .take()
-            .filter(|ahead| ahead.follows(&self.world) && is_wanted(self, learner).is_some());
-        let ahead = if let Some(ahead) = known {
-            ahead
-        } else {
-            if self.advance_alone(learner, WARM_UP)? {
-                return Ok(true);
-            }
-            let pace = start.elapsed()
-                / self.world.draws.round.saturating_sub(before).clamp(1, 1 << 30) as u32;
-            let Some(options) = is_wanted(self, learner).filter(|_| pace >= SLOW_ROUND) else {
-                return self.advance_alone(learner, slice.saturating_sub(start.elapsed()));
-            };
-            Box::new(Ahead::new(&self.world, learner, options, threads, pace))
-        };
-        ahead.beside(|| -> Result<()> {
-            let mut play = |listed: Option<&mut Listed>| -> Result<bool> {
-                self.play(learner, listed)?;
-                Ok(is_wanted(self, learner).is_some())
-            };
-            while ahead.play_batch(&mut play)? && start.elapsed() < slice {}
-            Ok(())
-        })?;
-        self.ahead = Some(ahead);
-        Ok(self.phase == Phase::Done)
+    /// Present if the learner's next menu follows from the context alone.
+    #[inline]
+    pub(super) fn menu_kind(&self, learner: &Learner) -> Option<MenuKind> {
+        let options = learner.listing()?;
+        Some(MenuKind { problem: self.identity.problem, options, is_pruned: learner.prunes_menus() })
     }
 
-    fn advance_alone(&mut self, learner: &mut Learner, slice: Duration) -> Result<bool> {
-        let start = Instant::now();
-        let mut batch = 1;
-        loop {
-            let before = start.elapsed();
-            for _ in 0..batch {
-                match self.phase {
-                    Phase::Survey => self.survey()?,
-                    Phase::Play => self.play(learner, None)?,
-                    Phase::Review => self.review()?,
-                    Phase::Done => return Ok(true),
-                }
-            }
-            // Reading the clock costs a tenth of a quick round, so quick rounds go in batches.
-            match start.elapsed() {
-                now if now >= slice => return Ok(false),
-                now if now - before < Duration::from_micros(50) => batch = (2 * batch).min(64),
-                _ => batch = 1.max(batch / 2),
-            }
+    /// Does one round of the present pass.
+    #[inline(always)]
+    pub(super) fn step(
+        &mut self,
+        learner: &mut Learner,
+        shared: &mut SharedWork,
+        listed: Option<&mut Listed>,
+    ) -> Result<()> {
+        match self.phase {
+            Phase::Survey => self.survey(shared),
+            Phase::Play => self.play(learner, shared, listed),
+            Phase::Review => self.review(shared),
+            Phase::Done => Ok(()),
         }
     }
 
     /// One round of the paper's protocol. Returns `false` instead at the end of the pass.
     #[inline(always)]
-    fn interact(&mut self, learner: &mut Learner, listed: Option<&mut Listed>) -> Result<bool> {
-        let Self { world, decision, outcome, cache, .. } = self;
+    fn interact(
+        &mut self,
+        learner: &mut Learner,
+        shared: &mut SharedWork,
+        listed: Option<&mut Listed>,
+    ) -> Result<bool> {
+        let may_supply = listed.is_some() || self.least_share.is_some() || self.shares_problem;
+        let kind = may_supply.then(|| self.menu_kind(learner)).flatten();
+        let Self { world, decision, outcome, .. } = self;
         let Some(context) = world.begin()? else { return Ok(false) };
         if let Some(player) = &self.player {
             own_player::play_round(&**player, learner, world, decision, outcome)?;
             return Ok(true);
         }
         let is_true = self.model == Model::True && !learner.doubts_tables();
-        let is_supplied = (listed.is_some() || self.least_share.is_some())
-            && supply_menu(cache, listed, self.least_share, learner, context);
-        if is_supplied {
-            learner.commit_on(context, &mut **cache, decision)?;
-        } else {
-            learner.commit(context, decision)?;
+        self.supply =
+            kind.and_then(|kind| shared.supply_menu(kind, learner, context, listed, self.least_share));
+        match self.supply {
+            Some(place) => learner.commit_on(context, &mut shared.supply(place).cache, decision)?,
+            None => learner.commit(context, decision)?,
         }
-        self.origin = match (is_true, is_supplied) {
-            (false, _) => Origin::OtherProblem,
-            (true, false) => Origin::OwnMenu,
-            (true, true) => Origin::Cache,
-        };
+        self.origin = if is_true { Origin::TrueProblem } else { Origin::OtherProblem };
         if is_true {
             world.step_in(&*learner.problem, decision, outcome);
         } else {
@@ -244,9 +205,9 @@ impl Simulation {
         Ok(true)
     }
 
-    fn survey(&mut self) -> Result<()> {
+    fn survey(&mut self, shared: &mut SharedWork) -> Result<()> {
         let kind = if let Some(mut surveyor) = self.surveyor.take() {
-            let played = self.interact(&mut surveyor, None)?;
+            let played = self.interact(&mut surveyor, shared, None)?;
             self.surveyor = played.then_some(surveyor);
             played.then_some(self.outcome.kind)
         } else {
@@ -260,8 +221,8 @@ impl Simulation {
         self.tally.add(&self.world.context, kind, self.world.problem.shape().types)
     }
 
-    fn play(&mut self, learner: &mut Learner, listed: Option<&mut Listed>) -> Result<()> {
-        if !self.interact(learner, listed)? {
+    fn play(&mut self, learner: &mut Learner, shared: &mut SharedWork, listed: Option<&mut Listed>) -> Result<()> {
+        if !self.interact(learner, shared, listed)? {
             let round = &mut self.world.draws.round;
             if self.record.rounds.last() != Some(round) {
                 self.record.push(*round, self.utility, self.regret, learner.mix());
@@ -276,7 +237,10 @@ impl Simulation {
             lock(journal).push(*kind, *utility, [context, &self.decision.strategy, utilities])?;
             self.tally.add(context, *kind, utilities.len())?;
         } else {
-            self.regret += self.world.script.types.rate() * self.regret_of_round(learner)?;
+            self.regret += self.world.script.types.rate() * self.regret_of_round(learner, shared)?;
+        }
+        if let Some(place) = self.supply.filter(|_| self.shares_problem) {
+            shared.pass_on(place, learner, &self.world.context);
         }
         self.utility += self.outcome.utility;
         if self.record.is_due(self.world.draws.round) {
@@ -286,7 +250,7 @@ impl Simulation {
     }
 
     #[inline(always)]
-    fn regret_of_round(&mut self, learner: &mut Learner) -> Result<f64> {
+    fn regret_of_round(&mut self, learner: &mut Learner, shared: &mut SharedWork) -> Result<f64> {
         let Self { world, tally, benchmark, outcome, .. } = self;
         let (mix, realised) = match known_mix(&world.script.types, tally.pooling) {
             Some(mix) => (mix, None),
@@ -295,27 +259,34 @@ impl Simulation {
                 (&self.mix[..], Some(outcome.kind))
             }
         };
-        let truth = &mut *world.problem;
         let context = as_context(&world.context);
-        let best = if self.origin == Origin::OtherProblem {
-            // The step has set the context.
-            truth.borrow_work(&*learner.problem);
-            benchmark.best(Situation { problem: truth, context }, mix)?
-        } else if let Some((own, chosen, problem)) = learner.complete_menu() {
-            let source: &mut dyn MenuSource =
-                if self.origin == Origin::Cache { &mut *self.cache } else { own };
-            let index = source.menu().best_for(mix)?;
-            if index == chosen {
-                return Ok(0.0);
+        let is_other = self.origin == Origin::OtherProblem;
+        if !is_other && let Some((own, chosen, problem)) = learner.complete_menu() {
+            let situation = Situation { problem, context };
+            let best = match self.supply {
+                Some(place) => shared.supply(place).best(situation, mix, chosen, benchmark)?,
+                None => match own.best_for(mix)? {
+                    index if index == chosen => None,
+                    index => Some(benchmark.best_on_menu(situation, own, index)?),
+                },
+            };
+            return Ok(best.map_or(0.0, |best| shortfall(best, &outcome.utilities, mix, realised)));
+        }
+        let truth = &mut *world.problem;
+        let sharing = self.shares_truth.then_some((shared, self.identity.truth));
+        let best = solve_once(sharing, benchmark, &world.context, mix, |benchmark| {
+            if is_other {
+                // The step has set the context.
+                truth.borrow_work(&*learner.problem);
+                benchmark.best(Situation { problem: truth, context }, mix)
+            } else {
+                benchmark.best(Situation::new(truth, context)?, mix)
             }
-            benchmark.best_on_menu(Situation { problem, context }, source, index)?
-        } else {
-            benchmark.best(Situation::new(truth, context)?, mix)?
-        };
+        })?;
         Ok(shortfall(best, &outcome.utilities, mix, realised))
     }
 
-    fn review(&mut self) -> Result<()> {
+    fn review(&mut self, shared: &mut SharedWork) -> Result<()> {
         let round = &mut self.world.draws.round;
         let entry = &mut self.entry;
         let Some(journal) = self.journal.as_ref().filter(|journal| *round < lock(journal).len())
@@ -326,8 +297,11 @@ impl Simulation {
         self.world.current = *round + 1;
         lock(journal).read(*round, entry)?;
         self.tally.mix(&entry.context, &mut self.mix)?;
-        let situation = Situation::new(&mut *self.world.problem, as_context(&entry.context))?;
-        let best = self.benchmark.best(situation, &self.mix)?;
+        let sharing = self.shares_truth.then_some((shared, self.identity.truth));
+        let best = solve_once(sharing, &mut self.benchmark, &entry.context, &self.mix, |benchmark| {
+            let situation = Situation::new(&mut *self.world.problem, as_context(&entry.context))?;
+            benchmark.best(situation, &self.mix)
+        })?;
         self.regret += shortfall(best, &entry.utilities, &self.mix, Some(entry.kind));
         *round += 1;
         if let Ok(point) = self.record.rounds.binary_search(round) {
@@ -368,32 +342,18 @@ impl Simulation {
     }
 }
 
-/// Puts the round's menu in the cache, and the learner's problem in the context. Returns `false` if
-/// the learner is to make its own menu, and so meet any error itself.
-#[inline]
-fn supply_menu(
-    cache: &mut MenuCache,
-    listed: Option<&mut Listed>,
-    least_share: Option<f64>,
-    learner: &mut Learner,
-    context: Context,
-) -> bool {
-    let Some(options) = learner.listing() else { return false };
-    let features = context.unwrap_or_default();
-    if let Some((problem, menu)) = listed.and_then(|listed| listed.take(features)) {
-        std::mem::swap(&mut learner.problem, problem);
-        cache.adopt(menu);
-    } else {
-        let mut obtain =
-            || cache.obtain(&mut Situation::new(&mut *learner.problem, context)?, options);
-        if least_share.is_none() || obtain().is_err() {
-            return false;
-        }
+/// The benchmark's `solve`, which is shared with other runs that have the true problem of this number.
+fn solve_once<'a>(
+    sharing: Option<(&'a mut SharedWork, usize)>,
+    benchmark: &'a mut Benchmark,
+    context: &[f64],
+    mix: &[f64],
+    solve: impl FnOnce(&mut Benchmark) -> Result<&[f64]>,
+) -> Result<&'a [f64]> {
+    match sharing {
+        Some((shared, truth)) => shared.best(truth, context, mix, benchmark, solve),
+        None => solve(benchmark),
     }
-    if let Some(least_share) = least_share {
-        cache.offer(features, options, learner.problem.shape().strategy_len, least_share);
-    }
-    true
 }
 
 /// The true mix, where regret is measured against it.
