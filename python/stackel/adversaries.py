@@ -18,7 +18,14 @@ from ._problems.definition import Definition
 from ._problems.features import Features
 from ._simulation.crowd import Crowd
 from ._simulation.history import History, Round
-from ._simulation.types import PlainSource, TypeSource, as_sequence, is_own_adversary, native_types
+from ._simulation.types import (
+    PlainSource,
+    TypeSource,
+    adaptive_name,
+    as_sequence,
+    is_own_adversary,
+    native_types,
+)
 from ._storage.pickle_names import publish
 
 __all__ = ["Drifting", "History", "Phases", "Round", "Switching", "WorstCase"]
@@ -119,6 +126,10 @@ class Phases(TypeSource):
         check_limit("levels of phases within phases", self._depth, MAX_NESTING)
         self._has_own_adversary = any(map(is_own_adversary, sources))
         self._is_adaptive = any(s._is_adaptive for s in sources if isinstance(s, TypeSource))
+
+    @property
+    def _adaptive_name(self) -> str:
+        return next(filter(None, (adaptive_name(source) for source, _ in self._phases)))
 
     def _joined(self, features: Features) -> Features:
         for source, _ in self._phases:

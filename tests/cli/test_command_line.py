@@ -268,10 +268,7 @@ def test_a_checkpoint_resumes_its_own_command_alone(stackel, tmp_path):
     assert "differs in" in stackel(f"{command} --seed 1", status=2)
     (tmp_path / "run").unlink()
     assert stackel(f"{command} --seed 1 --json")["seed"] == 1
-    (tmp_path / "run").unlink()
-    (tmp_path / "run.random").write_text("mine")
-    assert "run.random is not a file that stackel saved" in stackel(command, status=2)
-    assert (tmp_path / "run.random").read_text() == "mine"
+    assert not (tmp_path / "run.random").exists()
 
 
 @pytest.mark.parametrize(("name", "words"), [("auction", "bid "), ("persuasion", "signal 0: ")])

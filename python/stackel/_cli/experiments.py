@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .._learning.learner import Learner
 from .._problems.game import Game
 from .._problems.payoffs import Linear
 from .._report.intervals import mean_and_margin
-from .._simulation.compare import compare
+from .._simulation.compare import compare_together
 from .._simulation.comparison import Comparison
 from .._simulation.contexts import Uniform
 from .._simulation.run import Run
@@ -92,17 +92,18 @@ class Experiment:
         length = None if self.followers_see_context else self._tune(repeats, seed)
         if length is not None:
             players[EXPLORER] = _explorer(length)
-        trials = {name: partial(self._trial, player) for name, player in players.items()}
-        comparison = compare(trials, repeats=repeats, rng=seed)
+        comparison = self._compare(players, repeats, seed)
         return Outcome(comparison, _claims(comparison), length)
 
     def _tune(self, repeats: int, seed: int) -> int:
         """The best length of exploration on the very runs reported, which favours the baseline."""
-        trials = {n: partial(self._trial, _explorer(n)) for n in _EXPLORE_ROUNDS}
-        tried = compare(trials, repeats=repeats, rng=seed)
+        tried = self._compare({n: _explorer(n) for n in _EXPLORE_ROUNDS}, repeats, seed)
         return min(_EXPLORE_ROUNDS, key=lambda n: tried[n].regret[:, -1].mean())
 
-    def _trial(self, player: _Player, seed: int) -> Run:
+    def _compare(self, players: Mapping[Any, _Player], repeats: int, seed: int) -> Comparison:
+        return compare_together(partial(self._trial, players), self.name, repeats, seed)
+
+    def _trial(self, players: Mapping[Any, _Player], seed: int) -> dict[Any, Run]:
         rng, low, size = np.random.default_rng(seed), 0 if self.positive else -1, self.actions
 
         def table(*shape: int, contextual: bool = True) -> Floats | Linear:
@@ -116,7 +117,9 @@ class Experiment:
         )
         ones, contexts = np.ones(self.types), Uniform(low, 1, self.features)
         mix = ones / self.types if self.positive else rng.dirichlet(ones)
-        return simulate(player(game, mix, seed), contexts, Categorical(mix), self.rounds, rng=seed)
+        learners = [player(game, mix, seed) for player in players.values()]
+        runs = simulate(learners, contexts, Categorical(mix), self.rounds, rng=seed)
+        return dict(zip(players, runs, strict=True))
 
 
 EXPERIMENTS = (

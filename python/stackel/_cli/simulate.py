@@ -4,7 +4,6 @@ import argparse
 import copy
 import dataclasses
 import sys
-import time
 import warnings
 from pathlib import Path
 
@@ -22,9 +21,11 @@ from .._learning.agent import Agent
 from .._learning.bandits import OFUL, LogDetFTRL, ResponseUCB, Thompson
 from .._problems.coverage import CoverageGame
 from .._problems.game import Game
+from .._simulation.checkpoint import Checkpoint
 from .._simulation.contexts import Resample, Uniform
 from .._simulation.run import Run
 from .._simulation.simulate import simulate
+from .._simulation.types import is_adaptive
 from .._storage import file_format
 from . import figures, summary
 from .options import add_reader_options, number, picture_path, whole
@@ -63,25 +64,19 @@ def run(arguments: argparse.Namespace) -> None:
     scenario = _read(arguments)
     checkpoint = arguments.checkpoint
     resumes = checkpoint is not None and checkpoint.exists()
-    beside = None if checkpoint is None else Path(f"{checkpoint}.random")
-    if beside is not None and not resumes and beside.exists():
-        # Deleting the learner's file starts both runs again. Reading refuses any other file.
-        file_format.read(beside, "checkpoint")
-        beside.unlink()
     if arguments.learner in ("oful", "ftrl") and _hides_a_base(scenario):
         warnings.warn(
             f"--learner {arguments.learner} cannot learn the base of the hidden payoffs, since no "
             "feature is constant; add one that is always 1, or use --learner response",
             stacklevel=1,
         )
-    start = time.perf_counter()
-    learner, played = _play(scenario, arguments.learner, arguments.seed, checkpoint)
-    seconds = None if resumes else time.perf_counter() - start
-    random = played
-    if arguments.learner != "random":
-        _, random = _play(scenario, "random", arguments.seed, beside)
+    names = dict.fromkeys([arguments.learner, "random"])
+    players = [_player(scenario, name, arguments.seed) for name in names]
+    runs = _play(scenario, players, arguments.seed, checkpoint)
+    played, random = runs[0], runs[-1]
+    seconds = None if resumes else played.seconds
 
-    result = summary.Result(scenario, arguments.learner, arguments.seed, learner, played, random)
+    result = summary.Result(scenario, arguments.learner, arguments.seed, players[0], played, random)
     if arguments.plot is not None:
         _draw(result, arguments.plot)
     if arguments.json:
@@ -107,24 +102,41 @@ def _hides_a_base(scenario: Scenario) -> bool:
     return any(map(np.any, base)) and not np.any((low == high) & (low != 0))
 
 
-def _play(scenario: Scenario, name: str, seed: int, checkpoint: Path | None) -> tuple[Agent, Run]:
+def _player(scenario: Scenario, name: str, seed: int) -> Agent:
     # The world's stream is the seed's own, so every learner meets the same contexts and types.
     rng = np.random.default_rng([seed, 1])
-    learner: Agent
     if name in BANDITS:
-        learner = scenario._learner(BANDITS[name](), rng)
-    else:
-        learner = baselines.Random(scenario.problem, rng=rng)
-    return learner, simulate(
-        learner,
-        scenario.contexts,
-        scenario.types,
-        scenario.rounds,
-        world=scenario.world,
-        rng=seed,
-        progress=sys.stderr.isatty(),
-        checkpoint=checkpoint,
-    )
+        return scenario._learner(BANDITS[name](), rng)
+    return baselines.Random(scenario.problem, rng=rng)
+
+
+def _play(
+    scenario: Scenario, players: list[Agent], seed: int, checkpoint: Path | None
+) -> list[Run]:
+    """The runs of the learner and of any yardstick, in one call where they can share a world."""
+
+    def call(playing: list[Agent], path: Path | None) -> list[Run]:
+        return simulate(
+            playing,
+            scenario.contexts,
+            scenario.types,
+            scenario.rounds,
+            world=scenario.world,
+            rng=seed,
+            progress=sys.stderr.isatty(),
+            checkpoint=path,
+        )
+
+    saved_runs = 0 if checkpoint is None else len(Checkpoint(checkpoint).found)
+    # Earlier releases gave random play a file of its own in every world.
+    if len(players) == 1 or not (is_adaptive(scenario.types) or saved_runs == 1):
+        return call(players, checkpoint)
+    beside = None if checkpoint is None else Path(f"{checkpoint}.random")
+    if beside is not None and not saved_runs and beside.exists():
+        # Deleting the learner's file starts both runs again. Reading refuses any other file.
+        file_format.read(beside, "checkpoint")
+        beside.unlink()
+    return call(players[:1], checkpoint) + call(players[1:], beside)
 
 
 def _draw(result: summary.Result, path: Path) -> None:

@@ -20,6 +20,7 @@ MAX_ARMS = 100_000
 MAX_ARM_FEATURES = 1_024
 MAX_CATEGORIES = 256
 MAX_REPEATS = 1_000_000
+MAX_LEARNERS = 1_000
 
 # The budget of ExtremePoints(method="lp"): possible vertices, linear programs, edges times A**2.
 MAX_LP_BASES = 25_000_000

@@ -1,14 +1,14 @@
-"""Says in which round of a run an error came."""
+"""Says where in a call an error came."""
 
 import traceback
 
 from .._input.warn import is_stackels
 
 
-def name_round(error: Exception, round: int) -> None:
-    """Add the round to the message of one of stackel's errors, and as a note to the user's own."""
+def blame(error: Exception, where: str) -> None:
+    """Add `where` to the message of one of stackel's errors, and as a note to the user's own."""
     *_, (frame, _) = traceback.walk_tb(error.__traceback__)
     if is_stackels(frame) and type(error) in (ValueError, TypeError) and len(error.args) == 1:
-        error.args = (f"{error} (in round {round})",)
+        error.args = (f"{error} ({where})",)
     else:
-        error.add_note(f"In round {round}.")
+        error.add_note(f"{where.capitalize()}.")

@@ -64,8 +64,35 @@ def compare(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}{hint}"
         )
     seeds = _draw_seeds(as_seed(rng), repeats) if seeds is None else _as_seeds(seeds, repeats, rng)
-    repeats = len(seeds)
+    runs = _repeat(trials, seeds, executor, progress, _check_run)
+    return Comparison({name: _stack(name, runs.pop(name)) for name in trials}, seeds)
 
+
+def compare_together(
+    trial: Callable[[int], Mapping[Any, Run]], name: str, repeats: int, rng: RngLike
+) -> Comparison:
+    """`compare`, where one trial gives all of a seed's runs, as one call of `simulate` can."""
+    seeds = _draw_seeds(as_seed(rng), repeats)
+    results = _repeat({name: trial}, seeds, None, None, lambda *_: None)[name]
+    return Comparison({n: _stack(n, [runs[n] for runs in results]) for n in results[0]}, seeds)
+
+
+def _check_run(name: Any, result: Any) -> None:
+    if not isinstance(result, Run):
+        raise TypeError(
+            f"trials[{name!r}] must return the Run that simulate gives, not {type(result).__name__}"
+        )
+
+
+def _repeat(
+    trials: Mapping[Any, Callable[[int], Any]],
+    seeds: list[int],
+    executor: futures.Executor | None,
+    progress: bool | None,
+    check: Callable[[Any, Any], None],
+) -> dict[Any, list[Any]]:
+    """What each trial gives for each seed. `check` sees each name and result as it comes in."""
+    repeats = len(seeds)
     runs: dict[Any, list[Any]] = {name: [None] * repeats for name in trials}
     jobs: dict[_Job, tuple[Any, int]] = {}
     finished: queue.SimpleQueue[_Job] = queue.SimpleQueue()
@@ -90,18 +117,14 @@ def compare(
                 with _naming(name, repeat, seeds[repeat]):
                     result = job.result()
                 check_cancelled()
-                if not isinstance(result, Run):
-                    raise TypeError(
-                        f"trials[{name!r}] must return the Run that simulate gives, "
-                        f"not {type(result).__name__}"
-                    )
+                check(name, result)
                 runs[name][repeat] = result
                 show(done + 1)
         except BaseException:
             flag.set()
             futures.wait([job for job in jobs if not job.cancel()], _GRACE)
             raise
-    return Comparison({name: _stack(name, runs.pop(name)) for name in trials}, seeds)
+    return runs
 
 
 def _as_trials(trials: Any) -> dict[Any, Callable[[int], Run]]:
@@ -143,7 +166,7 @@ def _draw_seeds(root: int, count: int) -> list[int]:
     return list(dict.fromkeys(words.tolist()))[:count]
 
 
-def _attempt(trial: Callable[[int], Run], seed: int, flags: tuple[CancelFlag, ...]) -> Run | None:
+def _attempt(trial: Callable[[int], Any], seed: int, flags: tuple[CancelFlag, ...]) -> Any:
     """One repeat, in a worker."""
     with watching(flags), suppress(Cancelled):
         check_cancelled()

@@ -116,7 +116,7 @@ def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
     elif isinstance(contexts, Resample):
         table = features.table(contexts._table, "contexts")
         native, description = _core.Contexts.table(table, True), ["resample", table]
-    elif isinstance(contexts, Sequence) or hasattr(contexts, "__array__") or is_labelled(contexts):
+    elif _is_table(contexts):
         table = features.table(contexts, "contexts")
         native, description, length = _core.Contexts.table(table, False), table, len(table)
     elif isinstance(contexts, Iterable):
@@ -137,6 +137,17 @@ def as_contexts(contexts: Any, features: Features, seed: int) -> ContextSource:
         return table.min(0), table.max(0)
 
     return ContextSource(native, first, length, description, bounds=bounds, examples=examples)
+
+
+def readers(contexts: Any, count: int) -> Sequence[Any]:
+    """The contexts for each of `count` runs that go in step. An iterable is still read once."""
+    if count > 1 and isinstance(contexts, Iterable) and not _is_table(contexts):
+        return itertools.tee(contexts, count)
+    return [contexts] * count
+
+
+def _is_table(contexts: Any) -> bool:
+    return isinstance(contexts, Sequence) or hasattr(contexts, "__array__") or is_labelled(contexts)
 
 
 def _feed(contexts: Iterable[Any], features: Features) -> ContextSource:

@@ -28,7 +28,8 @@ class Run(Result):
         type_probabilities: the learner's estimate of the type mix after each: `(points, K)`.
         exact: whether regret is against the true optimum. If not, the problem was too large to
             enumerate, the benchmark is the best that a search found, and true regret may be higher.
-        seconds: the time that the call spent playing. A run from format version 1 has `None`.
+        seconds: the time that the call spent playing, for all of its learners together. A run from
+            format version 1 has `None`.
         type_intervals: a `Learner`'s at 95% after the last round, `(K, 2)`. Otherwise `None`.
     """
 

@@ -1,35 +1,37 @@
-"""Plays a learner against a simulated world."""
+"""Plays learners against a simulated world."""
 
 from __future__ import annotations
 
 import collections
 import os
 import time
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from typing import Any, Literal, cast
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from typing import Any, Literal, overload
 
 from .. import _core
-from .._input.arrays import Floats, RngLike, as_integer, as_seed, check_choice, check_instance
+from .._input.arrays import RngLike, as_integer, as_seed, check_choice, check_instance
 from .._learning.agent import Agent
-from .._learning.learner import Learner
-from .._problems.definition import Built
 from .._problems.problem import Problem, as_problem
-from .blame import name_round
 from .cancel import check_cancelled
 from .checkpoint import Checkpoint
-from .contexts import ContextSource, as_contexts
+from .contexts import readers
 from .cores import as_threads
 from .crowd import Crowd
-from .own_player import CheckedPlayer, Onlooker, Player, check_player
+from .entrant import Entrant
+from .lineup import Lineup, identities
+from .own_player import CheckedPlayer, Onlooker, Player
 from .progress import progress_bar
 from .run import Run
-from .types import TypeSource, as_sequence, is_own_adversary, native_types
+from .stage import Stage
 
 _SLICE = 0.05
 """Seconds that the core runs between checks for Ctrl-C."""
 
+_Benchmark = Literal["policy", "context", "candidates"]
 
+
+@overload
 def simulate(
     learner: Agent | Player,
     contexts: Any,
@@ -40,9 +42,36 @@ def simulate(
     rng: RngLike = None,
     progress: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
-    benchmark: Literal["policy", "context", "candidates"] = "policy",
+    benchmark: _Benchmark = "policy",
     threads: int | None = None,
-) -> Run:
+) -> Run: ...
+@overload
+def simulate(
+    learner: Sequence[Agent | Player],
+    contexts: Any,
+    types: Any,
+    rounds: int | None = None,
+    *,
+    world: Problem | None = None,
+    rng: RngLike = None,
+    progress: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    benchmark: _Benchmark = "policy",
+    threads: int | None = None,
+) -> list[Run]: ...
+def simulate(
+    learner: Agent | Player | Sequence[Agent | Player],
+    contexts: Any,
+    types: Any,
+    rounds: int | None = None,
+    *,
+    world: Problem | None = None,
+    rng: RngLike = None,
+    progress: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    benchmark: _Benchmark = "policy",
+    threads: int | None = None,
+) -> Run | list[Run]:
     """Play `learner` for many rounds, and measure its utility and regret.
 
     The learner keeps what it learns, also after Ctrl-C. After an error it is as it was before,
@@ -51,7 +80,9 @@ def simulate(
     Args:
         learner: a `Learner`, a baseline, or a player of your own, which needs `world`. Its
             `commit(context)` returns a strategy, and its `observe(strategy, utility, response)`
-            is then told what came of that.
+            is then told what came of that. A list of these gives a list of runs. Each is what a
+            call of its own gives with the same seed, but work that they have in common is done
+            once. The types must then not depend on a learner's past.
         contexts: `None`, a `(T, d)` table, an iterable of rows, `Uniform` or `Resample`.
         types: `Categorical`, `Softmax`, `Crowd`, a sequence of `T` ints, one of `adversaries`, or a
             callable that picks each round's type from the `adversaries.History`.
@@ -72,77 +103,73 @@ def simulate(
     >>> run = simulate(Learner(game, rng=0), None, Categorical([0.9, 0.1]), 10_000, rng=1)
     >>> bool(run.regret[-1] < 20)
     True
+    >>> learners = [Learner(game, rng=seed) for seed in (0, 1)]
+    >>> runs = simulate(learners, None, Categorical([0.9, 0.1]), 10_000, rng=1)
+    >>> bool(runs[0].utility[-1] == run.utility[-1])
+    True
     """
-    if not isinstance(learner, Agent):
-        check_player(learner, world)
+    world = None if world is None else as_problem("world", world)
+    lineup = Lineup(learner, world)
     check_choice("benchmark", benchmark, ("policy", "context", "candidates"))
     check_instance("types", types)
+    lineup.check_types(types)
     if benchmark == "context" and isinstance(types, Crowd):
         raise ValueError('benchmark="context" counts one follower a round, so it takes no Crowd')
     rounds = None if rounds is None else as_integer("rounds", rounds, 1)
     threads = as_threads(threads)
-    is_own_world = world is None and isinstance(learner, Agent)
-    truth = cast(Agent, learner).problem if is_own_world else as_problem("world", world)
     saved = None if checkpoint is None else Checkpoint(checkpoint)
     seed = saved.seed if rng is None and saved and saved.seed is not None else as_seed(rng)
-    player = None
-    if not isinstance(learner, Agent):
-        player, learner = CheckedPlayer(learner, truth, types), Onlooker(truth, seed)
 
-    features = learner.problem._features.joined(truth._features)
-    if isinstance(types, TypeSource):
-        types, features = types._aligned(features), types._joined(features)
-    source = as_contexts(contexts, features, seed)
-    learner._draw_apart()
-    _build(learner.problem, source.first)
-    native, built = learner._resolve(source.first), _build(truth, source.first)
-    learner.problem._check_world(truth)
-    if not isinstance(types, TypeSource) and not callable(types):
-        types = as_sequence(types, built.types)
-    rounds = _count_rounds(rounds, source, types)
-    journal = _core.Journal() if _needs_journal(learner, source, types, benchmark) else None
-    candidates = _shortlist(learner) if benchmark == "candidates" else None
+    learners = [
+        each if isinstance(each, Agent) else Onlooker(as_problem("world", world), seed)
+        for each in lineup.players
+    ]
+    problems = [each.problem for each in learners]
+    truths = problems if world is None else [world] * len(problems)
+    numbers = identities(problems + truths)
+    stages: dict[int, Stage] = {}
+    entrants = []
+    for place, reader in enumerate(readers(contexts, len(learners))):
+        with lineup.blaming(place):
+            stage = stages.get(numbers[place])
+            if stage is None or stage.contexts.is_feed:
+                stage = Stage(problems[place], truths[place], reader, types, rounds, seed)
+                stages[numbers[place]] = stage
+            own = lineup.players[place]
+            player = None if isinstance(own, Agent) else CheckedPlayer(own, stage.truth, types)
+            entrants.append(Entrant(learners[place], player, stage, benchmark))
     if saved is not None:
-        saved.identify(learner, world, source, types, rounds, benchmark, seed)
+        saved.identify(entrants, world)
 
-    # A checkpoint knows the learner as it started and as last saved, so no other state may remain.
-    with learner._transaction(native, Exception if saved is None else BaseException):
-        simulation = _core.Simulation(
-            native,
-            source.native,
-            native_types(types, truth, journal),
-            rounds,
-            None if truth is learner.problem else built.native,
-            benchmark == "context",
-            candidates,
-            player,
-            journal,
-            seed,
-            None if learner.problem._has_callables else threads,
-        )
+    simulation = _core.Simulation()
+    # A checkpoint knows a learner as it started and as last saved, so no other state may remain.
+    undo_on = Exception if saved is None else BaseException
+    with ExitStack() as held:
+        for place, entrant in enumerate(entrants):
+            with lineup.blaming(place):
+                held.enter_context(entrant.learner._transaction(entrant.native, undo_on))
+                entrant.join(simulation, threads, (numbers[place], numbers[len(entrants) + place]))
         start = time.perf_counter()
-        with progress_bar(bool(progress), rounds, "rounds") as show:
-            calls_back = source.is_feed or is_own_adversary(types) or truth._has_callables
-            slices = _slices(simulation, learner, show, calls_back)
+        with progress_bar(bool(progress), entrants[0].stage.rounds, "rounds") as show:
+            slices = _slices(simulation, lineup, entrants, show)
             if saved is None:
                 collections.deque(slices, maxlen=0)
-            interruption = None if saved is None else saved.play(native, simulation, slices)
+            interruption = None if saved is None else saved.play(entrants, simulation, slices)
     seconds = time.perf_counter() - start
     if interruption is not None:
         raise interruption
-    recorded, utility, regret, mixes = simulation.record()
-    mixes = mixes.reshape(len(recorded), -1)
-    intervals = learner.type_intervals() if isinstance(learner, Learner) else None
-    return Run(recorded, utility, regret, mixes, simulation.is_exact, seconds, intervals)
+    runs = [entrant.result(simulation, place, seconds) for place, entrant in enumerate(entrants)]
+    return runs if lineup.is_list else runs[0]
 
 
 def _slices(
-    simulation: _core.Simulation, learner: Agent, show: Callable[[int], object], calls_back: bool
+    simulation: _core.Simulation,
+    lineup: Lineup,
+    entrants: list[Entrant],
+    show: Callable[[int], object],
 ) -> Iterator[None]:
-    """Run the core, and come up for air between slices.
-
-    A world that `calls_back` the user's code keeps the run on this thread.
-    """
+    """Run the core, and come up for air between slices."""
+    calls_back = any(entrant.stage.calls_back for entrant in entrants)
     done = False
     while not done:
         check_cancelled()
@@ -151,58 +178,9 @@ def _slices(
         except Exception as error:
             # A learner that is in use elsewhere leaves no run to ask.
             with suppress(RuntimeError):
-                name_round(error, simulation.current_round)
+                lineup.name_round(error, *simulation.current)
             raise
         show(simulation.rounds_done)
-        learner._warn(learner._resolve(None))
+        for entrant in entrants:
+            entrant.learner._warn(entrant.native)
         yield
-
-
-def _count_rounds(rounds: int | None, contexts: ContextSource, types: Any) -> int | None:
-    """The number of rounds, or `None` to play until an iterable of contexts ends."""
-    lengths = {
-        "contexts": contexts.length,
-        "types": len(types) if hasattr(types, "dtype") else None,
-    }
-    known = {name: length for name, length in lengths.items() if length is not None}
-    if rounds is not None:
-        for name, length in known.items():
-            if length < rounds:
-                raise ValueError(f"rounds is {rounds}, but {name} has only {length}")
-        return rounds
-    if len(set(known.values())) > 1:
-        raise ValueError(
-            f"contexts has {known['contexts']} rows but types has {known['types']}; "
-            "give rounds to play fewer"
-        )
-    if not known and not contexts.is_feed:
-        raise ValueError("rounds is needed, because neither contexts nor types has a length")
-    return next(iter(known.values()), None)
-
-
-def _needs_journal(learner: Agent, contexts: ContextSource, types: Any, benchmark: str) -> bool:
-    """Whether the benchmark needs a second pass over rounds that the seed cannot give again."""
-    if isinstance(types, TypeSource) and types._has_true_mix and benchmark != "context":
-        return False
-    adaptive = isinstance(types, TypeSource) and types._is_adaptive
-    is_once = is_own_adversary(types) or contexts.is_feed
-    return is_once or (adaptive and not learner._is_repeatable)
-
-
-def _shortlist(learner: Agent) -> _core.Source | None:
-    """What `benchmark="candidates"` picks from, or `None` if that is every strategy."""
-    if not isinstance(learner, Learner):
-        raise ValueError(
-            'benchmark="candidates" needs a Learner, since a baseline or a player of your own '
-            'has no candidates; use benchmark="policy"'
-        )
-    return learner._candidates._benchmark(learner.problem, learner.problem._resolve(None))
-
-
-def _build(problem: Problem, first: Floats | None) -> Built:
-    """A problem with callables first meets their results here, in the first round's context."""
-    try:
-        return problem._resolve(first)
-    except Exception as error:
-        name_round(error, 1)
-        raise

@@ -30,6 +30,11 @@ class TypeSource(Storable, ABC):
     """Whether each round has a mix of its own that regret can be measured against."""
     _is_crowd = False
 
+    @property
+    def _adaptive_name(self) -> str:
+        """The name of the part that reads the learner's past."""
+        return type(self).__name__
+
     def _joined(self, features: Features) -> Features:
         """What the problem and this source know of the features together."""
         return features
@@ -166,6 +171,20 @@ class Softmax(TableSource):
 def is_own_adversary(types: Any) -> bool:
     """Whether the types are, or in some phase are, picked by the user's own code."""
     return types._has_own_adversary if isinstance(types, TypeSource) else callable(types)
+
+
+def is_adaptive(types: Any) -> bool:
+    """Whether the types depend on what the learner has played."""
+    return is_own_adversary(types) or (isinstance(types, TypeSource) and types._is_adaptive)
+
+
+def adaptive_name(types: Any) -> str | None:
+    """What to call the adversary by which they do, if they do."""
+    if not is_adaptive(types):
+        return None
+    if isinstance(types, TypeSource):
+        return types._adaptive_name
+    return f"your adversary {getattr(types, '__name__', type(types).__name__)}"
 
 
 def shown_response(types: Any, world: Problem, response: Ints | None) -> Any:

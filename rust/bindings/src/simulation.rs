@@ -7,7 +7,9 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 use stackel_core::error::lock;
-use stackel_core::simulation::{self, Crowd, Entry, Identity, Lockstep, Plan, Pooling, Script, Seen};
+use stackel_core::simulation::{
+    self, Crowd, Entry, Identity, Lockstep, Plan, Pooling, Script, Seen,
+};
 
 use crate::callbacks::Callback;
 use crate::convert::{self, Array, Floats, OrRaise};

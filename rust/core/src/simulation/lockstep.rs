@@ -51,9 +51,10 @@ impl Lockstep {
     /// The listing that other threads could usefully make for a run.
     fn wanted_ahead(&self, place: usize, learner: &Learner) -> Option<ListOptions> {
         let run = &self.runs[place];
-        let is_free =
-            run.tables != Tables::InOrder && !matches!(run.world.script.contexts, Contexts::Feed(_));
-        let is_costly = run.phase == Phase::Play && learner.problem.shape().varies == Varies::Responses;
+        let is_free = run.tables != Tables::InOrder
+            && !matches!(run.world.script.contexts, Contexts::Feed(_));
+        let is_costly =
+            run.phase == Phase::Play && learner.problem.shape().varies == Varies::Responses;
         let kind = run.menu_kind(learner).filter(|_| is_free && is_costly)?;
         (!self.shared.keeps_most(kind)).then_some(kind.options)
     }
@@ -66,7 +67,8 @@ impl Lockstep {
     ) -> Result<bool> {
         let start = Instant::now();
         let known = self.ahead.take().filter(|&(place, ref ahead)| {
-            ahead.follows(&self.runs[place].world) && self.wanted_ahead(place, learners[place]).is_some()
+            ahead.follows(&self.runs[place].world)
+                && self.wanted_ahead(place, learners[place]).is_some()
         });
         let (place, ahead) = if let Some(known) = known {
             known

@@ -55,10 +55,12 @@ impl Made {
     #[inline]
     fn find(&self, origin: usize, out: &mut Vec<f64>) -> bool {
         let place = self.origins.iter().position(|&known| known == origin);
-        place.inspect(|place| {
-            let len = self.strategies.len() / self.origins.len();
-            assign(out, &self.strategies[place * len..][..len]);
-        }).is_some()
+        place
+            .inspect(|place| {
+                let len = self.strategies.len() / self.origins.len();
+                assign(out, &self.strategies[place * len..][..len]);
+            })
+            .is_some()
     }
 
     #[inline]
@@ -160,12 +162,7 @@ impl MenuCache {
             self.is_listed = true;
             let context = context.to_vec();
             let menu = menu.clone();
-            self.entries.push(CachedMenu {
-                context,
-                options,
-                menu,
-                made: Made::default(),
-            });
+            self.entries.push(CachedMenu { context, options, menu, made: Made::default() });
         }
     }
 

@@ -12,15 +12,15 @@ use std::sync::{Arc, Mutex};
 use super::ahead::Listed;
 use super::benchmark::{Benchmark, shortfall};
 use super::own_player::{self, OwnPlayer};
-use super::shared_work::{Identity, MenuKind, SharedWork};
+use super::shared_work::{Identity, MenuKind, SharedWork, Solving};
 use super::world::as_context;
 use super::{Contexts, Curves, Entry, Journal, Outcome, Pooling, Script, Tally, Types, World};
+use crate::Result;
 use crate::candidates::Candidates;
 use crate::error::lock;
 use crate::learner::Learner;
 use crate::problems::{Problem, Situation};
 use crate::round::Decision;
-use crate::Result;
 
 /// A run as the user asks for it. Its parts fit the learner's problem.
 pub struct Plan {
@@ -153,7 +153,11 @@ impl Simulation {
     #[inline]
     pub(super) fn menu_kind(&self, learner: &Learner) -> Option<MenuKind> {
         let options = learner.listing()?;
-        Some(MenuKind { problem: self.identity.problem, options, is_pruned: learner.prunes_menus() })
+        Some(MenuKind {
+            problem: self.identity.problem,
+            options,
+            is_pruned: learner.prunes_menus(),
+        })
     }
 
     /// Does one round of the present pass.
@@ -189,8 +193,8 @@ impl Simulation {
             return Ok(true);
         }
         let is_true = self.model == Model::True && !learner.doubts_tables();
-        self.supply =
-            kind.and_then(|kind| shared.supply_menu(kind, learner, context, listed, self.least_share));
+        self.supply = kind
+            .and_then(|kind| shared.supply_menu(kind, learner, context, listed, self.least_share));
         match self.supply {
             Some(place) => learner.commit_on(context, &mut shared.supply(place).cache, decision)?,
             None => learner.commit(context, decision)?,
@@ -221,7 +225,12 @@ impl Simulation {
         self.tally.add(&self.world.context, kind, self.world.problem.shape().types)
     }
 
-    fn play(&mut self, learner: &mut Learner, shared: &mut SharedWork, listed: Option<&mut Listed>) -> Result<()> {
+    fn play(
+        &mut self,
+        learner: &mut Learner,
+        shared: &mut SharedWork,
+        listed: Option<&mut Listed>,
+    ) -> Result<()> {
         if !self.interact(learner, shared, listed)? {
             let round = &mut self.world.draws.round;
             if self.record.rounds.last() != Some(round) {
@@ -237,7 +246,8 @@ impl Simulation {
             lock(journal).push(*kind, *utility, [context, &self.decision.strategy, utilities])?;
             self.tally.add(context, *kind, utilities.len())?;
         } else {
-            self.regret += self.world.script.types.rate() * self.regret_of_round(learner, shared)?;
+            self.regret +=
+                self.world.script.types.rate() * self.regret_of_round(learner, shared)?;
         }
         if let Some(place) = self.supply.filter(|_| self.shares_problem) {
             shared.pass_on(place, learner, &self.world.context);
@@ -274,14 +284,16 @@ impl Simulation {
         }
         let truth = &mut *world.problem;
         let sharing = self.shares_truth.then_some((shared, self.identity.truth));
-        let best = solve_once(sharing, benchmark, &world.context, mix, |benchmark| {
-            if is_other {
-                // The step has set the context.
-                truth.borrow_work(&*learner.problem);
-                benchmark.best(Situation { problem: truth, context }, mix)
-            } else {
-                benchmark.best(Situation::new(truth, context)?, mix)
+        let best = solve_once(sharing, benchmark, &world.context, mix, |benchmark, listed| {
+            // The step in another problem than the learner's has set the context.
+            let situation = match is_other {
+                true => Situation { problem: truth, context },
+                false => Situation::new(truth, context)?,
+            };
+            if let Some(other) = listed.or(is_other.then_some(&*learner.problem)) {
+                situation.problem.borrow_work(other);
             }
+            benchmark.best(situation, mix)
         })?;
         Ok(shortfall(best, &outcome.utilities, mix, realised))
     }
@@ -298,10 +310,12 @@ impl Simulation {
         lock(journal).read(*round, entry)?;
         self.tally.mix(&entry.context, &mut self.mix)?;
         let sharing = self.shares_truth.then_some((shared, self.identity.truth));
-        let best = solve_once(sharing, &mut self.benchmark, &entry.context, &self.mix, |benchmark| {
-            let situation = Situation::new(&mut *self.world.problem, as_context(&entry.context))?;
-            benchmark.best(situation, &self.mix)
-        })?;
+        let best =
+            solve_once(sharing, &mut self.benchmark, &entry.context, &self.mix, |benchmark, _| {
+                let situation =
+                    Situation::new(&mut *self.world.problem, as_context(&entry.context))?;
+                benchmark.best(situation, &self.mix)
+            })?;
         self.regret += shortfall(best, &entry.utilities, &self.mix, Some(entry.kind));
         *round += 1;
         if let Ok(point) = self.record.rounds.binary_search(round) {
@@ -348,11 +362,11 @@ fn solve_once<'a>(
     benchmark: &'a mut Benchmark,
     context: &[f64],
     mix: &[f64],
-    solve: impl FnOnce(&mut Benchmark) -> Result<&[f64]>,
+    solve: impl Solving,
 ) -> Result<&'a [f64]> {
     match sharing {
         Some((shared, truth)) => shared.best(truth, context, mix, benchmark, solve),
-        None => solve(benchmark),
+        None => solve(benchmark, None),
     }
 }
 

@@ -27,6 +27,18 @@ pub struct MenuKind {
     pub is_pruned: bool,
 }
 
+/// Has a benchmark find what the best strategy earns against each type. It may be given a copy of the
+/// true problem that a learner has just used.
+pub trait Solving:
+    for<'a> FnOnce(&'a mut Benchmark, Option<&dyn Problem>) -> Result<&'a [f64]>
+{
+}
+
+impl<F: for<'a> FnOnce(&'a mut Benchmark, Option<&dyn Problem>) -> Result<&'a [f64]>> Solving
+    for F
+{
+}
+
 #[derive(Default)]
 pub struct SharedWork {
     /// Counts the rounds, from 1.
@@ -153,7 +165,7 @@ impl SharedWork {
         context: &[f64],
         mix: &[f64],
         benchmark: &mut Benchmark,
-        solve: impl FnOnce(&mut Benchmark) -> Result<&[f64]>,
+        solve: impl Solving,
     ) -> Result<&[f64]> {
         let fits = |known: &Solve| {
             known.truth == truth
@@ -180,7 +192,11 @@ impl SharedWork {
         assign(&mut new.context, context);
         assign(&mut new.mix, mix);
         new.before.copy_from(&benchmark.warm);
-        assign(&mut new.utilities, solve(benchmark)?);
+        let is_listed =
+            |supply: &&Supply| supply.kind.problem == truth && supply.round == self.round;
+        let listed =
+            self.supplies.iter().find(is_listed).and_then(|supply| supply.problem.as_deref());
+        assign(&mut new.utilities, solve(benchmark, listed)?);
         new.after.copy_from(&benchmark.warm);
         self.solved += 1;
         Ok(&new.utilities)
