@@ -49,7 +49,7 @@ def test_every_player_plays_beside_all_others(name, contexts):
     assert_as_apart(make, contexts, TYPES, 30, world=kind.world() if kind.hidden else None)
 
 
-@pytest.mark.parametrize("benchmark", ["policy", "context"])
+@pytest.mark.parametrize("against", ["policy", "context"])
 @pytest.mark.parametrize(
     "types",
     [
@@ -62,9 +62,9 @@ def test_every_player_plays_beside_all_others(name, contexts):
     ids=["categorical", "sequence", "softmax", "switching", "phases"],
 )
 @pytest.mark.parametrize("form", [np.array, iter], ids=["table", "iterator"])
-def test_types_contexts_and_benchmarks_of_each_form(form, types, benchmark):
+def test_types_contexts_and_benchmarks_of_each_form(form, types, against):
     table = ROWS[np.random.default_rng(0).integers(len(ROWS), size=80)]
-    assert_as_apart(some_learners, lambda: form(table), types, benchmark=benchmark)
+    assert_as_apart(some_learners, lambda: form(table), types, benchmark=against)
 
 
 @pytest.mark.parametrize("seen", ["all", "visited"])

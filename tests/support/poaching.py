@@ -100,6 +100,13 @@ def as_log(counts, visits):
     return [{"strategy": even, "incidents": day * seen, "visited": seen} for day, seen in days]
 
 
+def as_table(counts, visits):
+    """The same as a table with a row for each visit."""
+    days, areas = np.nonzero(visits)
+    dates = (np.datetime64("2011-01-01") + days).astype(str)
+    return {"date": dates, "site": areas, "count": counts[days, areas].astype(int)}
+
+
 def finds(learner, counts):
     """What the learner's patrols find on each day."""
     found = []
