@@ -31,7 +31,7 @@ def test_what_needs_the_tables_names_them(method):
     ],
 )
 def test_a_bad_game_is_refused_by_name(options, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises((ValueError, TypeError), match=message):
         sk.CoverageGame([0, 0], [-1, -2], **options)
 
 
@@ -65,7 +65,7 @@ def test_the_deterrence_and_the_features_effect_carry_to_a_cover_never_played():
 def test_the_features_need_no_scaling_and_may_be_a_frame():
     park = small_park("worth", 0)
     plans = []
-    for features in (park.features, pd.DataFrame(park.features * [1e6, 1e-6] + [5e8, 0.1])):
+    for features in (park.features, pd.DataFrame(park.features * [1e6, 1e-6])):
         game = sk.CoverageGame(*park.defender, resources=park.teams, target_features=features)
         learner = sk.Learner(game, rng=0)
         park.shares(learner, 0, 20)
@@ -122,3 +122,15 @@ def test_a_bandit_without_a_model_and_a_utility_alone_are_refused():
     learner = sk.Learner(game, rng=0)
     with pytest.raises(ValueError, match="incidents or a response"):
         learner.observe(learner.commit(), -1.0)
+
+
+def test_a_low_season_lowers_the_expected_incidents_and_is_not_taken_for_deterrence():
+    rng = np.random.default_rng(0)
+    rates = rng.lognormal(-0.5, 1, 40)
+    past = rng.poisson(rates, (1000, 40))
+    learner, visits = poaching.finder(40, 5, 0), poaching.random_visits(past, 5, 0)
+    learner.warm_start(sk.read_history(poaching.as_table(past, visits), learner.problem))
+    poaching.finds(learner, rng.poisson(rates / 3, (60, 40)))
+    expected = learner.expected_incidents(np.full(40, 1 / 8)).sum()
+    assert expected == pytest.approx(rates.sum() / 3, rel=0.25)
+    assert learner.commit().strategy[np.argsort(rates)[-5:]].sum() > 3

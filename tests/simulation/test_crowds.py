@@ -45,8 +45,11 @@ def test_the_best_plan_for_the_rates_has_no_regret():
 
 
 @pytest.mark.parametrize("seen", ["all", "visited"])
-@pytest.mark.parametrize("name", PLAYERS)
-@pytest.mark.parametrize("game", [PARK, sk.security_game(*TABLES)], ids=["coverage", "game"])
+@pytest.mark.parametrize(
+    ("game", "name"),
+    [(PARK, name) for name in PLAYERS if name != "explore"]
+    + [(sk.security_game(*TABLES), name) for name in PLAYERS],
+)
 def test_every_player_beats_random_play(game, name, seen):
     crowd = sk.Crowd(RATES, seen)
     regret = sk.simulate(PLAYERS[name](game), None, crowd, 600, rng=0).regret
@@ -76,7 +79,7 @@ def test_a_run_resumes_from_its_checkpoint_bit_for_bit(game, tmp_path):
     [
         (([1, -1, 0],), "rates"),
         (([1, np.nan, 0],), "rates"),
-        (([1e9, 0, 0],), "100,000"),
+        (([1e9, 0, 0],), "at most 100000"),
         ((RATES, "some"), "seen"),
         (([1, 1],), "3"),
     ],

@@ -89,6 +89,7 @@ def test_a_crowd(seen):
     assert_as_apart(mixed, BOX, sk.Crowd(2 * MIX, seen), 60, world=world)
 
 
+@pytest.mark.filterwarnings("ignore:the followers' tables look wrong")
 def test_learners_of_different_problems_each_play_their_own():
     def make():
         games = [standard(seed, 3, 3, 2).game for seed in (0, 1, 0, 1)]

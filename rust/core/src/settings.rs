@@ -66,10 +66,8 @@ settings! {
     feature_effect = 3.0,
     /// The change that the context makes to an effect over its usual range, as a share of its deviation.
     context_effect = 1.5,
-    /// How much full cover is expected to lower the log odds of an attack, and the deviation of that.
-    deterrence = 4.0,
-    /// x
-    lean = 1.0,
+    /// The prior deviation of how much full cover lowers the log odds of an attack. It is never negative.
+    deterrence = 6.0,
     /// The rounds that earlier incidents stay worth, once a change has been found.
     rounds_after_change = 300.0,
 

@@ -264,7 +264,9 @@ impl Learner {
         let follows_context = !self.models.mix.is_steady() || shape.unknown_columns.is_some();
         let weights = if follows_context { shape.types * (features + 1) } else { shape.types };
         let payoffs = shape.unknowns.map_or(0, |own| own.columns * own.len * (features + 1));
-        weights.max(payoffs) >= LARGE_MODEL
+        let attacker = self.models.attacker.as_ref();
+        let effects = attacker.map_or(0, |own| own.regression.effects() * (features + 1));
+        weights.max(payoffs).max(effects) >= LARGE_MODEL
             || (self.doubts_tables() && self.table_size() >= LARGE_MODEL.pow(2))
     }
 

@@ -7,12 +7,12 @@
 //! ```
 //!
 //! Cover moves attacks, and does not end them. The level, the weights, each target's own term and the
-//! deterrence `β` all follow the context.
+//! deterrence `β` all follow the context. The level also follows a [`Season`].
 
-use super::poisson::{PoissonRegression, Terms, bounded_exp};
+use super::poisson::{PoissonRegression, Season, Terms, bounded_exp};
 use super::scaler::{HeldAxes, Rescaling};
 use crate::Result;
-use crate::numeric::{Rng, add_scaled, assign, dot, larger, softmax};
+use crate::numeric::{Rng, assign, dot, larger, softmax};
 use crate::problems::{LogitAttacker, Untabled};
 use crate::round::{Age, Incidents, Visit};
 use crate::settings::SETTINGS;
@@ -22,6 +22,7 @@ pub struct AttackerModel {
     pub(crate) axes: HeldAxes,
     /// Its effects are the weights, the level and the deterrence.
     pub(crate) regression: PoissonRegression,
+    pub(crate) season: Season,
     pub(crate) scratch: Scratch,
 }
 
@@ -32,9 +33,9 @@ pub struct Scratch {
     effects: Vec<f64>,
     own: Vec<f64>,
     chances: Vec<f64>,
-    /// The loadings' part that comes through the other targets, and the logarithm of the factor by
-    /// which attacks that are driven off them add to each.
-    displacement: Vec<f64>,
+    /// The cover that an attack meets on average, and the logarithm of the factor by which attacks that
+    /// are driven off some targets add to each.
+    met_cover: f64,
     log_displacement: f64,
     loadings: Vec<f64>,
 }
@@ -50,7 +51,12 @@ fn log_sum_exp(values: impl Iterator<Item = f64>, chances: &[f64]) -> f64 {
 impl AttackerModel {
     pub fn new(targets: usize, features: usize) -> Self {
         let regression = PoissonRegression::new(features + 2, targets);
-        Self { axes: HeldAxes::new(features), regression, scratch: Scratch::default() }
+        Self {
+            axes: HeldAxes::new(features),
+            regression,
+            season: Season::default(),
+            scratch: Scratch::default(),
+        }
     }
 
     /// The rounds that it has learned from, after any forgetting.
@@ -85,20 +91,17 @@ impl AttackerModel {
         self.regression.set_context(context);
         self.regression.evaluate(draw, effects, own);
         // At first one incident a round is expected.
-        let level = SETTINGS.level_deviation * effects[count] - libm::log(own.len() as f64);
+        let level = SETTINGS.level_deviation * effects[count]
+            + libm::log(self.season.factor() / own.len() as f64);
         let rows = features.chunks_exact(count).zip(&*own);
         attacker.scores.clear();
         attacker.scores.extend(rows.map(|(row, own)| level + dot(row, effects) + own));
-        attacker.deterrence =
-            larger(SETTINGS.deterrence * (SETTINGS.lean + effects[count + 1]), 0.0);
+        attacker.deterrence = larger(SETTINGS.deterrence * effects[count + 1], 0.0);
     }
 
     /// Finds how the estimate last written spreads its attacks under a coverage.
     fn displace(&mut self, attacker: &LogitAttacker, coverage: &[f64]) {
-        let count = self.axes.columns();
-        let Scratch { features, chances, displacement, log_displacement, .. } = &mut self.scratch;
-        displacement.clear();
-        displacement.resize(count + 2, 0.0);
+        let Scratch { chances, met_cover, log_displacement, .. } = &mut self.scratch;
         *log_displacement = 0.0;
         for (deterrence, sign) in [(0.0, 1.0), (attacker.deterrence, -1.0)] {
             let logits = || attacker.scores.iter().zip(coverage).map(|(s, c)| s - deterrence * c);
@@ -106,22 +109,17 @@ impl AttackerModel {
             chances.extend(logits());
             softmax(chances);
             *log_displacement += sign * log_sum_exp(logits(), chances);
-            for (row, chance) in features.chunks_exact(count).zip(&*chances) {
-                add_scaled(displacement, sign * chance, row);
-            }
         }
-        displacement[count] = SETTINGS.level_deviation;
-        displacement[count + 1] = SETTINGS.deterrence * dot(chances, coverage);
+        *met_cover = dot(chances, coverage);
     }
 
-    /// Writes the slopes of the logarithm of a target's incidents, and returns that logarithm. The other
-    /// targets' own terms move it too little to count, and leaving them out keeps the targets apart.
+    /// Writes the slopes of the logarithm of a target's incidents, and returns that logarithm. How the
+    /// scores move the displacement is left out, which keeps the targets apart.
     fn linearise(&mut self, attacker: &LogitAttacker, target: usize, cover: f64) -> f64 {
         let count = self.axes.columns();
-        let Scratch { features, displacement, log_displacement, loadings, .. } = &mut self.scratch;
-        assign(loadings, displacement);
-        add_scaled(loadings, 1.0, &features[target * count..][..count]);
-        loadings[count + 1] -= SETTINGS.deterrence * cover;
+        let Scratch { features, met_cover, log_displacement, loadings, .. } = &mut self.scratch;
+        assign(loadings, &features[target * count..][..count]);
+        loadings.extend([SETTINGS.level_deviation, SETTINGS.deterrence * (*met_cover - cover)]);
         attacker.scores[target] - attacker.deterrence * cover + *log_displacement
     }
 
@@ -148,10 +146,7 @@ impl AttackerModel {
         self.select_deterrence();
         let terms = Terms { loadings: &self.scratch.loadings, site: None };
         let (mean, variance) = self.regression.predict(terms);
-        (
-            larger(SETTINGS.deterrence * (SETTINGS.lean + mean), 0.0),
-            SETTINGS.deterrence * variance.sqrt(),
-        )
+        (larger(SETTINGS.deterrence * mean, 0.0), SETTINGS.deterrence * variance.sqrt())
     }
 
     fn select_deterrence(&mut self) {
@@ -176,16 +171,20 @@ impl AttackerModel {
         });
         self.write(context, None, problem);
         self.displace(&problem.attacker, coverage);
+        let mut found = 0.0;
+        let mut expected = 0.0;
         for Visit { place, count, effort } in incidents.visits() {
             let log_mean =
                 libm::log(effort) + self.linearise(&problem.attacker, place, coverage[place]);
             let Scratch { loadings, effects, own, .. } = &self.scratch;
             let offset = log_mean - dot(loadings, effects) - own[place];
             self.regression.add_count(Terms { loadings, site: Some(place) }, offset, count);
+            found += count;
+            expected += bounded_exp(log_mean);
         }
+        self.season.update(found, expected / self.season.factor());
         self.select_deterrence();
-        self.regression
-            .hold_above(Terms { loadings: &self.scratch.loadings, site: None }, -SETTINGS.lean);
+        self.regression.hold_above(Terms { loadings: &self.scratch.loadings, site: None }, 0.0);
         self.regression.finish();
     }
 }

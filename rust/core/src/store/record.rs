@@ -47,7 +47,7 @@ macro_rules! plain {
     )+};
 }
 
-plain!(bool, f64, u32, u64, usize, [f64; 3], [f64; 8], (Vec<f64>, f64));
+plain!(bool, f64, u32, u64, usize, [f64; 3], [[f64; 3]; 4], [f64; 8], (Vec<f64>, f64));
 
 impl<T: Record> Record for Vec<T> {
     type Live = Vec<T::Live>;

@@ -15,9 +15,11 @@
 //! wrong leaves no trace in it, so no round needs to be kept and fitted again.
 
 mod belief;
+mod season;
 
 use belief::Row;
 pub use belief::{Belief, Site};
+pub use season::Season;
 
 use super::ChangeTest;
 use super::scaler::{HeldAxes, Rescaling};

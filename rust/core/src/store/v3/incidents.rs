@@ -24,6 +24,7 @@ impl HeldAxes {
     }
 }
 
+record!(Season for poisson::Season { sums: [[f64; 3]; 4] });
 record!(Site for poisson::Site { own: Gaussian, links: Vec<f64> });
 record!(Belief for poisson::Belief { shared: Gaussian, sites: Vec<Site>; scratch: scratch });
 
@@ -90,20 +91,27 @@ impl Rates {
 pub struct Attacker {
     axes: HeldAxes,
     regression: PoissonRegression,
+    season: Season,
 }
 
 impl Attacker {
     pub fn of(live: &models::AttackerModel) -> Self {
-        Self { axes: Record::of(&live.axes), regression: Record::of(&live.regression) }
+        Self {
+            axes: Record::of(&live.axes),
+            regression: Record::of(&live.regression),
+            season: Record::of(&live.season),
+        }
     }
 
     pub fn replacing(self, current: &models::AttackerModel) -> Result<Box<models::AttackerModel>> {
         self.axes.check()?;
+        check_state(self.season.sums.as_flattened().iter().all(|sum| (0.0..1e200).contains(sum)))?;
         check_state(self.axes.origin.len() == current.axes.columns())?;
         let regression = self.regression.replacing(&current.regression)?;
         Ok(Box::new(models::AttackerModel {
             axes: self.axes.live(),
             regression,
+            season: self.season.live(),
             scratch: Default::default(),
         }))
     }
