@@ -1,10 +1,24 @@
 import copy
+import json
 import pickle
+import warnings
 from pathlib import Path
 
 import pytest
+from support.internals import main
 
 import stackel as sk
+
+PARK = """
+kind = "security"
+sites = { file = "sites.csv", x = "x", y = "y" }
+defender = { resources = 2, covered = 0, uncovered = "-worth" }
+types = [
+  { name = "bold", covered = -1, uncovered = "worth" },
+  { name = "wary", covered = -9, uncovered = "worth" },
+]
+"""
+SITES = 'name,x,y,worth\nSalt lick,0,0,8\n"Ford, $x^",1,0,5\n=gorge,0,1,3\nLac Lobéké,1,1,4\n'
 
 
 @pytest.fixture(scope="session")
@@ -29,3 +43,30 @@ def copies(tmp_path):
         return made
 
     return make
+
+
+@pytest.fixture
+def stackel(capsys, tmp_path, monkeypatch):
+    """Runs a command in a folder that holds only the park. A refusal must change nothing."""
+    monkeypatch.chdir(tmp_path)
+    Path("park.toml").write_text(PARK)
+    Path("sites.csv").write_text(SITES, encoding="utf-8")
+
+    def files():
+        return {p.name: p.read_bytes() for p in tmp_path.iterdir() if not p.name.endswith("-lock")}
+
+    def run(command, *more, status=0, warns=None):
+        before = files()
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            found = main([*command.split(), *map(str, more)])
+        out, err = capsys.readouterr()
+        assert found == status, err
+        assert err.count("warning:") == (warns is not None), err
+        assert warns in err if warns else not (out if status else err)
+        if status:
+            assert files() == before
+            return err
+        return json.loads(out) if "--json" in command else out
+
+    return run

@@ -127,7 +127,8 @@ def test_a_bandit_without_a_model_and_a_utility_alone_are_refused():
 def test_a_low_season_lowers_the_expected_incidents_and_is_not_taken_for_deterrence():
     rng = np.random.default_rng(0)
     rates = rng.lognormal(-0.5, 1, 40)
-    past = rng.poisson(rates, (1000, 40))
+    season = np.interp(np.arange(1000), [900, 1000], [1, 1 / 3])
+    past = rng.poisson(np.outer(season, rates))
     learner, visits = poaching.finder(40, 5, 0), poaching.random_visits(past, 5, 0)
     learner.warm_start(sk.read_history(poaching.as_table(past, visits), learner.problem))
     poaching.finds(learner, rng.poisson(rates / 3, (60, 40)))

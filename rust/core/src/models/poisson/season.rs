@@ -13,6 +13,8 @@ use crate::settings::SETTINGS;
 /// The rounds that each factor remembers, and the rounds by which they are judged.
 const MEMORIES: [f64; 4] = [4.0, 16.0, 64.0, 256.0];
 const JUDGED: f64 = 1024.0;
+/// Past this factor a change is no season, and is left to the regression.
+const FARTHEST: f64 = 1e3;
 
 #[derive(Clone, Debug, Default)]
 pub struct Season {
@@ -22,7 +24,7 @@ pub struct Season {
 }
 
 fn factor([found, expected, _]: [f64; 3]) -> f64 {
-    (found + 1.0) / (expected + 1.0)
+    ((found + 1.0) / (expected + 1.0)).clamp(1.0 / FARTHEST, FARTHEST)
 }
 
 impl Season {
