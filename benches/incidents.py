@@ -72,7 +72,9 @@ def chicago(seeds, data):
             if name == "even cover":
                 learner.warm_start(poaching.as_log(past, visits))
             else:
-                learner.warm_start(sk.read_history(poaching.as_table(past, visits), learner.problem))
+                learner.warm_start(
+                    sk.read_history(poaching.as_table(past, visits), learner.problem)
+                )
             pair = poaching.finds(learner, month).sum(), peer.sum()
             found.setdefault(f"the month after three years, by {name}", []).append(pair)
     for name, pairs in found.items():

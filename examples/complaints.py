@@ -66,7 +66,9 @@ def main(path, picture=None):
     dates, areas, counts = read_complaints(path)
     past, year = counts[:-PLANNED_DAYS], counts[-PLANNED_DAYS:]
     # A complaint that a team finds is worth 1, and one that is missed is worth nothing.
-    game = sk.CoverageGame(np.ones(len(areas)), np.zeros(len(areas)), resources=TEAMS, targets=areas)
+    game = sk.CoverageGame(
+        np.ones(len(areas)), np.zeros(len(areas)), resources=TEAMS, targets=areas
+    )
     informed = sk.Learner(game, rng=0)
     informed.warm_start(sk.read_history(random_visits(dates[: len(past)], areas, past), game))
     busiest = np.argsort(year.sum(axis=0))[-TEAMS:]

@@ -91,8 +91,15 @@ class Problem:
     def with_rationality(self, rationality: float) -> Problem: ...
     @staticmethod
     def auction(
-        types: int, items: int, thresholds: Table, values: Table | None, by_bundle: bool
+        types: int,
+        items: int,
+        thresholds: Table,
+        values: Table | None,
+        by_bundle: bool,
+        terms: tuple[bool, float],
     ) -> Problem: ...
+    @staticmethod
+    def market(items: int, values: Table, terms: tuple[bool, float]) -> Problem: ...
     @staticmethod
     def persuasion(
         sizes: Sequence[int],
@@ -200,6 +207,7 @@ class Learner:
         discount: float,
         follower_error: float | None,
         is_contextual: bool,
+        allowance: tuple[float, int] | None,
         seed: int,
     ) -> Self: ...
     @staticmethod
@@ -211,6 +219,23 @@ class Learner:
     def commit(
         self, context: _Floats | None, teams: tuple[int, Sequence[float]] | None = None
     ) -> Decision: ...
+    def observe_bids(
+        self,
+        decision: Decision,
+        utility: float | None,
+        won: Sequence[int] | None,
+        prices: Sequence[float],
+    ) -> bool: ...
+    def observe_logged_bids(
+        self,
+        context: _Floats | None,
+        bids: _Floats,
+        utility: float | None,
+        won: Sequence[int] | None,
+        prices: Sequence[float],
+    ) -> None: ...
+    @property
+    def budget_left(self) -> float | None: ...
     def observe_incidents(
         self, decision: Decision, utility: float | None, counts: _Floats, efforts: _Floats | None
     ) -> bool: ...
@@ -338,6 +363,7 @@ class Simulation:
     def current(self) -> tuple[int, int]: ...
     def is_exact(self, place: int) -> bool: ...
     def record(self, place: int) -> tuple[_Ints, _Floats, _Floats, _Floats]: ...
+    def spend(self, place: int) -> _Floats | None: ...
     def save(self, place: int) -> str: ...
     def restore(self, place: int, version: int, state: str) -> None: ...
 

@@ -32,7 +32,9 @@ def assert_as_apart(make, contexts, *arguments, threads=None, **options):
         expected = sk.simulate(twin, fresh(), *arguments, rng=1, threads=1, **options)
         assert_same_run(run, expected)
         assert run.exact == expected.exact
-        after = (sk.simulate(each, fresh(), *arguments, rng=2, **options) for each in (learner, twin))
+        after = (
+            sk.simulate(each, fresh(), *arguments, rng=2, **options) for each in (learner, twin)
+        )
         assert_same_run(*after)
 
 

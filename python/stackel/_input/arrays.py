@@ -106,6 +106,19 @@ def as_floats(name: str, value: Any, ndim: int | None = None, *, per_round: bool
 _core.set_converter(as_floats, NUMBERS)
 
 
+def as_readings(name: str, value: Any) -> list[float]:
+    """A number or a vector, as a list in which NaN may stand for what was not seen."""
+    if type(value) is float:
+        return [value]
+    array = _plain_array(value)
+    if array is None:
+        array = _real_array(name, value, False)
+    if array.ndim > 1 or not array.size or array.dtype.kind == "b":
+        raise ValueError(f"{name} must be a vector of numbers, not {value!r:.50}")
+    readings: list[float] = array.ravel().astype(np.float64, copy=False).tolist()
+    return readings
+
+
 def _plain_array(value: Any) -> NDArray[Any] | None:
     """A number, a flat list of numbers or an array of them. None of these needs any reading."""
     kind = type(value)

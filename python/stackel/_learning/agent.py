@@ -23,7 +23,7 @@ from .._storage.objects import Saveable
 from . import draws, forks
 from .bandits import CAPPED_WARNING
 from .log import allow_for_rounding, as_rounds, replay, unexplained
-from .outcomes import as_incidents, settle
+from .outcomes import as_bill, as_incidents, settle, settle_bids
 from .sweep import plot_sweep
 
 if TYPE_CHECKING:
@@ -219,6 +219,7 @@ class Agent(Saveable, ABC):
         *,
         incidents: Any = None,
         visited: Any = None,
+        price: Any = None,
     ) -> None:
         """Learn from a decision's outcome: what it earned, and the follower's response if seen.
 
@@ -232,12 +233,16 @@ class Agent(Saveable, ABC):
             visited: where an incident would have been seen: names, indices, a mapping to effort,
                 or `"all"`. By default it is the decision's patrol in a `CoverageGame`, and `"all"`
                 in a `Game`. A place with a find counts as visited.
+            price: in an auction, each item's highest rival bid, or NaN where it was not seen. At
+                second price, that is what an item won has cost.
         """
         if not isinstance(decision, Decision):
             raise TypeError(f"decision must be what commit returned, not {type(decision).__name__}")
         if self._native is None:
             raise ValueError("decision was not made by this learner")
         if incidents is not None or visited is not None:
+            if price is not None:
+                raise TypeError("give either price, in an auction, or incidents, not both")
             found = as_incidents(self._problem, response, incidents, visited)
             total = None if utility is None else as_number("utility", utility)
             with self._turn:
@@ -245,6 +250,9 @@ class Agent(Saveable, ABC):
                     raise RuntimeError(_HELD)
                 if self._native.observe_incidents(decision._native, total, *found):
                     self._warn(self._native)
+            return
+        if price is not None or self._problem._learns_prices:
+            self._observe_bids(self._native, decision, utility, response, price)
             return
         if utility is None:
             utility = self._settle(decision, response)
@@ -254,6 +262,27 @@ class Agent(Saveable, ABC):
                 raise RuntimeError(_HELD)
             if self._native.observe(decision._native, utility, seen):
                 self._warn(self._native)
+
+    def _observe_bids(
+        self,
+        native: _core.Learner,
+        decision: Decision,
+        utility: float | None,
+        response: Any,
+        price: Any,
+    ) -> None:
+        problem = self._problem
+        won, prices = as_bill(problem, lambda: decision.strategy, response, price)
+        with self._turn:
+            if self._is_held:
+                raise RuntimeError(_HELD)
+            if utility is not None:
+                utility = as_number("utility", utility)
+            elif not problem._learns_prices:
+                native.check_open(decision._native)
+                utility = settle_bids(problem, decision, won, prices, not native.doubts_tables)
+            if native.observe_bids(decision._native, utility, won, prices):
+                self._warn(native)
 
     def _settle(self, decision: Decision, response: Any) -> float:
         """The one utility that can have come with this response."""
@@ -334,7 +363,7 @@ class Agent(Saveable, ABC):
         The context and the response may be `None`, and so may a utility that the response settles.
         With unknown payoffs, add the leader's action as a fifth item where it was logged: it
         teaches far more than the strategy. A round may also be a mapping by those names, which can
-        hold `incidents` and `visited` as in `observe`; `read_history` makes such a log. If any
+        hold `incidents`, `visited` and `price` as in `observe`; `read_history` makes such a log. If any
         round is refused, none is learned. It allows for numbers rounded to three decimals or more.
         """
         rounds = as_rounds(log, self._problem)

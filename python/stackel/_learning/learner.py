@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arrays import Floats, RngLike, as_number, as_probabilities
+from .._input.arrays import Floats, RngLike, as_integer, as_number, as_probabilities
 from .._input.limits import MAX_FOLLOWER_ERROR
+from .._problems.auction import Auction
 from .._problems.candidates import CandidatesLike, as_candidates
 from .._problems.decision import Decision
 from .._problems.definition import Built
@@ -25,6 +26,19 @@ def _as_confidence(value: Any) -> float:
     if not 0 < confidence < 1:
         raise ValueError(f"confidence must lie between 0 and 1, such as 0.95, not {value}")
     return confidence
+
+
+def _as_allowance(problem: Any, budget: Any, horizon: Any) -> tuple[float, int] | None:
+    amount = as_setting("budget", budget)
+    if amount is None and horizon is None:
+        return None
+    if amount is None:
+        raise ValueError("horizon needs a budget: it is the number of rounds that one is for")
+    if horizon is None:
+        raise ValueError("budget needs a horizon: the number of rounds that it is for")
+    if isinstance(problem, Problem) and not isinstance(problem, Auction):
+        raise ValueError(f"budget needs an Auction, not {type(problem).__name__}")
+    return amount, as_integer("horizon", horizon, 1)
 
 
 class Learner(Agent):
@@ -54,6 +68,8 @@ class Learner(Agent):
         contextual_types: learn a type mix that follows the context, as a softmax of a linear
             function of it. Features need no scaling. It takes `ResponseUCB()`, `Thompson()` or
             `OFUL()`. See `type_probabilities_at`.
+        budget, horizon: in an `Auction`, at most `budget` is paid in each `horizon` decisions,
+            whatever the prices. The learner paces its bids to earn most with it.
 
     >>> from stackel import Game
     >>> game = Game([[2, 4], [1, 3]], [[[1, 0], [0, 1]], [[0, 1], [1, 0]]])
@@ -78,6 +94,8 @@ class Learner(Agent):
         discount: float = 1.0,
         follower_error: float | None = None,
         contextual_types: bool = False,
+        budget: float | None = None,
+        horizon: int | None = None,
     ) -> None:
         self._bandit: Any = ResponseUCB() if bandit is None else bandit
         self._bandit_is_native = is_native(self._bandit)
@@ -116,7 +134,19 @@ class Learner(Agent):
                 "this bandit cannot use contextual_types=True, which needs a built-in one "
                 "that has not been used yet"
             )
+        self._allowance = _as_allowance(problem, budget, horizon)
         super().__init__(problem, rng)
+
+    @property
+    def budget_left(self) -> float | None:
+        """What is neither paid nor reserved by open decisions, or `None` without a budget.
+
+        It is for the period of the last decision. The next period begins with its first `commit`.
+        """
+        with self._turn:
+            if self._native is None:
+                return None if self._allowance is None else self._allowance[0]
+            return self._native.budget_left
 
     @property
     def doubts_tables(self) -> bool:
@@ -198,10 +228,11 @@ class Learner(Agent):
             bandit = Checked(self._bandit)
         source = self._candidates._source(self._problem, built)
         error = 0.0 if self._is_theory else self._follower_error
-        settings = prior, self._discount, error, self._contextual_types
+        settings = prior, self._discount, error, self._contextual_types, self._allowance
         return _core.Learner(built.native, source, bandit, *settings, self._seed)
 
     def _arguments(self) -> dict[str, Any]:
+        budget, horizon = self._allowance or (None, None)
         return {
             "problem": self._problem,
             "bandit": self._bandit,
@@ -212,4 +243,6 @@ class Learner(Agent):
             "discount": self._discount,
             "follower_error": self._follower_error,
             "contextual_types": self._contextual_types,
+            "budget": budget,
+            "horizon": horizon,
         }

@@ -13,11 +13,11 @@ from .. import _core
 from .._input.arrays import Floats, as_number
 from .._input.frames import as_labelled
 from .._problems.problem import Problem
-from .outcomes import as_incidents, settle
+from .outcomes import as_bill, as_incidents, settle, settle_bids
 from .rounding import find_rounding
 
 _PARTS = ("context", "strategy", "utility", "response")
-_KEYS = (*_PARTS, "action", "incidents", "visited")
+_KEYS = (*_PARTS, "action", "incidents", "visited", "price")
 _ROUND = f"({', '.join(_PARTS)})"
 
 
@@ -30,6 +30,7 @@ class Logged(NamedTuple):
     response: list[int] | None
     action: Any
     incidents: tuple[Floats, Floats] | None
+    prices: list[float]
     rounding: tuple[float, list[float]] | None = None
 
 
@@ -66,10 +67,17 @@ def allow_for_rounding(rounds: list[Logged], problem: Problem) -> list[Logged]:
 def replay(rounds: list[Logged], problem: Problem, learner: _core.Learner) -> None:
     """Have the learner observe each round."""
     for index, logged in enumerate(rounds):
-        context, strategy, utility, response, action, incidents, rounding = logged
+        context, strategy, utility, response, action, incidents, prices, rounding = logged
         with _naming(index):
             if incidents is not None:
                 learner.observe_logged_incidents(context, strategy, utility, *incidents, rounding)
+                continue
+            if prices or problem._learns_prices:
+                if utility is None and not problem._learns_prices:
+                    native = learner.recall(context, strategy, None, [], False)
+                    decision = problem._decision(native, problem._resolve(None))
+                    utility = settle_bids(problem, decision, response, prices, False)
+                learner.observe_logged_bids(context, strategy, utility, response, prices)
                 continue
             if utility is None:
                 utility = _settle(logged, problem, learner)
@@ -78,7 +86,7 @@ def replay(rounds: list[Logged], problem: Problem, learner: _core.Learner) -> No
 
 
 def _settle(logged: Logged, problem: Problem, learner: _core.Learner) -> float:
-    context, strategy, _, response, action, _, rounding = logged
+    context, strategy, _, response, action, _, _, rounding = logged
     if response is None:
         raise TypeError("utility is needed, since no response was given")
     actions = problem._possible_actions(strategy, response) if action is None else [action]
@@ -98,7 +106,7 @@ def unexplained(rounds: list[Logged], problem: Problem) -> int:
 
 
 def _as_round(entry: Any, problem: Problem) -> Logged:
-    context, strategy, utility, response, action, incidents, visited = _parts(entry)
+    context, strategy, utility, response, action, incidents, visited, price = _parts(entry)
     context = problem._features.context(context)
     strategy = problem._as_strategy(strategy, problem._resolve(context)).copy()
     found = None
@@ -110,13 +118,15 @@ def _as_round(entry: Any, problem: Problem) -> Logged:
             counts.copy(),
             (problem._places.efforts(action) if efforts is None else efforts).copy(),
         )
+    seen, prices = as_bill(problem, lambda: strategy, response, price)
     return Logged(
         None if context is None else context.copy(),
         strategy,
         None if utility is None else as_number("utility", utility),
-        None if response is None else problem._response(response),
+        seen,
         copy.copy(action),
         found,
+        prices,
     )
 
 

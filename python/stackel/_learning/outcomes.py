@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._input.arrays import Floats
+from .._input.limits import MAX_MAGNITUDE
+from .._problems.auction import Auction
 from .._problems.decision import Decision
 from .._problems.problem import Problem
+
+_UNKNOWN = "utility is needed, since the leader's payoffs are unknown"
 
 
 def as_incidents(
@@ -32,11 +37,35 @@ def settle(
 ) -> float:
     """The one utility that can have come with a response, to any of these decisions."""
     if decisions[0].utilities is None:
-        raise ValueError("utility is needed, since the leader's payoffs are unknown")
+        raise ValueError(_UNKNOWN)
     if decisions[0]._context is None and problem._needs_context:
         raise ValueError("utility is needed, since this decision was saved without its context")
     earnings = [problem._earnings(decision, response, trusts) for decision in decisions]
     return only_utility(earnings[0] if len(earnings) == 1 else np.concatenate(earnings))
+
+
+def as_bill(
+    problem: Problem, bids: Callable[[], Floats], response: Any, price: Any
+) -> tuple[list[int] | None, list[float]]:
+    """The bundle won and the prices seen. Where all were seen, they say what was won."""
+    prices = [] if price is None else problem._prices(price)
+    if response is None and prices:
+        if any(map(math.isnan, prices)):
+            raise ValueError("response is needed, since price is NaN for some item")
+        response = bids() >= prices
+    return None if response is None else problem._response(response), prices
+
+
+def settle_bids(
+    problem: Problem, decision: Decision, won: list[int] | None, prices: list[float], trusts: bool
+) -> float | None:
+    """The utility at these prices. Bad ones give `None`, and are left to the core to refuse."""
+    assert isinstance(problem, Auction)
+    assert won is not None
+    if decision.utilities is None:
+        raise ValueError(_UNKNOWN)
+    earnings = problem._earnings_at(decision, won, prices, trusts)
+    return only_utility(earnings) if (np.abs(earnings) <= MAX_MAGNITUDE).all() else None
 
 
 def only_utility(earnings: Floats) -> float:

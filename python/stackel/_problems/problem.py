@@ -67,6 +67,9 @@ class Problem(Definition):
     )
     """Ends the warning of a learner that goes on playing by tables that were refuted."""
 
+    _learns_prices = False
+    """Whether it is an auction without thresholds, whose rounds need no utility."""
+
     @abstractmethod
     def _response(self, response: Any) -> list[int]:
         """A user's response, as the core takes it."""
@@ -110,6 +113,10 @@ class Problem(Definition):
     def _places(self) -> Places:
         """Where incidents can happen."""
         raise TypeError(f"incidents need a Game or a CoverageGame, not {type(self).__name__}")
+
+    def _prices(self, price: Any) -> list[float]:
+        """The highest rival bids that were seen, as the core takes them."""
+        raise TypeError(f"price needs an Auction, not {type(self).__name__}")
 
     def _usual_efforts(self) -> Floats | None:
         """What a round has visited unless it says otherwise. `None` stands for its patrol."""

@@ -46,7 +46,8 @@ class Entrant:
         recorded, utility, regret, mixes = simulation.record(place)
         mixes = mixes.reshape(len(recorded), -1)
         intervals = self.learner.type_intervals() if isinstance(self.learner, Learner) else None
-        return Run(recorded, utility, regret, mixes, simulation.is_exact(place), seconds, intervals)
+        is_exact, spend = simulation.is_exact(place), simulation.spend(place)
+        return Run(recorded, utility, regret, mixes, is_exact, seconds, intervals, spend)
 
     def _needs_journal(self) -> bool:
         """Whether the benchmark needs a second pass over rounds that the seed cannot give again."""
@@ -64,4 +65,6 @@ def _shortlist(learner: Agent) -> _core.Source | None:
             'benchmark="candidates" needs a Learner, since a baseline or a player of your own '
             'has no candidates; use benchmark="policy"'
         )
+    if learner.budget_left is not None:
+        raise ValueError('with a budget, regret is against the best pace; use benchmark="policy"')
     return learner._candidates._benchmark(learner.problem, learner.problem._resolve(None))

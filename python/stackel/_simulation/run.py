@@ -31,6 +31,8 @@ class Run(Result):
         seconds: the time that the call spent playing, for all of its learners together. A run from
             format version 1 has `None`.
         type_intervals: a `Learner`'s at 95% after the last round, `(K, 2)`. Otherwise `None`.
+        spend: under a budget, the payments summed up to each of those rounds. Regret is then
+            against the best pace for the true prices. Otherwise `None`.
     """
 
     rounds: Ints
@@ -40,14 +42,16 @@ class Run(Result):
     exact: bool
     seconds: float | None = None
     type_intervals: Floats | None = None
+    spend: Floats | None = None
 
     def __repr__(self) -> str:
         totals = f"utility={self.utility[-1]:.6g}, regret={self.regret[-1]:.6g}"
+        totals += "" if self.spend is None else f", spend={self.spend[-1]:.6g}"
         return f"Run(rounds={self.rounds[-1]}, {totals}{'' if self.exact else ', exact=False'})"
 
     def plot(
         self,
-        quantity: Literal["regret", "utility", "type_probabilities"] = "regret",
+        quantity: Literal["regret", "utility", "spend", "type_probabilities"] = "regret",
         *,
         ax: Axes | None = None,
         labels: str | Sequence[str] | None = None,
@@ -58,7 +62,9 @@ class Run(Result):
         `labels` is the curve's name in the legend; for `"type_probabilities"`, a name per type.
         `log` is `"x"`, `"y"` or `"xy"`, for logarithmic axes.
         """
-        check_choice("quantity", quantity, ("regret", "utility", "type_probabilities"))
+        check_choice("quantity", quantity, ("regret", "utility", "spend", "type_probabilities"))
+        if quantity == "spend" and self.spend is None:
+            raise ValueError("this run has no spend, since its learner had no budget")
         if quantity == "type_probabilities":
             mixes, intervals = self.type_probabilities, self.type_intervals
             return plots.draw_mix(ax, self.rounds, mixes, labels, log, intervals)
@@ -71,6 +77,7 @@ class Run(Result):
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write a row for each recorded round: the totals, and each type's estimated share."""
         kinds = [f"type_{kind}" for kind in range(self.type_probabilities.shape[1])]
-        parts = self.rounds, self.utility, self.regret, *self.type_probabilities.T
+        spend = {} if self.spend is None else {"spend": self.spend}
+        parts = self.rounds, self.utility, self.regret, *spend.values(), *self.type_probabilities.T
         rows = zip(*(part.tolist() for part in parts), strict=True)
-        write_csv(path, ["round", "utility", "regret", *kinds], rows)
+        write_csv(path, ["round", "utility", "regret", *spend, *kinds], rows)

@@ -1,5 +1,6 @@
 //! Learners and baselines.
 
+use std::num::NonZeroU64;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -8,7 +9,7 @@ use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use stackel_core::error::lock;
-use stackel_core::learner::{self, BanditArgument, Baseline, Options, Stance};
+use stackel_core::learner::{self, Allowance, BanditArgument, Baseline, Bill, Options, Stance};
 use stackel_core::models::MixPrior;
 use stackel_core::numeric::Clock;
 use stackel_core::problems::{Rounding, Teams};
@@ -159,6 +160,7 @@ impl Learner {
         discount: f64,
         follower_error: Option<f64>,
         is_contextual: bool,
+        allowance: Option<(f64, NonZeroU64)>,
         seed: u64,
     ) -> PyResult<Self> {
         let used = bandit.cast::<Bandit>().ok();
@@ -172,6 +174,8 @@ impl Learner {
             candidates: source.map(|source| source.0.clone()),
             prior: MixPrior { mix: prior, discount, is_contextual },
             stance: Stance::new(follower_error),
+            allowance: allowance
+                .map(|(budget, horizon)| Allowance { budget, horizon: horizon.get() }),
         };
         Self::hold(learner::Learner::new(problem.0.clone(), bandit, options, seed))
     }
@@ -232,6 +236,25 @@ impl Learner {
         self.close(py, decision, move |learner, made| {
             learner.observe(made, utility, response.as_deref())
         })
+    }
+
+    /// `prices` is empty if none was seen.
+    fn observe_bids(
+        &self,
+        py: Python,
+        decision: &Decision,
+        utility: Option<f64>,
+        won: Option<Vec<u32>>,
+        prices: Vec<f64>,
+    ) -> PyResult<bool> {
+        self.close(py, decision, move |learner, made| {
+            learner.observe_bids(made, Bill { utility, won: won.as_deref(), prices: &prices })
+        })
+    }
+
+    #[getter]
+    fn budget_left(&self) -> PyResult<Option<f64>> {
+        Ok(self.inner.lock()?.budget_left())
     }
 
     /// Without `efforts`, the decision's patrol is what was visited.
@@ -344,6 +367,23 @@ impl Learner {
             learner.allow_for(&rounding, &mut decision, response.as_deref()).or_raise()?;
         }
         learner.observe(&decision, utility, response.as_deref()).or_raise()
+    }
+
+    fn observe_logged_bids(
+        &self,
+        context: Option<&Bound<PyAny>>,
+        bids: &Bound<PyAny>,
+        utility: Option<f64>,
+        won: Option<Vec<u32>>,
+        prices: Vec<f64>,
+    ) -> PyResult<()> {
+        let context = convert::context(context)?;
+        let bids = convert::vector("strategy", bids)?;
+        let mut learner = self.inner.lock()?;
+        let decision = learner.recall(context.as_deref(), &bids, None).or_raise()?;
+        learner
+            .observe_bids(&decision, Bill { utility, won: won.as_deref(), prices: &prices })
+            .or_raise()
     }
 
     /// Goes from the seed `before` to `seed`. A bandit with a seed of its own may keep its stream.

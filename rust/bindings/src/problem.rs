@@ -6,8 +6,8 @@ use stackel_core::candidates::{Automatic, Mixes, Request};
 use stackel_core::models::MixPrior;
 use stackel_core::numeric::Clock;
 use stackel_core::problems::{
-    self, Auction, Blurred, Coverage, Game, MenuProblem, Persuasion, Responses, Situation, Teams,
-    Untabled,
+    self, Auction, Blurred, Coverage, Game, Market, MenuProblem, Payment, Persuasion, Responses,
+    Sale, Situation, Teams, Untabled,
 };
 use stackel_core::regions::{Effort, Query, Solution, Status, Ties, WarmStart};
 use stackel_core::round::{Menu, Outlook};
@@ -84,6 +84,10 @@ fn ties(delta: Option<f64>) -> Ties {
     delta.map_or(Ties::Leader, |delta| Ties::Unknown { delta })
 }
 
+fn sale((is_first_price, max_bid): (bool, f64)) -> Sale {
+    Sale { payment: if is_first_price { Payment::First } else { Payment::Second }, max_bid }
+}
+
 #[pymethods]
 impl Problem {
     /// In a security game, `is_covered` says for each target which actions cover it.
@@ -146,14 +150,21 @@ impl Problem {
         thresholds: &Table,
         values: Option<&Table>,
         by_bundle: bool,
+        terms: (bool, f64),
     ) -> PyResult<Self> {
+        let sale = sale(terms);
         let auction = match values {
             Some(values) => {
-                Auction::new(types, items, thresholds.0.clone(), values.0.clone(), by_bundle)
+                Auction::new(types, items, thresholds.0.clone(), values.0.clone(), by_bundle, sale)
             }
-            None => Auction::unvalued(types, items, thresholds.0.clone()),
+            None => Auction::unvalued(types, items, thresholds.0.clone(), sale),
         };
         Ok(Self(Box::new(auction.or_raise()?)))
+    }
+
+    #[staticmethod]
+    fn market(items: usize, values: &Table, terms: (bool, f64)) -> Self {
+        Self(Box::new(Market::new(items, values.0.clone(), sale(terms))))
     }
 
     /// `sizes` counts states, actions, types and signals.

@@ -256,6 +256,12 @@ impl Simulation {
         ))
     }
 
+    /// What had been paid by each of those rounds, under a budget.
+    fn spend<'py>(&self, py: Python<'py>, place: usize) -> PyResult<Option<Array<'py>>> {
+        let spend = &self.inner()?.runs[place].record().spend;
+        Ok((!spend.is_empty()).then(|| PyArray1::from_slice(py, spend)))
+    }
+
     fn save(&self, place: usize) -> PyResult<String> {
         convert::save(&self.inner()?.runs[place])
     }

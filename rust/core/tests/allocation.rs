@@ -12,7 +12,7 @@ use stackel_core::models::MixPrior;
 use stackel_core::numeric::{Rng, Table};
 use stackel_core::paper::Width;
 use stackel_core::problems::{
-    Auction, Coverage, Game, ListOptions, MenuProblem, Persuasion, Problem, Responses, Teams,
+    Auction, Coverage, Game, ListOptions, MenuProblem, Persuasion, Problem, Responses, Sale, Teams,
 };
 use stackel_core::regions::{Budget, Ties};
 use stackel_core::simulation::{Contexts, Lockstep, Plan, Pooling, Script, Tables, Types};
@@ -71,7 +71,7 @@ fn learner(problem: Box<dyn Problem>, kind: Kind, options: Options) -> Learner {
 }
 
 fn usual() -> Options {
-    Options { candidates: None, prior: MixPrior::NONE, stance: Stance::Wary }
+    Options { candidates: None, prior: MixPrior::NONE, stance: Stance::Wary, allowance: None }
 }
 
 /// Counts the allocations in the first rounds of a run, and in its last.
@@ -169,8 +169,10 @@ fn an_adversary() {
 #[test]
 fn auctions() {
     for (values, by_bundle) in [(2, false), (4, true)] {
-        let auction =
-            || Auction::new(TYPES, 2, table(TYPES * 2), table(values), by_bundle).unwrap();
+        let auction = || {
+            Auction::new(TYPES, 2, table(TYPES * 2), table(values), by_bundle, Sale::default())
+                .unwrap()
+        };
         check(Box::new(auction()), None, drawn());
     }
 }
@@ -202,8 +204,8 @@ fn types_that_follow_the_context() {
 
 #[test]
 fn unknown_values() {
-    let truth = Auction::new(TYPES, 2, table(TYPES * 2), table(2), false).unwrap();
-    let problem = Auction::unvalued(TYPES, 2, table(TYPES * 2)).unwrap();
+    let truth = Auction::new(TYPES, 2, table(TYPES * 2), table(2), false, Sale::default()).unwrap();
+    let problem = Auction::unvalued(TYPES, 2, table(TYPES * 2), Sale::default()).unwrap();
     check_run(
         learner(Box::new(problem), Kind::ResponseUcb, usual()),
         Some(Box::new(truth)),

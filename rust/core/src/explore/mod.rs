@@ -4,6 +4,7 @@
 //! [`guard`] reviews an optimist's choice by a confidence set. Log-det
 //! [`ftrl`] assumes no model: it draws from a [`design`] on the menu itself.
 
+mod bids;
 pub mod design;
 pub mod ftrl;
 pub mod guard;
@@ -11,6 +12,7 @@ mod optimism;
 mod sampling;
 pub mod scoring;
 
+pub use bids::explore_bids;
 pub use optimism::Optimism;
 pub use sampling::{Sampling, sample_attacker, sample_payoffs, table_draw};
 
@@ -36,13 +38,17 @@ pub struct Occasion<'a> {
     pub rng: &'a mut Rng,
 }
 
+/// A number in (0, 1] that is spread evenly over the decisions: a multiple of the golden ratio.
+/// Unlike random numbers, those are as even on every seventh round as on all, in every run.
+pub fn sweep(decided: u64) -> f64 {
+    const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+    let phase = decided.wrapping_add(1).wrapping_mul(GOLDEN);
+    ((phase >> 11) + 1) as f64 / (1u64 << 53) as f64
+}
+
 impl Occasion<'_> {
-    /// A number in (0, 1] that is spread evenly over the decisions: a multiple of the golden ratio.
-    /// Unlike random numbers, those are as even on every seventh round as on all, in every run.
     fn sweep(&self) -> f64 {
-        const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
-        let phase = self.calendar.decided.wrapping_add(1).wrapping_mul(GOLDEN);
-        ((phase >> 11) + 1) as f64 / (1u64 << 53) as f64
+        sweep(self.calendar.decided)
     }
 }
 

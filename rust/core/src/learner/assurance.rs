@@ -55,6 +55,11 @@ impl Learner {
             self.models.attacker.is_none(),
             "gap needs the attackers' tables, and this game has none"
         );
+        ensure!(self.models.prices.is_empty(), "gap needs thresholds, and this auction has none");
+        ensure!(
+            self.purse.is_none(),
+            "gap is for a learner without a budget, whose rounds stand alone"
+        );
         self.problem.check_strategy("decision", &decision.strategy)?;
         self.models.mix.check_context(decision.features())?;
         self.models.mix.set_context(decision.features());

@@ -1,7 +1,7 @@
 //! The first half of a round: from a context to a decision.
 
 use super::reduction::Round;
-use super::{Chooser, Learner, MenuSource, Models, Player};
+use super::{Chooser, Learner, MenuSource, Models, Player, bids, context_of};
 use crate::candidates::Scope;
 use crate::explore::{Occasion, sample_attacker, table_draw};
 use crate::numeric::Rng;
@@ -23,6 +23,7 @@ impl Learner {
         let is_plain = shape.varies != Varies::Nothing
             && !shape.is_blurred()
             && shape.unknowns.is_none()
+            && self.purse.is_none()
             && !self.doubts_tables();
         // The scope of a listing is known once one has been made here.
         (is_plain && reduction.scope != Scope::Round)
@@ -62,7 +63,7 @@ impl Learner {
         listing: Option<&mut dyn MenuSource>,
         decision: &mut Decision,
     ) -> Result<()> {
-        let Models { mix, payoffs, tables, attacker, confidence, .. } = &mut self.models;
+        let Models { mix, payoffs, tables, attacker, prices, confidence, .. } = &mut self.models;
         let mut draw = None;
         let mut situation = match tables {
             _ if listing.is_some() => Situation { problem: &mut *self.problem, context },
@@ -104,7 +105,13 @@ impl Learner {
             confidence: confidence.as_deref_mut(),
             streams: &mut self.streams,
         };
-        if let Err(error) = self.player.decide(round, listing, decision) {
+        let decided = if self.purse.is_some() || !prices.is_empty() {
+            let bidder = (&mut self.player, self.purse.as_deref_mut(), &prices[..]);
+            bids::decide(bidder, self.serial, round, decision)
+        } else {
+            self.player.decide(round, listing, decision)
+        };
+        if let Err(error) = decided {
             self.streams.warm.copy_from(&self.backup);
             return Err(error);
         }
@@ -128,6 +135,24 @@ impl Learner {
     pub fn adopt(&mut self, decision: &mut Decision) -> Result<()> {
         self.models.check_context(decision.features())?;
         self.models.mix.set_context(decision.features());
+        if let Some(purse) = &mut self.purse {
+            let Models { mix, payoffs, tables, .. } = &mut self.models;
+            let context = decision.clone();
+            let situation = match tables {
+                Some(tables) => tables.situation(context_of(&context))?,
+                None => Situation::new(&mut *self.problem, context_of(&context))?,
+            };
+            let round = &mut Round {
+                situation,
+                mix: &mut **mix,
+                payoffs: payoffs.as_deref_mut(),
+                confidence: None,
+                calendar: &self.calendar,
+                streams: &mut self.streams,
+            };
+            purse.pace(round)?;
+            purse.reserve(round, decision);
+        }
         self.serial = self.serial.wrapping_add(1);
         decision.number = Some(self.calendar.note_decision());
         Ok(())

@@ -4,32 +4,37 @@
 //! are the two halves of a round, and `incidents.rs` is the second half where many followers may come.
 
 mod assurance;
+mod bids;
 mod commit;
 mod explore_then_commit;
 mod incidents;
 mod observe;
 mod planner;
 mod player;
+mod purse;
 mod reduction;
 mod teams;
 mod trust;
 
+pub use bids::Bill;
 pub use explore_then_commit::ExploreThenCommit;
 pub use planner::Planner;
 pub use player::{Baseline, Player};
+pub use purse::{Account, Allowance, Purse};
 pub use reduction::{BanditArgument, Chooser, MenuSource, Reduction};
 pub use trust::{Stance, Trust};
 
 use crate::candidates::Candidates;
 use crate::error::check_numbers;
 use crate::models::{
-    AttackerModel, ConfidenceSet, MixChange, MixModel, MixPrior, PayoffModel, TableModel,
+    AttackerModel, ConfidenceSet, MixChange, MixModel, MixPrior, PayoffModel, PriceModel,
+    TableModel,
 };
 use crate::numeric::{Rng, scramble};
-use crate::problems::Problem;
+use crate::problems::{Bidding, Problem};
 use crate::regions::WarmStart;
 use crate::round::{Calendar, Decision, Event, UtilityTerms};
-use crate::{Context, Result};
+use crate::{Context, Result, ensure};
 
 /// A menu of more vectors than this takes long enough that other threads should run meanwhile.
 const LONG_MENU: usize = 2000;
@@ -46,6 +51,8 @@ pub struct Models {
     pub(crate) tables: Option<Box<TableModel>>,
     /// Present where attackers have no tables, and one is drawn each round.
     pub(crate) attacker: Option<Box<AttackerModel>>,
+    /// One for each item of an auction whose rivals are not listed.
+    pub(crate) prices: Vec<PriceModel>,
     /// Present where the mix is steady and the tables are trusted.
     pub(crate) confidence: Option<Box<ConfidenceSet>>,
     /// Present unless a discount does the forgetting.
@@ -75,6 +82,7 @@ pub struct Options {
     pub candidates: Option<Box<dyn Candidates>>,
     pub prior: MixPrior,
     pub stance: Stance,
+    pub allowance: Option<Allowance>,
 }
 
 #[derive(Clone)]
@@ -83,6 +91,8 @@ pub struct Learner {
     pub(crate) models: Models,
     pub(crate) player: Player,
     pub(crate) trust: Trust,
+    /// Present under a budget.
+    pub(crate) purse: Option<Box<Purse>>,
     pub(crate) calendar: Calendar,
     pub(crate) assumed: MixPrior,
     /// The mix that was expected, and the rounds of revealed types that it is worth.
@@ -107,12 +117,19 @@ impl Learner {
     pub fn new(
         mut problem: Box<dyn Problem>,
         bandit: BanditArgument,
-        Options { candidates, prior, stance }: Options,
+        Options { candidates, prior, stance, allowance }: Options,
         seed: u64,
     ) -> Result<Self> {
         let mut rng = stream(seed);
         let mut mix = prior.model(problem.shape().types);
         let chooser = Chooser::new(bandit, &mut *problem, (&prior, &mut *mix), rng.split())?;
+        if allowance.is_some() {
+            problem.bidding().ok_or_else(purse::no_auction)?.expect_paces();
+            ensure!(
+                !matches!(&chooser, Chooser::Bandit(bandit) if bandit.needs_oblivious_menus()),
+                "LogDetFTRL cannot keep a budget, since a pace makes its menus depend on the past; use ResponseUCB(), Thompson() or OFUL()"
+            );
+        }
         let shape = problem.shape();
         let payoffs =
             shape.unknowns.map(|unknowns| Box::new(PayoffModel::new(unknowns, shape.types)));
@@ -122,12 +139,15 @@ impl Learner {
         };
         let player = Player::Reduction(Reduction::new(shape, candidates, chooser));
         let attacker = attacker_model(&mut *problem);
-        let is_provable = mix.is_steady() && tables.is_none() && attacker.is_none();
+        let prices = price_models(&mut *problem);
+        let is_provable =
+            mix.is_steady() && tables.is_none() && attacker.is_none() && prices.is_empty();
         let confidence = is_provable.then(|| Box::new(ConfidenceSet::new(shape.types)));
         let change = (prior.discount == 1.0).then(|| MixChange::new(shape.types));
-        let models = Models { mix, payoffs, tables, attacker, confidence, change };
+        let models = Models { mix, payoffs, tables, attacker, prices, confidence, change };
         Ok(Self {
             trust: Trust::new(stance),
+            purse: allowance.map(|allowance| Box::new(Purse::new(allowance))),
             prior: prior.expected(shape.types),
             assumed: prior,
             ..Self::assemble(problem, models, player, rng)
@@ -139,8 +159,16 @@ impl Learner {
         let shape = problem.shape();
         let mix = MixPrior::NONE.model(shape.types);
         let attacker = attacker_model(&mut *problem);
-        let models =
-            Models { mix, payoffs: None, tables: None, attacker, confidence: None, change: None };
+        let prices = price_models(&mut *problem);
+        let models = Models {
+            mix,
+            payoffs: None,
+            tables: None,
+            attacker,
+            prices,
+            confidence: None,
+            change: None,
+        };
         Ok(Self::assemble(problem, models, Player::baseline(baseline, shape)?, stream(seed)))
     }
 
@@ -151,6 +179,7 @@ impl Learner {
             models,
             player,
             trust: Trust::new(Stance::Certain),
+            purse: None,
             calendar: Calendar::default(),
             assumed: MixPrior::NONE,
             prior: (Vec::new(), 0.0),
@@ -273,6 +302,9 @@ impl Learner {
     /// Whether the next commit is likely to take more than a fraction of a millisecond.
     pub fn is_slow(&self) -> bool {
         let shape = self.problem.shape();
+        if !self.models.prices.is_empty() {
+            return shape.strategy_len > LONG_MENU;
+        }
         self.doubts_tables() || shape.is_blurred() || self.player.is_slow(shape, &self.streams.warm)
     }
 }
@@ -280,6 +312,11 @@ impl Learner {
 fn attacker_model(problem: &mut dyn Problem) -> Option<Box<AttackerModel>> {
     let targets = problem.shape().strategy_len;
     problem.untabled().map(|game| Box::new(AttackerModel::new(targets, game.feature_count())))
+}
+
+fn price_models(problem: &mut dyn Problem) -> Vec<PriceModel> {
+    let items = problem.bidding().and_then(Bidding::market).map_or(0, |market| market.curves.len());
+    vec![PriceModel::default(); items]
 }
 
 /// An empty context stands for none.

@@ -2,7 +2,7 @@
 //!
 //! All that can fail comes first, so an outcome that is refused changes nothing.
 
-use super::{Learner, Models, Stance, context_of};
+use super::{Bill, Learner, Models, Stance, context_of};
 use crate::error::check_numbers;
 use crate::models::{MixBelief, MixChange, TableModel};
 use crate::problems::{Problem, Rounding};
@@ -66,6 +66,22 @@ impl Learner {
     /// Learns from a decision's outcome, however long ago it was made.
     #[inline]
     pub fn observe(
+        &mut self,
+        decision: &Decision,
+        utility: f64,
+        response: Option<&[u32]>,
+    ) -> Result<()> {
+        if self.is_bidder() {
+            return self.observe_bids(
+                decision,
+                Bill { utility: Some(utility), won: response, prices: &[] },
+            );
+        }
+        self.observe_response(decision, utility, response)
+    }
+
+    #[inline(always)]
+    pub(super) fn observe_response(
         &mut self,
         decision: &Decision,
         utility: f64,

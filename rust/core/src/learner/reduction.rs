@@ -11,7 +11,7 @@ use crate::candidates::{Automatic, Candidates, Exact, Method, Mixes, Request, Sc
 use crate::explore::{Explorer, Objective, Occasion, guard, sample_payoffs};
 use crate::models::{ConfidenceSet, MixModel, MixPrior, PayoffModel};
 use crate::numeric::Rng;
-use crate::problems::{ListOptions, Problem, Shape, Situation, Varies};
+use crate::problems::{Bidding, ListOptions, Problem, Shape, Situation, Varies};
 use crate::regions::{Budget, WarmStart};
 use crate::round::{Calendar, Decision, Menu, Selection};
 use crate::{Result, ensure};
@@ -85,6 +85,19 @@ pub struct Round<'a> {
     pub streams: &'a mut Streams,
 }
 
+impl Round<'_> {
+    pub(super) fn lend(&mut self) -> Round<'_> {
+        Round {
+            situation: self.situation.lend(),
+            mix: self.mix,
+            payoffs: self.payoffs.as_deref_mut(),
+            confidence: self.confidence.as_deref_mut(),
+            calendar: self.calendar,
+            streams: self.streams,
+        }
+    }
+}
+
 impl Chooser {
     /// Picks the algorithm that serves a bandit. What a used one has learned may go to `mix`.
     pub(super) fn new(
@@ -109,6 +122,11 @@ impl Chooser {
         ensure!(
             problem.untabled().is_none() || matches!(chooser, Self::Explorer(_)),
             "this bandit cannot learn attackers without tables; use ResponseUCB(), Thompson() or OFUL()"
+        );
+        ensure!(
+            problem.bidding().and_then(Bidding::market).is_none()
+                || matches!(chooser, Self::Explorer(_)),
+            "this bandit cannot learn prices without thresholds; use ResponseUCB(), Thompson() or OFUL()"
         );
         if let Self::Explorer(own) = &mut chooser {
             problem.expect_draws();
@@ -172,6 +190,7 @@ impl OnModels {
 #[derive(Clone)]
 pub struct Reduction {
     pub(crate) candidates: Box<dyn Candidates>,
+    pub(super) has_default_candidates: bool,
     pub(crate) chooser: Chooser,
     menu: Menu,
     pub(super) scope: Scope,
@@ -184,6 +203,7 @@ impl Reduction {
         candidates: Option<Box<dyn Candidates>>,
         chooser: Chooser,
     ) -> Self {
+        let has_default_candidates = candidates.is_none();
         let candidates = candidates.unwrap_or_else(|| match &chooser {
             // The vectors `h` come with no payoffs to search by.
             _ if shape.unknown_columns.is_some() => {
@@ -193,7 +213,7 @@ impl Reduction {
             _ => Box::new(Automatic::default()),
         });
         let menu = Menu::new(shape.factors());
-        Self { candidates, chooser, menu, scope: Scope::Round, chosen: 0 }
+        Self { candidates, has_default_candidates, chooser, menu, scope: Scope::Round, chosen: 0 }
     }
 
     /// Whether the last menu holds for every context.

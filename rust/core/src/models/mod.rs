@@ -11,8 +11,10 @@ pub mod mix;
 pub mod outliers;
 pub mod payoffs;
 pub mod poisson;
+pub mod prices;
 pub mod regression;
 pub mod scaler;
+pub mod spending;
 pub mod tables;
 
 pub use attacker::AttackerModel;
@@ -20,7 +22,9 @@ pub use change::{Bias, ChangeTest, MixChange, RegressionChange};
 pub use gaussian::{Forgetting, Gaussian};
 pub use mix::{ConfidenceSet, Ellipsoid, MixModel, MixPrior, RateModel};
 pub use payoffs::PayoffModel;
+pub use prices::{PriceModel, Quote};
 pub use regression::Regression;
+pub use spending::SpendModel;
 pub use tables::{MixBelief, TableDraw, TableModel};
 
 use crate::{Result, ensure};

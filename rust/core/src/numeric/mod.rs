@@ -4,6 +4,7 @@
 pub mod cholesky;
 mod lanes;
 mod meter;
+mod octaves;
 pub mod program;
 mod random;
 mod rows;
@@ -15,6 +16,7 @@ mod vectors;
 
 pub use lanes::{LANES, Lanes};
 pub use meter::{Clock, Meter, is_overdue};
+pub use octaves::Octaves;
 pub use random::{Rng, scramble, stir};
 pub use rows::{Pass, Rows};
 pub use size::{Fixed, OneLess, Size, one_at_a_time, vectorised};

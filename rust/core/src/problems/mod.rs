@@ -4,6 +4,7 @@
 //! [`driver::Methods`] by which it is solved in `solve.rs`. `blurred/` wraps any that has a
 //! `followers.rs`.
 
+mod bidding;
 mod driver;
 mod enumerate;
 mod followers;
@@ -17,10 +18,12 @@ mod blurred;
 mod by_listing;
 mod coverage;
 mod game;
+mod market;
 mod menu;
 mod persuasion;
 mod untabled;
 
+pub use bidding::{Bidding, Detail, Payment, Prospect, Sale, Step, holds};
 pub use driver::Solve;
 pub use enumerate::{Actions, Enumerate, ListOptions};
 pub use followers::Followers;
@@ -33,6 +36,7 @@ pub use auction::Auction;
 pub use blurred::Blurred;
 pub use coverage::{Coverage, Teams};
 pub use game::Game;
+pub use market::{Market, PriceCurve, PriceScale};
 pub use menu::{MenuProblem, Responses};
 pub use persuasion::Persuasion;
 pub use untabled::{LogitAttacker, Untabled};

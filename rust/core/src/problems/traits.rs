@@ -4,7 +4,7 @@ use std::any::Any;
 
 use dyn_clone::DynClone;
 
-use super::{Enumerate, Followers, Solve, Teams, UnknownPayoffs, Unknowns, Untabled};
+use super::{Bidding, Enumerate, Followers, Solve, Teams, UnknownPayoffs, Unknowns, Untabled};
 use crate::numeric::Rng;
 use crate::round::{Decision, Event, Factors, Outlook};
 use crate::{Context, Result};
@@ -47,6 +47,11 @@ pub trait Problem: Any + DynClone + Send + Sync {
 
     /// Present where the attackers have no tables, so that each round needs a draw of one.
     fn untabled(&mut self) -> Option<&mut Untabled> {
+        None
+    }
+
+    /// Present in an auction.
+    fn bidding(&mut self) -> Option<&mut dyn Bidding> {
         None
     }
 

@@ -57,8 +57,11 @@ pub struct Decision {
     pub memo: Vec<f64>,
     /// The context, which is empty if there is none. `None` if an old file did not keep it.
     pub context: Option<Vec<f64>>,
-    /// Where the leader's payoffs are learned, the prices or the posteriors behind the utility.
+    /// Where the leader's payoffs are learned or its payments counted, what lies behind the utility:
+    /// prices, values or posteriors.
     pub terms: Vec<f64>,
+    /// Under a budget, what it was expected to pay, if that was worked out.
+    pub expected_payment: Option<f64>,
     /// Its place among the learner's decisions. A logged round has none.
     pub number: Option<u64>,
 }

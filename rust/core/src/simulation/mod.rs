@@ -3,6 +3,7 @@
 mod ahead;
 mod arena;
 mod benchmark;
+mod best_pace;
 mod contexts;
 mod crowd;
 mod journal;

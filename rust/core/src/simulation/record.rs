@@ -10,6 +10,8 @@ pub struct Curves {
     pub rounds: Vec<u64>,
     pub utility: Vec<f64>,
     pub regret: Vec<f64>,
+    /// Empty unless there is a budget.
+    pub spend: Vec<f64>,
     /// The learner's estimate of the type mix, one row of `width` per point.
     pub mixes: Vec<f64>,
     pub(crate) width: usize,
@@ -26,7 +28,15 @@ impl Curves {
         let utility = Vec::with_capacity(points);
         let regret = Vec::with_capacity(points);
         let mixes = Vec::with_capacity(points * width);
-        Self { stride, rounds: Vec::with_capacity(points), utility, regret, mixes, width }
+        Self {
+            stride,
+            rounds: Vec::with_capacity(points),
+            utility,
+            regret,
+            spend: Vec::new(),
+            mixes,
+            width,
+        }
     }
 
     /// Whether the totals after `round` rounds belong in the sample.
@@ -35,10 +45,11 @@ impl Curves {
         round == self.rounds.last().unwrap_or(&0).wrapping_add(self.stride)
     }
 
-    pub fn push(&mut self, round: u64, utility: f64, regret: f64, mix: &[f64]) {
+    pub fn push(&mut self, round: u64, utility: f64, regret: f64, spend: Option<f64>, mix: &[f64]) {
         self.rounds.push(round);
         self.utility.push(utility);
         self.regret.push(regret);
+        self.spend.extend(spend);
         self.mixes.extend_from_slice(mix);
         if self.rounds.len() > MAX_POINTS && round.is_multiple_of(self.stride) {
             let factor = thinning(self.stride);
@@ -46,6 +57,7 @@ impl Curves {
             thin(&mut self.rounds, factor, 1);
             thin(&mut self.utility, factor, 1);
             thin(&mut self.regret, factor, 1);
+            thin(&mut self.spend, factor, 1);
             thin(&mut self.mixes, factor, self.width);
         }
     }

@@ -11,6 +11,7 @@ use std::sync::{Arc, Mutex};
 
 use super::ahead::Listed;
 use super::benchmark::{Benchmark, shortfall};
+use super::best_pace::BestPace;
 use super::own_player::{self, OwnPlayer};
 use super::shared_work::{Identity, MenuKind, SharedWork, Solving};
 use super::world::as_context;
@@ -19,6 +20,7 @@ use crate::Result;
 use crate::candidates::Candidates;
 use crate::error::lock;
 use crate::learner::Learner;
+use crate::numeric::dot;
 use crate::problems::{Problem, Situation};
 use crate::round::Decision;
 
@@ -93,6 +95,9 @@ pub struct Simulation {
     pub(crate) benchmark: Benchmark,
     pub(crate) utility: f64,
     pub(crate) regret: f64,
+    /// Present under a budget. The best pace then takes the place of the benchmark and of `regret`.
+    pub(crate) best_pace: Option<Box<BestPace>>,
+    pub(crate) spend: f64,
     pub(crate) record: Curves,
     decision: Decision,
     outcome: Outcome,
@@ -130,6 +135,8 @@ impl Simulation {
             benchmark: Benchmark::new(script.seed, candidates),
             utility: 0.0,
             regret: 0.0,
+            best_pace: learner.purse.as_ref().map(|purse| Box::new(BestPace::new(purse.allowance))),
+            spend: 0.0,
             record: Curves::new(script.rounds, learner.mix().len()),
             world: World::new(truth.unwrap_or_else(|| learner.problem.clone()), script)?,
             decision: Decision::default(),
@@ -205,6 +212,10 @@ impl Simulation {
         } else {
             world.step(decision, outcome)?;
         }
+        if learner.is_bidder() {
+            let truth = if is_true { &mut learner.problem } else { &mut world.problem };
+            outcome.bill(&mut **truth, &decision.strategy);
+        }
         outcome.teach(learner, decision)?;
         Ok(true)
     }
@@ -232,10 +243,10 @@ impl Simulation {
         listed: Option<&mut Listed>,
     ) -> Result<()> {
         if !self.interact(learner, shared, listed)? {
-            let round = &mut self.world.draws.round;
-            if self.record.rounds.last() != Some(round) {
-                self.record.push(*round, self.utility, self.regret, learner.mix());
+            if self.record.rounds.last() != Some(&self.world.draws.round) {
+                self.take_record(learner);
             }
+            let round = &mut self.world.draws.round;
             (self.phase, *round) =
                 if self.journal.is_some() { (Phase::Review, 0) } else { (Phase::Done, *round) };
             return Ok(());
@@ -245,6 +256,8 @@ impl Simulation {
             let context = &self.world.context;
             lock(journal).push(*kind, *utility, [context, &self.decision.strategy, utilities])?;
             self.tally.add(context, *kind, utilities.len())?;
+        } else if self.best_pace.is_some() {
+            self.pace_round()?;
         } else {
             self.regret +=
                 self.world.script.types.rate() * self.regret_of_round(learner, shared)?;
@@ -253,10 +266,35 @@ impl Simulation {
             shared.pass_on(place, learner, &self.world.context);
         }
         self.utility += self.outcome.utility;
+        self.spend += self.outcome.payment;
         if self.record.is_due(self.world.draws.round) {
-            self.record.push(self.world.draws.round, self.utility, self.regret, learner.mix());
+            self.take_record(learner);
         }
         Ok(())
+    }
+
+    fn regret(&self) -> f64 {
+        self.best_pace.as_ref().map_or(self.regret, |best| best.regret())
+    }
+
+    fn take_record(&mut self, learner: &Learner) {
+        let spend = self.best_pace.is_some().then_some(self.spend);
+        self.record.push(self.world.draws.round, self.utility, self.regret(), spend, learner.mix());
+    }
+
+    /// Hands the round just played to the best pace.
+    #[inline(never)]
+    fn pace_round(&mut self) -> Result<()> {
+        let Self { world, tally, outcome, best_pace: Some(best), .. } = self else { return Ok(()) };
+        let (mix, earned) = match known_mix(&world.script.types, tally.pooling) {
+            Some(mix) => (mix, dot(&outcome.utilities, mix)),
+            None => {
+                tally.mix(&world.context, &mut self.mix)?;
+                (&self.mix[..], outcome.utilities[outcome.kind])
+            }
+        };
+        let truth = Situation::new(&mut *world.problem, as_context(&world.context))?;
+        best.add_round(truth.problem, mix, earned, &mut self.benchmark.warm)
     }
 
     #[inline(always)]
@@ -309,17 +347,30 @@ impl Simulation {
         self.world.current = *round + 1;
         lock(journal).read(*round, entry)?;
         self.tally.mix(&entry.context, &mut self.mix)?;
-        let sharing = self.shares_truth.then_some((shared, self.identity.truth));
-        let best =
-            solve_once(sharing, &mut self.benchmark, &entry.context, &self.mix, |benchmark, _| {
-                let situation =
-                    Situation::new(&mut *self.world.problem, as_context(&entry.context))?;
-                benchmark.best(situation, &self.mix)
-            })?;
-        self.regret += shortfall(best, &entry.utilities, &self.mix, Some(entry.kind));
+        let truth = &mut *self.world.problem;
+        let context = as_context(&entry.context);
+        if let Some(best) = &mut self.best_pace {
+            let truth = Situation::new(truth, context)?.problem;
+            best.add_round(
+                truth,
+                &self.mix,
+                entry.utilities[entry.kind],
+                &mut self.benchmark.warm,
+            )?;
+        } else {
+            let sharing = self.shares_truth.then_some((shared, self.identity.truth));
+            let best = solve_once(
+                sharing,
+                &mut self.benchmark,
+                &entry.context,
+                &self.mix,
+                |benchmark, _| benchmark.best(Situation::new(truth, context)?, &self.mix),
+            )?;
+            self.regret += shortfall(best, &entry.utilities, &self.mix, Some(entry.kind));
+        }
         *round += 1;
         if let Ok(point) = self.record.rounds.binary_search(round) {
-            self.record.regret[point] = self.regret;
+            self.record.regret[point] = self.regret();
         }
         Ok(())
     }

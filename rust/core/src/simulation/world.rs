@@ -1,9 +1,9 @@
 //! The other side of the protocol: nature draws a context, and a follower answers the decision.
 
 use super::{Contexts, Types};
-use crate::learner::Learner;
+use crate::learner::{Bill, Learner};
 use crate::numeric::{Rng, assign};
-use crate::problems::{Play, Problem, Situation};
+use crate::problems::{Bidding, Payment, Play, Problem, Situation};
 use crate::round::{Decision, Incidents, Outlook};
 use crate::{Context, Result, ensure};
 
@@ -58,6 +58,9 @@ pub struct Outcome {
     pub utilities: Vec<f64>,
     /// Present where a crowd came: what was seen of it. The utility is then the sum over all of it.
     pub incidents: Option<Incidents>,
+    /// For a bidder, what it paid, and the prices that it saw: at second price, those of the items won.
+    pub payment: f64,
+    pub prices: Vec<f64>,
 }
 
 impl Outcome {
@@ -67,11 +70,31 @@ impl Outcome {
         (!self.response.is_empty()).then_some(&self.response)
     }
 
+    /// Writes the payment and the prices. The problem is the true one, in the round's context.
+    pub(super) fn bill(&mut self, problem: &mut dyn Problem, bids: &[f64]) {
+        let Some(auction) = problem.bidding() else { return };
+        let sale = auction.sale();
+        let thresholds =
+            auction.thresholds().map_or(&[][..], |table| &table.values()[self.kind * bids.len()..]);
+        self.payment = 0.0;
+        self.prices.clear();
+        for (&bid, &price) in bids.iter().zip(thresholds) {
+            self.payment += if bid >= price { sale.cost(bid, price) } else { 0.0 };
+            let is_seen = bid >= price && sale.payment == Payment::Second;
+            self.prices.push(if is_seen { price } else { f64::NAN });
+        }
+    }
+
     #[inline(always)]
     pub fn teach(&self, learner: &mut Learner, decision: &Decision) -> Result<()> {
         match &self.incidents {
             Some(incidents) => learner.observe_incidents(decision, Some(self.utility), incidents),
-            None => learner.observe(decision, self.utility, self.seen()),
+            None if self.prices.is_empty() => learner.observe(decision, self.utility, self.seen()),
+            None => {
+                let bill =
+                    Bill { utility: Some(self.utility), won: self.seen(), prices: &self.prices };
+                learner.observe_bids(decision, bill)
+            }
         }
     }
 }
@@ -98,6 +121,10 @@ impl World {
         ensure!(
             problem.shape().unknown_columns.is_none() && problem.shape().unknowns.is_none(),
             "world must be a problem whose payoffs are known: a game with leader=None, an auction without values or persuasion with sender=None needs world= to supply them"
+        );
+        ensure!(
+            problem.bidding().and_then(Bidding::market).is_none(),
+            "world must be an auction with thresholds: one without them needs world= to supply them"
         );
         let types = problem.shape().types;
         // Saved runs hold a number for each type, even where nothing is remembered.

@@ -24,6 +24,16 @@ struct Progress {
     utility: f64,
     regret: f64,
     record: Curves,
+    pacing: Option<Pacing>,
+}
+
+/// What a run under a budget adds.
+#[derive(Serialize, Deserialize)]
+struct Pacing {
+    spend: f64,
+    cells: Vec<(u64, [f64; 2])>,
+    rounds: u64,
+    settled: f64,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -45,7 +55,8 @@ record!(Draws for simulation::Draws {
 });
 
 record!(Curves for simulation::Curves {
-    stride: u64, rounds: Vec<u64>, utility: Vec<f64>, regret: Vec<f64>, mixes: Vec<f64>;
+    stride: u64, rounds: Vec<u64>, utility: Vec<f64>, regret: Vec<f64>,
+    #[serde(default)] spend: Vec<f64>, mixes: Vec<f64>;
     scratch: width
 });
 
@@ -93,6 +104,12 @@ impl<L: Take<Live = Learner>> Take for Run<L> {
             utility: live.utility,
             regret: live.regret,
             record: Curves::of(&live.record),
+            pacing: live.best_pace.as_ref().map(|best| Pacing {
+                spend: live.spend,
+                cells: best.cells.clone().into_iter().collect(),
+                rounds: best.rounds,
+                settled: best.settled,
+            }),
         };
         let understudy = live.surveyor.as_deref().map(L::take);
         Self { progress, oracle: Memory::of(&live.benchmark.warm), understudy }
@@ -104,13 +121,16 @@ impl<L: Restore<Live = Learner>> Restore for Run<L> {
 
     /// `live` is a new simulation of the same plan.
     fn restore(self, live: &mut simulation::Simulation) -> Result<Restored> {
-        let Progress { phase, draws, tally, utility, regret, record } = self.progress;
+        let Progress { phase, draws, tally, utility, regret, record, pacing } = self.progress;
         let types = live.world.problem.shape().types;
         let points = record.rounds.len();
         check_state(
             record.stride > 0 && [record.utility.len(), record.regret.len()] == [points; 2],
         )?;
         check_state(record.mixes.len() == points * live.record.width)?;
+        check_state(pacing.is_some() == live.best_pace.is_some())?;
+        check_state(record.spend.len() == if pacing.is_some() { points } else { 0 })?;
+        check_state(pacing.iter().all(|pacing| pacing.rounds <= draws.round))?;
         check_state(draws.past.len() == live.world.draws.past.len())?;
         check_state(tally.per_context == (live.tally.pooling == Pooling::PerContext))?;
         check_state(tally.counts.iter().all(|(_, counts)| counts.len() == types))?;
@@ -129,6 +149,12 @@ impl<L: Restore<Live = Learner>> Restore for Run<L> {
         live.world.draws = draws.live();
         live.tally.counts = tally.counts.into_iter().collect();
         live.record = simulation::Curves { width: live.record.width, ..record.live() };
+        if let Some((saved, best)) = pacing.zip(live.best_pace.as_mut()) {
+            live.spend = saved.spend;
+            best.cells = saved.cells.into_iter().collect();
+            best.rounds = saved.rounds;
+            best.settled = saved.settled;
+        }
         live.utility = utility;
         live.regret = regret;
         live.benchmark.warm = self.oracle.live();

@@ -31,6 +31,7 @@ impl Issued {
             hash.add(context.len() as u64);
         }
         hash.add_numbers(terms);
+        hash.add_numbers(self.decision.expected_payment.as_slice());
         number.iter().for_each(|&number| hash.add(number));
         hash.0 ^ self.salt
     }

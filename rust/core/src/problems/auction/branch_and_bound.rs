@@ -48,7 +48,7 @@ impl BranchAndBound {
         self.won.clear();
         self.won.resize((out.len() + 1) * mix.len(), 0);
         self.best = bar;
-        self.branch(levels, earnings, mix, 0, meter, out)
+        self.branch(levels, earnings, mix, (0, 0.0), meter, out)
     }
 
     /// The most that any bids earn: each type's best bundle.
@@ -57,13 +57,14 @@ impl BranchAndBound {
         trees.zip(mix).map(|(tree, share)| share * tree[1]).sum()
     }
 
-    /// Tries each bid on an item. The bound lets the later items' bids depend on the type.
+    /// Tries each bid on an item. The bound lets the later items' bids depend on the type, and
+    /// counts only the premiums so far.
     fn branch(
         &mut self,
         levels: &Levels,
         earnings: &[f64],
         mix: &[f64],
-        item: usize,
+        (item, premium): (usize, f64),
         meter: &mut Meter,
         out: &mut [f64],
     ) -> bool {
@@ -80,13 +81,15 @@ impl BranchAndBound {
             levels.newly_beaten(item, level).iter().for_each(|&kind| won[kind] |= 1 << item);
             let is_last = item + 1 == items;
             let table = if is_last { earnings } else { &self.ceilings[2 << item..] };
-            let bound = (0..types).map(|k| mix[k] * table[(k << items) + won[k]]).sum();
+            let premium = premium + levels.premium(item, level, mix);
+            let most: f64 = (0..types).map(|k| mix[k] * table[(k << items) + won[k]]).sum();
+            let bound = most - premium;
             if bound > self.best {
                 self.bids[item] = level.bid;
                 if is_last {
                     self.best = bound;
                     out.copy_from_slice(&self.bids);
-                } else if !self.branch(levels, earnings, mix, item + 1, meter, out) {
+                } else if !self.branch(levels, earnings, mix, (item + 1, premium), meter, out) {
                     return false;
                 }
             }

@@ -25,8 +25,8 @@ impl Bundles {
         self.outcomes.clear();
     }
 
-    /// Takes one table of `2^items` values, or one per type.
-    pub fn set_earnings(&mut self, values: &[f64], thresholds: &[f64]) {
+    /// Takes one table of `2^items` values, or one per type, and a factor on them.
+    pub fn set_earnings(&mut self, values: &[f64], pace: f64, thresholds: &[f64]) {
         let count = 1 << self.items;
         let tables = Arc::make_mut(&mut self.earnings).chunks_exact_mut(count);
         let values = values.chunks_exact(count).cycle();
@@ -39,7 +39,7 @@ impl Bundles {
                 let (without, with) = table.split_at_mut(1 << item);
                 with.iter_mut().zip(without).for_each(|(with, without)| *with = *without + price);
             }
-            table.iter_mut().zip(values).for_each(|(entry, value)| *entry = value - *entry);
+            table.iter_mut().zip(values).for_each(|(entry, value)| *entry = pace * value - *entry);
         }
     }
 
@@ -57,10 +57,18 @@ impl Bundles {
                 }
             }
         }
+        let has_premiums = levels.most_premium() > 0.0;
+        if has_premiums {
+            rows.clear();
+            rows.resize(out.len() * types, 0.0);
+            levels.subtract_premiums(&levels.all, rows);
+            out.set_rows(rows, types);
+        }
         for block in 0..out.block_count() {
             let columns = out.block_mut(block).iter_mut().zip(&self.outcomes[block * types..]);
             for (column, places) in columns {
-                *column = Lanes::from_fn(|lane| self.earnings[places[lane] as usize]);
+                let earnings = Lanes::from_fn(|lane| self.earnings[places[lane] as usize]);
+                *column = if has_premiums { *column + earnings } else { earnings };
             }
         }
         out.seal();

@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use crate::numeric::{Rng, larger};
+use crate::numeric::{Rng, larger, smaller};
+use crate::problems::{Payment, Sale};
 use crate::{Error, Result};
 
 /// How far above a computed threshold a bid goes, so that it wins however that sum is rounded.
@@ -70,11 +71,19 @@ pub struct Levels {
     /// For each item, the types from the lowest threshold to the highest.
     order: Vec<usize>,
     pub all: Ladders,
+    /// At first price, the thresholds in that order. Otherwise empty, since no bid pays a premium.
+    prices: Vec<f64>,
 }
 
 impl Levels {
     /// Takes the thresholds, type after type. With `computed`, bids lie just above them.
-    pub fn set(&mut self, thresholds: &[f64], types: usize, computed: bool) -> Result<()> {
+    pub fn set(
+        &mut self,
+        thresholds: &[f64],
+        types: usize,
+        computed: bool,
+        sale: Sale,
+    ) -> Result<()> {
         let items = thresholds.len() / types;
         if let Some(place) = thresholds.iter().position(|&threshold| threshold < 0.0) {
             let value = thresholds[place];
@@ -87,6 +96,7 @@ impl Levels {
         self.types = types;
         self.order.clear();
         self.all.clear();
+        self.prices.clear();
         for item in 0..items {
             let threshold = |kind: usize| thresholds[kind * items + item];
             self.order.extend(0..types);
@@ -94,14 +104,19 @@ impl Levels {
             order.sort_unstable_by(|&k, &l| threshold(k).total_cmp(&threshold(l)).then(k.cmp(&l)));
             let mut bid = 0.0;
             let mut first = 0;
-            for (end, &kind) in order.iter().enumerate() {
+            let reach = order.partition_point(|&kind| threshold(kind) <= sale.max_bid);
+            for (end, &kind) in order[..reach].iter().enumerate() {
                 if threshold(kind) > bid {
                     self.all.levels.push(level(bid, first..end, threshold(kind), computed));
                     bid = threshold(kind);
                     first = end;
                 }
             }
-            self.all.levels.push(level(bid, first..types, f64::INFINITY, computed));
+            let top = level(bid, first..reach, f64::INFINITY, computed);
+            self.all.levels.push(Level { bid: smaller(top.bid, sale.max_bid), ..top });
+            if sale.payment == Payment::First {
+                self.prices.extend(order.iter().map(|&kind| threshold(kind)));
+            }
             self.all.ends.push(self.all.levels.len());
         }
         Ok(())
@@ -113,14 +128,57 @@ impl Levels {
         &self.order[item * self.types..][level.first..level.end]
     }
 
-    /// The best bid on an item, where winning it against a type adds `gain(kind)`.
+    /// The types against which a level's bid pays a premium, each with that premium.
     #[inline]
-    pub fn best_bid(&self, item: usize, gain: impl Fn(usize) -> f64) -> f64 {
+    fn premiums(&self, item: usize, level: &Level) -> impl Iterator<Item = (usize, f64)> {
+        let start = item * self.types;
+        let prices = self.prices.get(start..start + level.end).unwrap_or_default();
+        self.order[start..].iter().zip(prices).map(|(&kind, price)| (kind, level.bid - price))
+    }
+
+    /// The premium that a level's bid is expected to pay.
+    #[inline]
+    pub fn premium(&self, item: usize, level: &Level, mix: &[f64]) -> f64 {
+        self.premiums(item, level).fold(0.0, |sum, (kind, premium)| sum + mix[kind] * premium)
+    }
+
+    /// The most that any bids pay in premiums.
+    pub fn most_premium(&self) -> f64 {
+        let items = self.prices.chunks_exact(self.types).enumerate();
+        let most = |item, least| self.all.of(item).last().map_or(0.0, |top| top.bid - least);
+        items.fold(0.0, |sum, (item, prices)| sum + larger(most(item, prices[0]), 0.0))
+    }
+
+    /// Takes the premiums off the rows that [`Levels::add_up`] makes.
+    pub fn subtract_premiums(&self, ladders: &Ladders, rows: &mut [f64]) {
+        let mut run = self.types;
+        for item in (0..ladders.items()).take_while(|_| !self.prices.is_empty()) {
+            let levels = ladders.of(item);
+            for (rows, level) in rows.chunks_exact_mut(run).zip(levels.iter().cycle()) {
+                for row in rows.chunks_exact_mut(self.types) {
+                    self.premiums(item, level).for_each(|(kind, premium)| row[kind] -= premium);
+                }
+            }
+            run *= levels.len();
+        }
+    }
+
+    /// The best bid on an item, where winning it against a type adds `gain(kind)` before any premium.
+    #[inline]
+    pub fn best_bid(&self, item: usize, mix: &[f64], gain: impl Fn(usize) -> f64) -> f64 {
         let mut best = 0.0;
         let mut most = f64::NEG_INFINITY;
         let mut total = 0.0;
+        // The share of the types that pay a premium on any rise, and the bid that it starts from.
+        let mut beaten = 0.0;
+        let mut below = 0.0;
         for level in self.all.of(item) {
-            self.newly_beaten(item, level).iter().for_each(|&kind| total += gain(kind));
+            let newly = self.newly_beaten(item, level);
+            newly.iter().for_each(|&kind| total += mix[kind] * gain(kind));
+            if !self.prices.is_empty() {
+                total -= beaten * (level.bid - std::mem::replace(&mut below, level.bid));
+                newly.iter().for_each(|&kind| beaten += mix[kind]);
+            }
             best = std::hint::select_unpredictable(total > most, level.bid, best);
             most = larger(total, most);
         }
@@ -175,7 +233,8 @@ impl Levels {
                     loses |= gain(kind, item) < 0.0;
                 }
                 if gains {
-                    if loses {
+                    // At first price, a higher bid pays more against the types beaten so far.
+                    if loses || (!self.prices.is_empty() && level.first > 0) {
                         out.levels.push(kept);
                         kept.first = kept.end;
                     }

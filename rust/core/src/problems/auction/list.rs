@@ -33,7 +33,7 @@ impl Auction {
 impl Enumerate for Auction {
     fn list(&mut self, options: ListOptions, menu: &mut Menu) -> Result<()> {
         ensure!(options.actions == Actions::All, "{ONLY_GAMES_DROP}");
-        let each_round = options.budget == Budget::Round && !self.is_constant();
+        let each_round = options.budget == Budget::Round && (!self.is_constant() || self.is_paced);
         let most = if each_round { ROUND_STRATEGIES } else { MAX_STRATEGIES };
         let budget = most.min(MAX_UTILITIES / self.types);
         if self.select(options.prune) > budget {
@@ -47,6 +47,7 @@ impl Enumerate for Auction {
             let ladders = if self.pruned { &self.undominated } else { &self.levels.all };
             let gain = |kind, item| self.gains[kind * self.items + item];
             self.levels.add_up(ladders, gain, &mut self.rows);
+            self.levels.subtract_premiums(ladders, &mut self.rows);
             menu.vectors.set_rows(&self.rows, self.types);
         }
         Ok(())

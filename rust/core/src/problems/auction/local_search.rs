@@ -100,7 +100,7 @@ impl LocalSearch {
             let levels = market.levels.all.of(item);
             let winning = market.levels.all.reaching(item, threshold);
             *bid = if self.favourites[kind] >> item & 1 == 1 {
-                bid.max(levels[winning].bid)
+                bid.max(levels[winning.min(levels.len() - 1)].bid)
             } else {
                 bid.min(levels[winning.saturating_sub(1)].bid)
             };
@@ -119,16 +119,25 @@ impl LocalSearch {
             for item in 0..items {
                 let won = &self.won;
                 let bit = 1 << item;
-                let gain = |k: usize| mix[k] * (earnings[won[k] | bit] - earnings[won[k] & !bit]);
-                self.bids[item] = market.levels.best_bid(item, gain);
+                let gain = |k: usize| earnings[won[k] | bit] - earnings[won[k] & !bit];
+                self.bids[item] = market.levels.best_bid(item, mix, gain);
                 self.settle(market, item);
             }
-            let value = mix.iter().zip(&self.won).map(|(share, &won)| share * earnings[won]).sum();
+            let earned: f64 =
+                mix.iter().zip(&self.won).map(|(share, &won)| share * earnings[won]).sum();
+            let value = earned - self.premium(market.levels, mix);
             if value <= before {
                 return value;
             }
             before = value;
         }
+    }
+
+    fn premium(&self, levels: &Levels, mix: &[f64]) -> f64 {
+        let own = |item, bid| {
+            levels.premium(item, &levels.all.of(item)[levels.all.reaching(item, bid)], mix)
+        };
+        self.bids.iter().enumerate().map(|(item, &bid)| own(item, bid)).sum()
     }
 
     /// Brings `won` up to date with one item's bid.

@@ -1,8 +1,10 @@
-//! Simultaneous second-price auctions (§4.1). A type is the highest rival bid on each item. A bid
-//! that reaches this threshold wins the item and pays the threshold.
+//! Simultaneous auctions (§4.1). A type is the highest rival bid on each item. A bid that reaches this
+//! threshold wins the item and pays the threshold. At first price it also pays a *premium*: the rest of
+//! the bid.
 //!
 //! A response is the bundle won: one bit per item, in words of 32.
 
+mod bidding;
 mod branch_and_bound;
 mod bundles;
 mod followers;
@@ -17,14 +19,15 @@ use bundles::Bundles;
 use levels::{Ladders, Levels};
 use local_search::LocalSearch;
 
-use crate::error::check_numbers;
+use super::bidding::check_bundle;
 use crate::numeric::{Rng, Table, assign, half_range, larger, smaller};
 use crate::problems::{
-    Enumerate, Followers, Play, Problem, Rules, Shape, Solve, UnknownPayoffs, Unknowns, Varies,
+    Bidding, Enumerate, Followers, Payment, Play, Problem, Rules, Sale, Shape, Solve,
+    UnknownPayoffs, Unknowns, Varies,
 };
 use crate::regions::Layout;
 use crate::round::{Contrast, Event, Outlook};
-use crate::{Context, Result, ensure};
+use crate::{Context, Result};
 
 /// Tables go type after type. `values` may hold one row for all types.
 #[derive(Clone, Default)]
@@ -34,6 +37,10 @@ pub struct Auction {
     thresholds: Table,
     layout: Layout,
     values: Table,
+    sale: Sale,
+    /// The factor on the values, and whether it changes from round to round.
+    pace: f64,
+    is_paced: bool,
     unknowns: Option<Unknowns>,
     /// `None` where values add up. Then `gains` holds each item's value less its price.
     bundles: Option<Bundles>,
@@ -49,6 +56,7 @@ pub struct Auction {
     contrast: Contrast,
     exact: BranchAndBound,
     local: LocalSearch,
+    pacing: bidding::Scratch,
 }
 
 impl Auction {
@@ -58,12 +66,22 @@ impl Auction {
         thresholds: Table,
         values: Table,
         by_bundle: bool,
+        sale: Sale,
     ) -> Result<Self> {
         let bundles = by_bundle.then(|| Bundles::new(types, items));
         let layout =
             Layout { width: 2, is_priced: true, ..Layout::new(1, (0..types).map(|_| items)) };
-        let mut auction =
-            Self { types, items, thresholds, layout, values, bundles, ..Self::default() };
+        let mut auction = Self {
+            types,
+            items,
+            thresholds,
+            layout,
+            values,
+            sale,
+            pace: 1.0,
+            bundles,
+            ..Self::default()
+        };
         if auction.thresholds.is_constant() {
             auction.set_prices()?;
         }
@@ -74,25 +92,25 @@ impl Auction {
     }
 
     /// An auction whose values are to be learned.
-    pub fn unvalued(types: usize, items: usize, thresholds: Table) -> Result<Self> {
+    pub fn unvalued(types: usize, items: usize, thresholds: Table, sale: Sale) -> Result<Self> {
         let mut values = Table::default();
         values.supply(&vec![0.0; items]);
         let unknowns = Some(Unknowns { columns: 1, len: items, are_priced: true });
-        Ok(Self { unknowns, ..Self::new(types, items, thresholds, values, false)? })
+        Ok(Self { unknowns, ..Self::new(types, items, thresholds, values, false, sale)? })
     }
 
     fn set_prices(&mut self) -> Result<()> {
         let thresholds = self.thresholds.values();
         self.bundles.iter_mut().for_each(Bundles::note_new_thresholds);
-        self.levels.set(thresholds, self.types, self.thresholds.is_linear())
+        self.levels.set(thresholds, self.types, self.thresholds.is_linear(), self.sale)
     }
 
     fn subtract_prices(&mut self) {
         let thresholds = self.thresholds.values();
         let values = self.values.values();
         if let Some(bundles) = &mut self.bundles {
-            bundles.set_earnings(values, thresholds);
-            self.scale = half_range(&bundles.earnings);
+            bundles.set_earnings(values, self.pace, thresholds);
+            self.scale = half_range(&bundles.earnings) + 0.5 * self.levels.most_premium();
             return;
         }
         let items = self.items;
@@ -105,18 +123,34 @@ impl Auction {
             let mut profits = 0.0;
             let tables = values[kind * stride..][..items].iter().zip(&thresholds[kind * items..]);
             for (gain, (value, price)) in self.gains[kind * items..].iter_mut().zip(tables) {
-                *gain = value - price;
+                *gain = self.pace * value - price;
                 losses += smaller(*gain, 0.0);
                 profits += larger(*gain, 0.0);
             }
             (low, high) = (smaller(losses, low), larger(profits, high));
         }
-        self.scale = 0.5 * (high - low);
+        self.scale = 0.5 * (high - low + self.levels.most_premium());
         self.sifted = false;
     }
 
     fn is_constant(&self) -> bool {
         self.thresholds.is_constant() && self.values.is_constant()
+    }
+
+    /// The value of an item or of a bundle against a type, at the current pace.
+    fn value(&self, kind: usize, index: usize) -> f64 {
+        let values = self.values.values();
+        let count = if self.bundles.is_some() { 1 << self.items } else { self.items };
+        self.pace * values[if values.len() == count { index } else { kind * count + index }]
+    }
+
+    /// The value of what some bids win against a type.
+    fn worth(&self, kind: usize, won: &[u32]) -> f64 {
+        if self.bundles.is_some() {
+            return self.value(kind, won[0] as usize);
+        }
+        let items = (0..self.items).filter(|&item| super::holds(won, item));
+        items.fold(0.0, |sum, item| sum + self.value(kind, item))
     }
 
     fn words(&self) -> usize {
@@ -126,7 +160,8 @@ impl Auction {
 
 impl Problem for Auction {
     fn shape(&self) -> Shape {
-        let varies = if self.is_constant() { Varies::Nothing } else { Varies::Responses };
+        let varies =
+            if self.is_constant() && !self.is_paced { Varies::Nothing } else { Varies::Responses };
         Shape {
             types: self.types,
             strategy_len: self.items,
@@ -149,13 +184,7 @@ impl Problem for Auction {
     }
 
     fn check_strategy(&self, name: &str, strategy: &[f64]) -> Result<()> {
-        let given = strategy.len();
-        let items = self.items;
-        ensure!(given == items, "{name} must have {items} bids, one per item, but has {given}");
-        check_numbers(name, strategy)?;
-        let least = strategy.iter().copied().fold(0.0, f64::min);
-        ensure!(least >= 0.0, "{name} must hold non-negative bids, but holds {least:?}");
-        Ok(())
+        self.sale.check(name, strategy, self.items)
     }
 
     fn assess(&self, strategy: &[f64], outlook: &mut Outlook) {
@@ -175,7 +204,9 @@ impl Problem for Auction {
             for (item, (bid, price)) in strategy.iter().zip(prices).enumerate() {
                 won[item / 32] |= u32::from(bid >= price) << (item % 32);
             }
-            *utility = if let Some(bundles) = &self.bundles {
+            *utility = if self.sale.payment == Payment::First {
+                self.worth(kind, won) - self.payment(kind, strategy)
+            } else if let Some(bundles) = &self.bundles {
                 bundles.earnings[(kind << items) + won[0] as usize]
             } else {
                 let terms = strategy.iter().zip(prices).zip(&self.gains[kind * items..]);
@@ -202,6 +233,10 @@ impl Problem for Auction {
         Some(self)
     }
 
+    fn bidding(&mut self) -> Option<&mut dyn Bidding> {
+        Some(self)
+    }
+
     fn unknown_payoffs(&mut self) -> Option<&mut dyn UnknownPayoffs> {
         self.unknowns.is_some().then_some(self)
     }
@@ -221,7 +256,7 @@ impl Rules for Auction {
 
     fn explain(&self, outlook: &Outlook, response: &[u32], event: &mut Event) -> Result<()> {
         let words = self.words();
-        ensure!(response.len() == words, "response must be a bundle of the {} items", self.items);
+        check_bundle(response, self.items)?;
         if let [word] = *response {
             event.set(self.types, |kind| outlook.responses[kind], word);
         } else {

@@ -35,7 +35,7 @@ impl Methods for Auction {
             // With values that add up, the best bid on an item does not depend on the others.
             for (mix, bids) in wanted {
                 for (item, bid) in bids.iter_mut().enumerate() {
-                    *bid = levels.best_bid(item, |kind| mix[kind] * gains[kind * *items + item]);
+                    *bid = levels.best_bid(item, mix, |kind| gains[kind * *items + item]);
                 }
             }
             return true;

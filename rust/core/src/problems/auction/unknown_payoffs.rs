@@ -2,9 +2,9 @@
 
 use super::Auction;
 use crate::Result;
-use crate::numeric::{Rng, dot, larger, smaller};
-use crate::problems::UnknownPayoffs;
+use crate::numeric::{Rng, dot, larger};
 use crate::problems::unknown_payoffs::needed;
+use crate::problems::{Bidding, UnknownPayoffs, holds};
 use crate::round::{Decision, UtilityTerms};
 
 /// Random values go up to this many times an item's highest threshold.
@@ -23,11 +23,8 @@ impl UnknownPayoffs for Auction {
         }
     }
 
-    /// What each item would cost against each type. Whoever the rival, that is at most the bid.
     fn terms(&self, strategy: &[f64], out: &mut Vec<f64>) {
-        let offers = self.thresholds.values().iter().zip(strategy.iter().cycle());
-        out.clear();
-        out.extend(offers.map(|(&price, &bid)| smaller(price, bid)));
+        self.payment_terms(strategy, out);
     }
 
     fn read(
@@ -40,8 +37,7 @@ impl UnknownPayoffs for Auction {
         let UtilityTerms { column, shares, prices, .. } = out;
         *column = Some(0);
         shares.clear();
-        shares
-            .extend((0..self.items).map(|item| f64::from(response[item / 32] >> (item % 32) & 1)));
+        shares.extend((0..self.items).map(|item| f64::from(u8::from(holds(response, item)))));
         prices.clear();
         prices.extend(terms.chunks_exact(self.items).map(|costs| dot(costs, shares)));
         Ok(())

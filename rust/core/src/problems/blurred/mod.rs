@@ -6,7 +6,8 @@ mod solve;
 use solve::ClimbScratch;
 
 use crate::problems::{
-    Answers, Enumerate, Followers, Problem, Rules, Shape, Solve, Teams, UnknownPayoffs, Varies,
+    Answers, Bidding, Enumerate, Followers, Problem, Rules, Shape, Solve, Teams, UnknownPayoffs,
+    Varies,
 };
 use crate::regions::Spread;
 use crate::round::{Menu, Outlook};
@@ -117,6 +118,10 @@ impl Problem for Blurred {
         self.sharp.expect_draws();
         self.shape = Shape { answers: self.shape.answers, ..self.sharp.shape() };
         self.listing = Menu::default();
+    }
+
+    fn bidding(&mut self) -> Option<&mut dyn Bidding> {
+        self.sharp.bidding()
     }
 
     fn unknown_payoffs(&mut self) -> Option<&mut dyn UnknownPayoffs> {

@@ -278,6 +278,8 @@ where
             mix: models::Mix::of(&*mix),
             rates: None,
             attacker: None,
+            prices: Vec::new(),
+            purse: None,
             payoffs,
             tables,
             player,

@@ -16,7 +16,7 @@ record!(Outlook for round::Outlook {
 record!(Commitment for round::Decision {
     strategy: Vec<f64>, outlook: Outlook, action: Option<usize>, patrol: Vec<u32>,
     probability: Option<f64>, factors: Option<Factors>, memo: Vec<f64>, context: Option<Vec<f64>>,
-    terms: Vec<f64>, number: Option<u64>,
+    terms: Vec<f64>, expected_payment: Option<f64>, number: Option<u64>,
 });
 
 #[derive(Serialize, Deserialize)]

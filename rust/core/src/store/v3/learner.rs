@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Calendar;
 use super::assurance::{ConfidenceSet, MixChange};
 use super::bandits::Bandit;
+use super::bids::{Prices, Purse};
 use super::incidents::{Attacker, Rates};
 use super::models::{Mix, Payoffs, Tables};
 use crate::Result;
@@ -21,6 +22,9 @@ pub struct Learner {
     pub mix: Mix,
     pub rates: Option<Rates>,
     pub attacker: Option<Attacker>,
+    #[serde(default)]
+    pub prices: Vec<Prices>,
+    pub purse: Option<Purse>,
     pub payoffs: Option<Payoffs>,
     pub tables: Option<Tables>,
     pub confidence: Option<Box<ConfidenceSet>>,
@@ -114,6 +118,8 @@ impl Take for Learner {
             mix: Mix::of(mix),
             rates: rates.map(Rates::of),
             attacker: live.models.attacker.as_deref().map(Attacker::of),
+            prices: Record::of(&live.models.prices),
+            purse: live.purse.as_deref().map(Purse::of),
             payoffs: live.models.payoffs.as_deref().map(Payoffs::of),
             tables: live.models.tables.as_deref().map(Tables::of),
             confidence: Record::of(&live.models.confidence),
@@ -155,6 +161,11 @@ impl Restore for Learner {
         let attacker = attacker.map(|(saved, current)| saved.replacing(current)).transpose()?;
         let payoffs = self.payoffs.zip(live.models.payoffs.as_deref());
         let payoffs = payoffs.map(|(saved, current)| saved.replacing(current)).transpose()?;
+        check_state(self.prices.len() == live.models.prices.len())?;
+        self.prices.iter().try_for_each(Prices::check)?;
+        check_state(self.purse.is_some() == live.purse.is_some())?;
+        let purse = self.purse.zip(live.purse.as_deref());
+        let purse = purse.map(|(saved, current)| saved.replacing(current)).transpose()?;
         let mut tables: Option<Box<TableModel>> = None;
         if let Some(saved) = self.tables {
             saved.restore(tables.insert(new_tables(live)?))?;
@@ -165,9 +176,12 @@ impl Restore for Learner {
             payoffs,
             tables,
             attacker,
+            prices: self.prices.live(),
             confidence: self.confidence.live(),
             change: self.change.live(),
         };
+        live.write_prices();
+        live.purse = purse;
         live.trust = Trust {
             stance,
             responses: self.responses,

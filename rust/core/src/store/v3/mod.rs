@@ -5,6 +5,7 @@
 mod arms;
 pub mod assurance;
 pub mod bandits;
+mod bids;
 mod decision;
 mod incidents;
 pub mod learner;

@@ -1,0 +1,44 @@
+//! At first price, a bid that is only won or lost says nothing of other bids. So a falling share of
+//! them is moved at random.
+
+use super::Occasion;
+use crate::models::PriceModel;
+use crate::numeric::{larger, smaller};
+use crate::problems::{Market, PriceScale};
+use crate::settings::SETTINGS;
+
+/// A move is from one level to this many octaves, evenly on a logarithmic scale.
+const OCTAVES: f64 = 2.0;
+
+/// No bid passes its item's value at the current pace, and the first one does not pass `opening`.
+pub fn explore_bids(
+    models: &[PriceModel],
+    market: &Market,
+    opening: f64,
+    Occasion { exploration, rng, .. }: Occasion,
+    bids: &mut [f64],
+) {
+    let levels = PriceScale::CELLS as f64;
+    for (item, (model, bid)) in models.iter().zip(bids).enumerate() {
+        if market.curves[item].is_empty() {
+            *bid = market.round_down(smaller(*bid, opening));
+            continue;
+        }
+        let unseen = model.censored / larger(model.rounds, f64::MIN_POSITIVE);
+        let share = unseen * SETTINGS.bid_moves / libm::cbrt(model.rounds + 1.0);
+        if rng.uniform() >= smaller(exploration * share, 0.5) {
+            continue;
+        }
+        let ceiling = market.ceiling(item);
+        let cells = libm::pow(OCTAVES * levels, rng.uniform()) as u64;
+        let cell = PriceScale::cell(*bid);
+        let moved = match rng.below(2) {
+            _ if *bid == 0.0 => rng.uniform() * ceiling,
+            0 => PriceScale::edge(cell.saturating_sub(cells)),
+            _ => PriceScale::edge(cell + cells),
+        };
+        // A move that would pass the value ends somewhere below it.
+        let within = if moved > ceiling { *bid + rng.uniform() * (ceiling - *bid) } else { moved };
+        *bid = market.round_down(smaller(within, ceiling));
+    }
+}
