@@ -42,3 +42,30 @@ def earnings(bids, thresholds, bundle_values):
 
 def all_bids(choices, items):
     return np.array(list(itertools.product(choices, repeat=items)))
+
+
+def with_every_outcome(seed, form, payment="first", types=4, items=3):
+    """Whole thresholds, so that ties and zeros are common."""
+    rng = np.random.default_rng(seed)
+    thresholds = rng.integers(0, 7, (types, items)) * rng.choice([1, 0.37])
+    rows = (types,) if "type" in form else ()
+    max_bid = rng.choice([None, 2.0])
+    holds = np.arange(2**items)[:, None] >> np.arange(items) & 1
+    if "items" in form:
+        values = rng.uniform(-1, 9, (*rows, items))
+        given, bundles = {"item_values": values}, values @ holds.T
+    else:
+        bundles = rng.uniform(-1, 6, (*rows, 2**items)) * np.maximum(holds.sum(axis=1), 0.2)
+        given = {"bundle_values": bundles}
+    auction = sk.Auction(thresholds, payment=payment, max_bid=max_bid, **given)
+    bundles = np.broadcast_to(bundles, (types, 2**items))
+
+    def outcome(bids):
+        """The value won and the payment, against each type."""
+        won = np.asarray(bids) >= thresholds
+        paid = won * (bids if payment == "first" else thresholds)
+        return bundles[np.arange(types), won @ 2 ** np.arange(items)], paid.sum(axis=1)
+
+    levels = [{0, *column[column <= (max_bid or np.inf)]} for column in thresholds.T]
+    every = np.array([outcome(np.array(bids)) for bids in itertools.product(*levels)])
+    return auction, outcome, every, rng.dirichlet(np.ones(types))

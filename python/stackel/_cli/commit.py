@@ -244,6 +244,7 @@ def _print_json(state: State, number: int, decision: Decision, facts: dict[str, 
             "action": entry["action"],
             "open_rounds": state.open_rounds,
             **{key: entry[key] for key in ("context_row", "teams", "closed") if key in entry},
+            **plans.budget_fact(state),
             **facts,
         }
     )
@@ -266,6 +267,7 @@ def _print_lines(state: State, number: int, decision: Decision, facts: dict[str,
             decision.strategy, names.actions, _SHOWN_ENTRIES
         )
     rows["Action"] = plans.describe_action(names, entry["action"])
+    rows["Budget left"] = plans.describe_budget(state)
     rows["Also open"] = plans.describe_rounds([n for n in state.open_rounds if n != number])
     lines = [f"{names.title}, round {number:,}", "", *labelled(rows)]
     print_lines([*lines, *(_cover_lines(state, entry) if names.sites else ())])

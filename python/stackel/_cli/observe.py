@@ -4,7 +4,7 @@ import argparse
 from datetime import date
 from typing import Any
 
-from .._input.names import find_name, listing
+from .._input.names import find_name, listing, quote
 from .._input.warn import warn_user
 from . import summary
 from .daily import plans, typed
@@ -14,7 +14,7 @@ from .daily.outcomes import Teacher
 from .daily.replay import replay
 from .daily.state import State, changing, is_observed
 from .daily.utilities import check_utility
-from .options import finite, whole
+from .options import finite, named_number, whole
 from .output import labelled, print_json, print_lines, reporting
 
 HELP = "record what happened in an open round, and learn from it"
@@ -41,6 +41,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--utility", metavar="X", type=finite, help="what you earned; default: by your payoffs")
     add("--seen", metavar="NAME", help="in persuasion, the state in which you signalled")
+    add(
+        "--price",
+        metavar="ITEM=PRICE",
+        type=named_number,
+        nargs="+",
+        action="extend",
+        help="in an auction, each highest rival bid that you saw",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -76,6 +84,7 @@ def run(arguments: argparse.Namespace) -> None:
         "types": state.names.type_names,
         "type_probabilities": state.learner.type_probabilities,
         "open_rounds": state.open_rounds,
+        **plans.budget_fact(state),
         "notes": notes,
     }
     with reporting(f"round {number:,} was observed"):
@@ -87,7 +96,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _check_arguments(arguments: argparse.Namespace) -> None:
     if arguments.found is not None:
-        for name in ("response", "utility", "seen"):
+        for name in ("response", "utility", "seen", "price"):
             if getattr(arguments, name) is not None:
                 raise ValueError(
                     f"--found counts any number of incidents, so it takes no --{name}, "
@@ -95,6 +104,8 @@ def _check_arguments(arguments: argparse.Namespace) -> None:
                 )
     elif arguments.went is not None:
         raise ValueError("--went needs --found, which alone says that nothing was found")
+    elif arguments.price is not None and arguments.response is None:
+        raise ValueError("--price needs --response: the items won, or none")
     elif arguments.response is None and arguments.utility is None:
         raise ValueError("give --response, or at least --utility; or --found, for any incidents")
 
@@ -162,9 +173,34 @@ def _read_response(state: State, entry: Entry, arguments: argparse.Namespace) ->
     if arguments.response is None:
         return outcome
     outcome["response"] = typed.read_response(names, arguments.response)
+    if arguments.price is not None:
+        outcome["price"] = _read_prices(state, entry, outcome["response"], arguments.price)
     if names.kind == "persuasion" and seen is None and len(set(entry["action"].values())) > 1:
         raise ValueError(f"--seen must name the state that you saw: {listing(names.actions)}")
     return outcome if seen is None else outcome | {"seen": seen}
+
+
+def _read_prices(
+    state: State, entry: Entry, won: Any, given: list[tuple[str, float]]
+) -> dict[str, float]:
+    if state.names.kind != "auction":
+        raise ValueError("--price names an item, and only an auction has items")
+    items, prices = state.names.actions, dict[str, float]()
+    for name, price in given:
+        item = items[find_name("--price", "item", name, items)]
+        bid = entry["action"].get(item, 0.0)
+        if item in prices:
+            raise ValueError(f"--price gives more than one price for {quote(item)}")
+        if price < 0:
+            raise ValueError(f"--price: that of {quote(item)} is negative")
+        if price > bid if item in won else price < bid:
+            outcome = "won" if item in won else "lost"
+            raise ValueError(
+                f"--price contradicts --response: {quote(item)} was {outcome} with the bid "
+                f"{bid!r}, but its price is {price!r}"
+            )
+        prices[item] = price
+    return prices
 
 
 def _impossible(state: State) -> int:
@@ -179,6 +215,7 @@ def _as_lines(state: State, report: dict[str, Any]) -> list[str]:
     rows = {
         "Date": report["date"],
         **plans.describe_outcome(report),
+        "Budget left": plans.describe_budget(state),
         "Still open": plans.describe_rounds(state.open_rounds),
     }
     lines = [f"{state.names.title}, round {report['round']:,}", "", *labelled(rows)]

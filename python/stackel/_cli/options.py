@@ -83,11 +83,12 @@ def add_context(parser: argparse.ArgumentParser, help: str, *, several: bool = F
     """Add `--context FEATURE=VALUE`. With `several`, more settings may follow one flag."""
     how: dict[str, Any] = {"action": "extend", "nargs": "+"} if several else {"action": "append"}
     parser.add_argument(
-        "--context", metavar="FEATURE=VALUE", type=_setting, default=[], help=help, **how
+        "--context", metavar="FEATURE=VALUE", type=named_number, default=[], help=help, **how
     )
 
 
-def _setting(text: str) -> tuple[str, float]:
+def named_number(text: str) -> tuple[str, float]:
+    """The type of `NAME=VALUE`."""
     name, _, value = text.rpartition("=")
     with suppress(argparse.ArgumentTypeError):
         if name:

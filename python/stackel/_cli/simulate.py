@@ -70,10 +70,13 @@ def run(arguments: argparse.Namespace) -> None:
             "feature is constant; add one that is always 1, or use --learner response",
             stacklevel=1,
         )
-    names = dict.fromkeys([arguments.learner, "random"])
+    has_budget = scenario.budget is not None
+    if has_budget and arguments.learner == "random":
+        raise ValueError("--learner random keeps no budget, and the scenario has one")
+    names = dict.fromkeys([arguments.learner, *["random"] * (not has_budget)])
     players = [_player(scenario, name, arguments.seed) for name in names]
     runs = _play(scenario, players, arguments.seed, checkpoint)
-    played, random = runs[0], runs[-1]
+    played, random = runs[0], None if has_budget else runs[-1]
     seconds = None if resumes else played.seconds
 
     result = summary.Result(scenario, arguments.learner, arguments.seed, players[0], played, random)
@@ -140,20 +143,22 @@ def _play(
 
 
 def _draw(result: summary.Result, path: Path) -> None:
-    runs = {result.name: result.run, "random": result.random}
     scenario, problem = result.scenario, result.scenario.problem
-    has_map = isinstance(problem, CoverageGame)
-    with figures.drawing(path, scenario.title, 1 + len(runs) + has_map) as panels:
+    has_mix = result.name != "random" and scenario._has_tables
+    has_last = isinstance(problem, CoverageGame) or result.run.spend is not None
+    with figures.drawing(path, scenario.title, 2 + has_mix + has_last) as panels:
+        if result.run.spend is not None:
+            result.run.plot("spend", ax=panels[-1], labels=result.name)
         if isinstance(problem, CoverageGame):
             context = None if scenario._landmarks is None else scenario._landmarks[0]
             # A copy, so that the picture shows the first plan of the summary.
             problem.plot(
                 copy.deepcopy(result.learner).commit(context), scenario._map, ax=panels[-1]
             )
-        for name, played in runs.items():
+        for name, played in result.runs.items():
             played.plot("regret", ax=panels[0], labels=name)
             played.plot("utility", ax=panels[1], labels=name)
-        if result.name != "random":
+        if has_mix:
             result.run.plot("type_probabilities", ax=panels[2], labels=result.scenario.type_names)
 
 

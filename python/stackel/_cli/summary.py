@@ -28,7 +28,12 @@ class Result(NamedTuple):
     seed: int
     learner: Agent
     run: Run
-    random: Run
+    random: Run | None
+    """Random play keeps no budget, so it is no yardstick for a learner that has one."""
+
+    @property
+    def runs(self) -> dict[str, Run]:
+        return {self.name: self.run} | ({} if self.random is None else {"random": self.random})
 
 
 def as_object(result: Result) -> dict[str, object]:
@@ -37,14 +42,15 @@ def as_object(result: Result) -> dict[str, object]:
         "rounds": result.run.rounds[-1],
         "utility": result.run.utility[-1],
         "regret": result.run.regret[-1],
-        "random_utility": result.random.utility[-1],
-        "random_regret": result.random.regret[-1],
+        "random_utility": result.random and result.random.utility[-1],
+        "random_regret": result.random and result.random.regret[-1],
+        **({} if result.run.spend is None else {"spend": result.run.spend[-1]}),
         "exact": result.run.exact,
         "learner": result.name,
         "seed": result.seed,
         "types": result.scenario.type_names,
         "type_probabilities": _estimate(result),
-        "type_intervals": result.run.type_intervals,
+        "type_intervals": result.run.type_intervals if result.scenario._has_tables else None,
         **({"type_probabilities_by_feature": moves} if (moves := _moves(result)) else {}),
         **({"refuted_at": number} if (number := _refuted_at(result)) else {}),
     }
@@ -66,16 +72,19 @@ def as_lines(result: Result, seconds: float | None) -> list[str]:
 
 
 def _estimate(result: Result) -> Any:
-    return None if result.name == "random" else result.learner.type_probabilities
+    has_mix = result.name != "random" and result.scenario._has_tables
+    return result.learner.type_probabilities if has_mix else None
 
 
 def _regret(result: Result) -> list[str]:
-    runs = {result.name: result.run, "random": result.random}
+    runs = result.runs
     rows = [(name, amount(run.utility[-1]), amount(run.regret[-1])) for name, run in runs.items()]
-    regret, yardstick = result.run.regret[-1], result.random.regret[-1]
+    regret, yardstick = result.run.regret[-1], runs.get("random", result.run).regret[-1]
     heading = "Regret against the best fixed policy"
     if isinstance(result.scenario.types, Softmax):
         heading = "Regret against the best strategy for each round's mix"
+    if result.run.spend is not None:
+        heading = f"Regret against the best pace, having spent {amount(result.run.spend[-1])}"
     if len(runs) > 1 and yardstick > 0 and regret >= 0:
         heading += f": {regret / yardstick:.1%} of random play's"
     lines = [heading, *columns([("learner", "utility", "regret"), *rows], "<>>")]
@@ -173,7 +182,8 @@ def _mixes(result: Result) -> list[str]:
 def _commitments(result: Result) -> list[str]:
     """What the learner would do next: in a typical context, then with one feature high."""
     scenario, learner = result.scenario, result.learner
-    if result.name == "random":
+    # Under a budget, each example would hold some of the money that the next one needs.
+    if result.name == "random" or scenario.budget is not None:
         return []
     if scenario._landmarks is None:
         return ["Next commitment", f"  {_plan(scenario, learner.commit())}"]

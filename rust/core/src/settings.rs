@@ -72,13 +72,13 @@ settings! {
     rounds_after_change = 300.0,
 
     /// The prices that the prior is worth, spread evenly over the levels.
-    price_prior = 1.0,
+    price_prior = 4.0,
     /// The rounds that earlier prices stay worth, once a change has been found.
-    prices_after_change = 100.0,
+    prices_after_change = 1000.0,
     /// The rounds over which payments are compared with those expected, and the least that a pace is for.
     pace_memory = 1000.0,
     /// At first price, after `t` bids that were only won or lost, this over `∛t` of them are moved.
-    bid_moves = 1.0,
+    bid_moves = 0.7,
 
     /// The mean square of an optimist's radius on the mix, in standard errors.
     mix_radius = 2.0,

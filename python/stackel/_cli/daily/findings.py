@@ -12,7 +12,7 @@ from ..._problems.coverage import CoverageGame
 from ..._problems.security import security_game
 from . import trend
 from .journal import Entry
-from .plans import Cover
+from .plans import Cover, budget_fact
 from .state import State
 
 _INNER_KEYS = ("strategy", "is_utility_given")
@@ -38,6 +38,7 @@ def findings(state: State) -> dict[str, Any]:
         "type_intervals": learner.type_intervals(),
         "doubts_tables": learner.doubts_tables,
         "deterrence": deterrence and {"estimate": deterrence[0], "interval": deterrence[1:]},
+        **budget_fact(state),
     }
     return report | (_by_site(state, days) if state.names.sites else _by_response(state))
 

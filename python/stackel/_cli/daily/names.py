@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._files.scenario import UNKNOWN_TYPE, Scenario
+from ..._files.scenario import UNKNOWN_TYPES, Scenario
 from ..._input.positions import Positions
 
 
@@ -25,8 +25,10 @@ class Names(NamedTuple):
     @classmethod
     def of(cls, scenario: Scenario) -> Names:
         places = scenario._map
-        # Attackers without tables are one type, however many the scenario's world has.
-        types = list(scenario.type_names) if scenario._has_tables else [UNKNOWN_TYPE]
+        # Followers without tables are one type, however many the scenario's world has.
+        types = (
+            list(scenario.type_names) if scenario._has_tables else [UNKNOWN_TYPES[scenario.kind]]
+        )
         return cls(
             scenario.title,
             scenario.kind,

@@ -13,7 +13,7 @@ from ..._storage.objects import decode, encode
 from .names import Names
 from .state import State, as_decision
 
-_SETTINGS = ("discount", "follower_error", "contextual_types")
+_SETTINGS = ("discount", "follower_error", "contextual_types", "budget", "horizon")
 
 
 def starting_point(state: State) -> tuple[Learner, dict[int, Decision]]:

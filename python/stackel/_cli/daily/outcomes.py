@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
 from ..._learning.learner import Learner
-from ..._learning.outcomes import only_utility
+from ..._learning.outcomes import as_bill, only_utility, settle_bids
 from ..._problems.auction import AuctionDecision
 from ..._problems.coverage import CoverageGame
 from ..._problems.decision import Decision
@@ -33,6 +34,8 @@ class Teacher:
             return None, True
         response, owners = self.response(decision, entry)
         utility = entry["utility"]
+        if "price" in entry or self._learner.problem._learns_prices:
+            return self._teach_bids(decision, entry, response), True
         if not entry["is_utility_given"]:
             try:
                 utility = self._settle(decision, entry, response, owners)
@@ -48,6 +51,19 @@ class Teacher:
         )
         self._learner.observe(decision, utility, None if is_mistaken else response)
         return utility, not is_mistaken
+
+    def _teach_bids(self, decision: Decision, entry: Entry, response: Any) -> float | None:
+        """Returns the utility, unless a price that was paid is not known."""
+        learner, problem = self._learner, self._learner.problem
+        utility: float | None = entry["utility"] if entry["is_utility_given"] else None
+        seen = entry.get("price", {})
+        price = [seen.get(item, math.nan) for item in self._names.actions]
+        trusts = not learner.doubts_tables
+        learner.observe(decision, utility, response, price=price if seen else None)
+        if utility is not None:
+            return utility
+        won, prices = as_bill(problem, lambda: decision.strategy, response, price)
+        return settle_bids(problem, decision, won, prices, trusts)
 
     def incidents(self, entry: Entry, decision: Decision | None = None) -> dict[str, Any]:
         """The arguments of `observe`, less any site that the scenario no longer has."""

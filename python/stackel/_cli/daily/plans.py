@@ -86,7 +86,24 @@ def describe_outcome(outcome: Entry) -> dict[str, str]:
     if isinstance(response, list):
         response = ", ".join(response) or "won nothing"
     parts = {} if response is None else {"Response": response}
-    return parts | {"Utility": amount(outcome["utility"])}
+    if prices := outcome.get("price"):
+        parts["Price"] = ", ".join(f"{amount(price)} for {item}" for item, price in prices.items())
+    return parts | ({} if outcome["utility"] is None else {"Utility": amount(outcome["utility"])})
+
+
+def budget_fact(state: State) -> dict[str, float]:
+    """What a JSON report says of the budget, if there is one."""
+    left = state.learner.budget_left
+    return {} if left is None else {"budget_left": left}
+
+
+def describe_budget(state: State) -> str | None:
+    """What is neither paid nor held for an open round."""
+    if (allowance := state.learner._allowance) is None:
+        return None
+    budget, horizon = allowance
+    end = -(-len(state.history) // horizon) * horizon
+    return f"{amount(budget_fact(state)['budget_left'])} of {amount(budget)}, until round {end:,}"
 
 
 def _describe_counts(counts: dict[str, int]) -> str:

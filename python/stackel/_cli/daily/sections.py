@@ -29,7 +29,8 @@ def overview(state: State, report: dict[str, Any]) -> str:
     if report["past_days"]:
         parts.append(f"after {counted(report['past_days'], 'day')} of history")
     still_open = plans.describe_rounds(state.open_rounds) or "none"
-    return f"{', '.join(parts)}. Open: {still_open}."
+    budget = plans.describe_budget(state)
+    return f"{', '.join(parts)}. Open: {still_open}." + f" Budget left: {budget}." * bool(budget)
 
 
 def sections(state: State, report: dict[str, Any]) -> list[Section]:

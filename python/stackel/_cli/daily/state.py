@@ -19,7 +19,7 @@ from . import sources
 from .journal import Entry, Journal
 from .names import Names
 
-OUTCOME_KEYS = ("response", "seen", "utility", "is_utility_given", "found", "went")
+OUTCOME_KEYS = ("response", "seen", "utility", "is_utility_given", "found", "went", "price")
 
 
 @dataclass

@@ -34,8 +34,8 @@ KINDS: dict[str, Kind] = {
     "persuasion": persuasion.KIND,
 }
 
-UNKNOWN_TYPE = "attackers"
-"""The name of the one type of a scenario that gives no tables."""
+UNKNOWN_TYPES = {"security": "attackers", "auction": "rivals"}
+"""By kind, the name of the one type of a scenario that gives no tables."""
 
 _VERSION = 1
 _DEFAULT_ROUNDS = 10_000
@@ -74,7 +74,7 @@ class Scenario(Result):
             file gives none. With logits they are those of a typical context, or else of zeros.
         actions: the names along the first axis of a strategy.
         responses: for each type, the names of its actions.
-        follower_error, contextual_types, discount: the arguments of `Learner`.
+        follower_error, contextual_types, discount, budget, horizon: the arguments of `Learner`.
         positions: the argument of `CoverageGame.plot`, where a file of sites gives them: `(n, 2)`,
             or a mapping with the `longitude` and the `latitude`.
     """
@@ -95,6 +95,8 @@ class Scenario(Result):
     positions: Any = field(default=None, repr=False)
     contextual_types: bool = field(default=False, repr=False)
     discount: float = field(default=1.0, repr=False)
+    budget: float | None = field(default=None, repr=False)
+    horizon: int | None = field(default=None, repr=False)
     _in_degrees: bool = field(default=False, repr=False)
     _prior: Floats | None = field(default=None, repr=False)
     """The probabilities, if the file gives them for the types that the learner knows."""
@@ -104,7 +106,9 @@ class Scenario(Result):
     @property
     def _has_tables(self) -> bool:
         """Whether the learner is told of the types."""
-        return not isinstance(self.problem, CoverageGame) or self.problem._has_tables
+        if isinstance(self.problem, CoverageGame):
+            return self.problem._has_tables
+        return not self.problem._learns_prices
 
     @property
     def _map(self) -> Positions | None:
@@ -122,6 +126,8 @@ class Scenario(Result):
             discount=self.discount,
             follower_error=self.follower_error,
             contextual_types=self.contextual_types,
+            budget=self.budget,
+            horizon=self.horizon,
         )
 
     def describe(self, strategy: ArrayLike) -> str:
@@ -175,14 +181,16 @@ def read_with_overrides(
         top.allow(_KEYS + KINDS[kind].keys)
 
         types, has_tables = _read_types(top, KINDS[kind]), "types" in top
-        names = top.distinct("types", [entry.text("name") for entry in types]) or (UNKNOWN_TYPE,)
+        names = top.distinct("types", [entry.text("name") for entry in types]) or (
+            UNKNOWN_TYPES[kind],
+        )
         features = top.names("features", MAX_FEATURES) if "features" in top else ()
         settings = read_errors(top, kind, "rationality" in KINDS[kind].keys, given)
         parts = Parts(top, types, features, ties, Path(path).parent, settings.rationality)
         if has_tables:
             declared = KINDS[kind].build(parts)
         else:
-            _check_without_tables(top, settings, bool(types))
+            _check_without_tables(top, settings, UNKNOWN_TYPES[kind], bool(types))
             declared = KINDS[kind].build(parts._replace(types=[]))
         truth = _true_followers(KINDS[kind], parts, settings) or declared
 
@@ -213,6 +221,7 @@ def read_with_overrides(
             positions=declared.places and declared.places.positions,
             contextual_types=top.flag("contextual_types", False),
             discount=_read_discount(top),
+            **auction.read_allowance(top),
             _in_degrees=declared.places is not None and declared.places.in_degrees,
             _prior=probabilities if has_tables and "probability" in types[0] else None,
             _files=() if is_built_in else (os.fspath(path), *map(str, declared.files)),
@@ -233,15 +242,17 @@ def _read_types(top: document.Section, kind: Kind) -> list[document.Section]:
     return [entries.section(key, keys) for key in entries]
 
 
-def _check_without_tables(top: document.Section, settings: Errors, has_world: bool) -> None:
+def _check_without_tables(
+    top: document.Section, settings: Errors, who: str, has_world: bool
+) -> None:
     """Refuse the settings that are about tables which the scenario does not have."""
     told = {"rationality": settings.rationality, "follower_error": settings.follower_error}
     told["contextual_types"] = top.flag("contextual_types", False) or None
     for key, value in told.items():
         if value is not None:
-            top.fail(key, "unused, as without [[types]] the attackers are learned from incidents")
+            top.fail(key, f"unused, as without [[types]] the {who} are learned from the outcomes")
     if not has_world and (settings.world_error, settings.world_rationality) != (None, None):
-        top.fail("world", "it has no attackers; list them as [[world.types]]")
+        top.fail("world", f"it has no {who}; list them as [[world.types]]")
 
 
 def _true_followers(kind: Kind, parts: Parts, settings: Errors) -> Declared | None:

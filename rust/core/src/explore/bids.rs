@@ -2,13 +2,14 @@
 //! them is moved at random.
 
 use super::Occasion;
-use crate::models::PriceModel;
+use crate::models::{ChangeTest, PriceModel};
 use crate::numeric::{larger, smaller};
 use crate::problems::{Market, PriceScale};
 use crate::settings::SETTINGS;
 
 /// A move is from one level to this many octaves, evenly on a logarithmic scale.
 const OCTAVES: f64 = 2.0;
+const MOST_MOVES: f64 = 0.5;
 
 /// No bid passes its item's value at the current pace, and the first one does not pass `opening`.
 pub fn explore_bids(
@@ -26,7 +27,10 @@ pub fn explore_bids(
         }
         let unseen = model.censored / larger(model.rounds, f64::MIN_POSITIVE);
         let share = unseen * SETTINGS.bid_moves / libm::cbrt(model.rounds + 1.0);
-        if rng.uniform() >= smaller(exploration * share, 0.5) {
+        // Where the market seems to have moved, more moves soon settle it.
+        let is_suspect = model.on_wins.iter().any(ChangeTest::is_suspect);
+        let share = if is_suspect { unseen } else { share };
+        if rng.uniform() >= smaller(exploration * share, MOST_MOVES) {
             continue;
         }
         let ceiling = market.ceiling(item);

@@ -16,6 +16,7 @@ use crate::settings::SETTINGS;
 
 /// Past this many levels, the lowest two become one.
 pub const MAX_LEVELS: usize = 1024;
+pub const CHANCE_RANGES: usize = 3;
 /// The counts are fitted again when they have grown by this share, and after at most so many rounds.
 const GROWTH: f64 = 1.0 / 32.0;
 const LONGEST_PAUSE: f64 = 64.0;
@@ -39,7 +40,8 @@ pub struct PriceModel {
     /// The rounds since the last fit, and the discount that the counts are yet to get.
     pub(crate) unfitted: f64,
     pub(crate) pending: f64,
-    pub(crate) on_wins: ChangeTest,
+    /// One test for each range of the chance to win, so that the usual bids do not drown the rare ones.
+    pub(crate) on_wins: Vec<ChangeTest>,
     pub(crate) on_prices: ChangeTest,
     pub(crate) newton: Newton,
 }
@@ -52,7 +54,7 @@ impl Default for PriceModel {
             censored: 0.0,
             unfitted: 0.0,
             pending: 1.0,
-            on_wins: ChangeTest::default(),
+            on_wins: vec![ChangeTest::default(); CHANCE_RANGES],
             on_prices: ChangeTest::default(),
             newton: Newton::default(),
         }
@@ -78,7 +80,8 @@ impl PriceModel {
         // The estimate's own error keeps a rare outcome from counting for too much.
         let variance = larger(chance * (1.0 - chance), 0.0) + 1.0 / (self.rounds + 1.0);
         let residual = (f64::from(u8::from(quote.is_won)) - chance) / variance.sqrt();
-        let mut is_refuted = self.on_wins.bet_on_residual(residual);
+        let range = ((chance * CHANCE_RANGES as f64) as usize).min(CHANCE_RANGES - 1);
+        let mut is_refuted = self.on_wins[range].bet_on_residual(residual);
         if let Some(price) = quote.price.filter(|_| quote.is_won && chance > 0.0) {
             // Among the prices that the bid beats, this one's rank is uniform.
             let below = curve.prospect(sale.payment, level_of(price, sale).next_down()).value;
@@ -87,7 +90,7 @@ impl PriceModel {
         }
         if is_refuted {
             self.fade(smaller(SETTINGS.prices_after_change / self.rounds, 0.5));
-            self.on_wins = ChangeTest::default();
+            self.on_wins.fill(ChangeTest::default());
             self.on_prices = ChangeTest::default();
             self.unfitted = LONGEST_PAUSE;
         }

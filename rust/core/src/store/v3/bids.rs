@@ -10,7 +10,7 @@ record!(Level for models::prices::Level { price: f64, exact: f64, won: f64, lost
 
 record!(Prices for models::PriceModel {
     levels: Vec<Level>, rounds: f64, censored: f64, unfitted: f64, pending: f64,
-    on_wins: ChangeTest, on_prices: ChangeTest;
+    on_wins: Vec<ChangeTest>, on_prices: ChangeTest;
     scratch: newton
 });
 
@@ -21,6 +21,7 @@ fn are_amounts(values: &[f64]) -> bool {
 impl Prices {
     pub fn check(&self) -> Result<()> {
         let levels = &self.levels;
+        check_state(self.on_wins.len() == models::prices::CHANCE_RANGES)?;
         check_state(levels.len() <= models::prices::MAX_LEVELS)?;
         check_state(levels.last().is_some_and(|last| last.price == f64::MAX))?;
         check_state(
