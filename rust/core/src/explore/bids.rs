@@ -2,9 +2,9 @@
 //! them is moved at random.
 
 use super::Occasion;
-use crate::models::{ChangeTest, PriceModel};
+use crate::models::PriceModel;
 use crate::numeric::{larger, smaller};
-use crate::problems::{Market, PriceScale};
+use crate::problems::{Market, Payment, PriceScale};
 use crate::settings::SETTINGS;
 
 /// A move is from one level to this many octaves, evenly on a logarithmic scale.
@@ -27,19 +27,20 @@ pub fn explore_bids(
         }
         let unseen = model.censored / larger(model.rounds, f64::MIN_POSITIVE);
         let share = unseen * SETTINGS.bid_moves / libm::cbrt(model.rounds + 1.0);
-        // Where the market seems to have moved, more moves soon settle it.
-        let is_suspect = model.on_wins.iter().any(ChangeTest::is_suspect);
-        let share = if is_suspect { unseen } else { share };
         if rng.uniform() >= smaller(exploration * share, MOST_MOVES) {
             continue;
         }
         let ceiling = market.ceiling(item);
         let cells = libm::pow(OCTAVES * levels, rng.uniform()) as u64;
         let cell = PriceScale::cell(*bid);
-        let moved = match rng.below(2) {
-            _ if *bid == 0.0 => rng.uniform() * ceiling,
-            0 => PriceScale::edge(cell.saturating_sub(cells)),
-            _ => PriceScale::edge(cell + cells),
+        // A bid that seldom loses has little to gain from a rise.
+        let chance = market.curves[item].prospect(Payment::First, *bid).value;
+        let moved = if *bid == 0.0 {
+            rng.uniform() * ceiling
+        } else if rng.uniform() < larger(chance, 0.5) {
+            PriceScale::edge(cell.saturating_sub(cells))
+        } else {
+            PriceScale::edge(cell + cells)
         };
         // A move that would pass the value ends somewhere below it.
         let within = if moved > ceiling { *bid + rng.uniform() * (ceiling - *bid) } else { moved };

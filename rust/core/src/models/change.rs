@@ -49,11 +49,6 @@ impl ChangeTest {
         self.stake(payouts).greatest() > ODDS
     }
 
-    /// Whether the bets have gone halfway to refuting the model.
-    pub fn is_suspect(&self) -> bool {
-        self.wealth.iter().any(|wealth| wealth * wealth > ODDS)
-    }
-
     /// Returns the wealth.
     #[inline(always)]
     fn stake(&mut self, payouts: Lanes) -> Lanes {
@@ -144,7 +139,7 @@ impl MixChange {
 
     /// Whether the responses have gone halfway to refuting the model.
     pub fn is_suspect(&self) -> bool {
-        self.on_types.iter().any(ChangeTest::is_suspect)
+        self.on_types.iter().flat_map(|test| test.wealth).any(|wealth| wealth * wealth > ODDS)
     }
 
     /// Returns whether a model is refuted by the round that it has just learned from.
