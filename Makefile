@@ -51,6 +51,8 @@ figures: build $(VENV)/.dev
 	$(BIN)/python benches/rough_payoffs.py
 	$(BIN)/python benches/beyond_the_paper.py
 	$(BIN)/python benches/real_data.py
+	$(BIN)/python benches/incidents.py
+	$(BIN)/python benches/bidding.py
 	$(BIN)/python benches/exactness.py
 	$(BIN)/python benches/long_runs.py
 	$(BIN)/python benches/reading.py

@@ -14,7 +14,7 @@ import numpy as np
 import regret
 from sklearn import datasets
 from support import bandit_tasks as tasks
-from support import beyond, by_hand, rough, soak
+from support import beyond, bidding, by_hand, poaching, rough, soak
 
 import stackel as sk
 
@@ -79,6 +79,49 @@ def table(seed, make, load):
     return 100 - 100 * np.mean([tasks.hits(make(run), rows, labels, run).mean() for run in runs])
 
 
+def parks(seed, world, rationality=1.0):
+    """The mean share of even cover's regret for a learner without tables, and the worst, in percent."""
+    shares = []
+    for own in seeds(seed, 8):
+        park = poaching.park(world, poaching.made_up_cells(own, 49), own)
+        shares.append(park.shares(sk.Learner(park.untabled(), rng=own), own, 730, rationality)[0])
+    return [100 * np.mean(shares), 100 * np.max(shares)]
+
+
+def raids(seed, kind):
+    """The mean regret against crowds that follow the context, or that change after 3,000 rounds."""
+    regrets = []
+    for own in seeds(seed, 8):
+        park = poaching.park("tastes", poaching.made_up_cells(own, 16), own)
+        game = sk.CoverageGame(*park.defender, resources=3)
+        tables = (park.scores - park.deterrence[:, None], park.scores)
+        weights = np.random.default_rng(own).normal(0, 1, (1, 16, 1)).repeat(3, axis=0)
+        tables = [sk.Linear(weights, table) for table in tables]
+        world = sk.CoverageGame(*park.defender, *tables, resources=3, rationality=1)
+        play = partial(sk.simulate, sk.Learner(game, rng=own), types=sk.Crowd(park.rates), rng=own)
+        if kind == "context":
+            regrets.append(play(sk.Uniform(-1, 1, size=1), rounds=300, world=world).regret[-1])
+            continue
+        for side, rounds in [(1, 3000), (-1, 1000)]:
+            moved = sk.CoverageGame(
+                *park.defender, *(t([side]) for t in tables), resources=3, rationality=1
+            )
+            run = play(None, rounds=rounds, world=moved)
+        regrets.append(run.regret[-1])
+    return np.mean(regrets)
+
+
+def bids(seed, payment):
+    """The percentage of hindsight's expected clicks that is lost, where prices halve midway."""
+    clicks = np.zeros(2)
+    for own in seeds(seed, 3):
+        _, prices, rates = bidding.made_up_log(own, 30_000)
+        prices[15_000:] /= 2
+        won = bidding.replay(bidding.bidder(payment, 3000, own), prices, rates, "paid") >= prices
+        clicks += rates[won].sum(), bidding.hindsight_clicks(prices, rates, 3000)
+    return 100 - 100 * clicks[0] / clicks[1]
+
+
 def oful(run):
     return sk.OFUL()
 
@@ -119,6 +162,13 @@ PROBES = {
     "rough_untold": partial(doubted, family=rough.standard, error=0.01, is_told=False),
     "rough_security": partial(doubted, family=rough.security, error=0.2, is_told=False),
     "rough_long": partial(soaked, family=soak.Family("game", "rough", options=("follower_error",))),
+    "park": partial(parks, world="worth"),
+    "park_tastes": partial(parks, world="tastes"),
+    "park_sharp": partial(parks, world="worth", rationality=None),
+    "raids_context": partial(raids, kind="context"),
+    "raids_change": partial(raids, kind="change"),
+    "bids_first": partial(bids, payment="first"),
+    "bids_second": partial(bids, payment="second"),
     "digits": partial(table, make=oful, load=datasets.load_digits),
     "wine_thompson": partial(table, make=sk.Thompson, load=datasets.load_wine),
     "arms": partial(lone, make=oful, task=arms("normal", 10_000)),

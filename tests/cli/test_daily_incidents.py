@@ -11,6 +11,7 @@ import stackel as sk
 START = "commit state --json --seed 1 --scenario park.toml"
 
 
+@pytest.mark.filterwarnings("ignore:the followers' tables look wrong")
 @pytest.mark.parametrize("untabled", [False, True])
 def test_a_week_of_events_gives_the_learner_that_python_does(stackel, untabled):
     if untabled:

@@ -2,13 +2,12 @@
 
 import itertools
 import pickle
-import signal
 
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 from support.auctions import with_every_outcome
-from support.internals import saving_every_round
+from support.internals import interrupting_at
 
 import stackel as sk
 
@@ -152,12 +151,8 @@ def test_a_saved_learner_and_a_checkpoint_go_on_bit_for_bit(kind, payment, tmp_p
     learner.observe(decision, *outcome)
     twin.observe(copy, *outcome)
 
-    def stop():
-        if next(saves) == 12:
-            signal.raise_signal(signal.SIGINT)
-
-    saves, saving = itertools.count(), {"checkpoint": tmp_path / "run.json"}
-    with saving_every_round(stop), pytest.raises(KeyboardInterrupt):
+    saving = {"checkpoint": tmp_path / "run.json"}
+    with interrupting_at(12), pytest.raises(KeyboardInterrupt):
         run(twin, 60, **saving)
     resumed, whole = run(twin, 60, **saving), run(learner, 60)
     assert np.array_equal([resumed.regret, resumed.spend], [whole.regret, whole.spend])

@@ -1,12 +1,10 @@
 """Worlds with a Poisson number of followers in each round."""
 
-import itertools
 import pickle
-import signal
 
 import numpy as np
 import pytest
-from support.internals import saving_every_round
+from support.internals import interrupting_at
 
 import stackel as sk
 
@@ -64,12 +62,8 @@ def test_a_run_resumes_from_its_checkpoint_bit_for_bit(game, tmp_path):
     def run(**options):
         return sk.simulate(sk.Learner(game, rng=0), None, crowd, 60, world=PARK, rng=0, **options)
 
-    def stop():
-        if next(saves) == 20:
-            signal.raise_signal(signal.SIGINT)
-
-    saves, saving = itertools.count(), {"checkpoint": tmp_path / "run.json"}
-    with saving_every_round(stop), pytest.raises(KeyboardInterrupt):
+    saving = {"checkpoint": tmp_path / "run.json"}
+    with interrupting_at(20), pytest.raises(KeyboardInterrupt):
         run(**saving)
     assert np.array_equal(run(**saving).regret, run().regret)
 

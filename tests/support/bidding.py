@@ -50,13 +50,26 @@ def spend(bids, prices, payment):
 
 
 def best_linear_clicks(prices, rates, payment, budget):
-    """The most expected clicks of any bid in proportion to the click rate, cut to what is left."""
+    """The most expected clicks of any bid in proportion to the click rate, cut to what is left.
+
+    Where all prices are whole numbers, it rounds its bids down, which saves money at first price.
+    """
+    is_whole = (prices % 1 == 0).all()
     slopes = np.median(prices / rates) * np.geomspace(0.01, 3, 400)[:, None]
     prices, rates = by_period(prices, np.inf), by_period(rates)
     left, clicks = np.full((len(slopes), len(prices)), float(budget)), np.zeros(len(slopes))
     for price, rate in zip(prices.T, rates.T, strict=True):
         bids = np.minimum(slopes * rate, left)
+        bids = np.floor(bids) if is_whole else bids
         won = bids >= price
         left -= np.where(won, bids if payment == "first" else price, 0)
         clicks += won @ rate
     return clicks.max()
+
+
+def hindsight_clicks(prices, rates, budget):
+    """The expected clicks of one who knows every price, and buys the cheapest clicks first."""
+    prices, rates = by_period(prices, np.inf), by_period(rates)
+    order = np.argsort(prices / np.maximum(rates, 1e-300), axis=1)
+    prices, rates = (np.take_along_axis(part, order, axis=1) for part in (prices, rates))
+    return rates[prices.cumsum(axis=1) <= budget].sum()

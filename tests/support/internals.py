@@ -4,8 +4,10 @@
 benchmark loads only what it measures, and a name that has moved fails only the tests that need it.
 """
 
+import itertools
 import math
 import pkgutil
+import signal
 from contextlib import contextmanager
 from unittest import mock
 
@@ -83,3 +85,21 @@ def saving_every_round(callback):
         after_each_save(callback),
     ):
         yield
+
+
+@contextmanager
+def interrupting_at(save):
+    """Presses Ctrl-C once a checkpointed run, which saves after each round, has saved so often."""
+    saves = itertools.count()
+
+    def count():
+        if next(saves) == save:
+            signal.raise_signal(signal.SIGINT)
+
+    # A test run in the background inherits an ignored SIGINT.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with saving_every_round(count):
+            yield
+    finally:
+        signal.signal(signal.SIGINT, usual)

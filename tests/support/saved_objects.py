@@ -112,6 +112,7 @@ SOURCES = {
     "Resample": sk.Resample([[1, 0], [-0.5, 0.5], [0.2, 1]]),
     "Categorical": sk.Categorical([0.17058881064363823, 0.7294150670682138, 0.09999612228814778]),
     "Softmax": sk.Softmax(sk.Linear([[1, 0], [0, -2], [0, 0]], bias=[0, 0.5, 0])),
+    "Crowd": sk.Crowd([2, 0.5, 1]),
     "Switching": sk.adversaries.Switching([0, [0.5, 0.5, 0]], 3),
     "Drifting": sk.adversaries.Drifting([0, [0.5, 0.5, 0]], 3),
     "WorstCase": sk.adversaries.WorstCase(3),

@@ -62,6 +62,22 @@ def _auction(*, known):
     return Case(told, world, BOX, sk.Categorical([0.75, 0.0625, 0.1875]))
 
 
+def _crowd(*, has_tables):
+    draws = Draws("trained crowd")
+    worth, tastes = draws.linear(5, low=-0.9, high=-0.4), draws.uniform(3, 5, low=0, high=3)
+    world = sk.CoverageGame([0.25] * 5, worth, tastes - 4, tastes, resources=2, rationality=1)
+    told = world if has_tables else sk.CoverageGame([0.25] * 5, worth, resources=2)
+    return Case(told, world, BOX, sk.Crowd([3, 0.25, 0.75], "visited"))
+
+
+def _bidder(*, has_thresholds, payment):
+    draws = Draws("trained bidder")
+    thresholds, values = draws.uniform(3, 2, low=0, high=0.4), draws.linear(2, low=0.4, high=0.9)
+    world = sk.Auction(thresholds, item_values=values, payment=payment)
+    told = world if has_thresholds else sk.Auction(None, item_values=values, payment=payment)
+    return Case(told, world, BOX, sk.Categorical([0.75, 0.0625, 0.1875]))
+
+
 def _persuasion():
     draws = Draws("trained persuasion")
     prior, sender, receivers = draws.mix(3), draws.linear(3, 3), draws.linear(3, 3, 3)
@@ -75,6 +91,7 @@ def _used(bandit):
     return bandit
 
 
+_BUDGET = {"budget": 50, "horizon": 400}
 _UNKNOWN = partial(_game, known=False)
 LEARNERS = {
     "default": (_game, sk.ResponseUCB, {}),
@@ -103,6 +120,10 @@ LEARNERS = {
     "unknown, no responses": (_UNKNOWN, sk.ResponseUCB, {}),
     "unknown auction": (partial(_auction, known=False), sk.ResponseUCB, {}),
     "unknown persuasion": (_persuasion, sk.Thompson, {}),
+    "incidents": (partial(_crowd, has_tables=True), sk.ResponseUCB, {}),
+    "no tables": (partial(_crowd, has_tables=False), sk.ResponseUCB, {}),
+    "budget": (partial(_bidder, has_thresholds=True, payment="second"), sk.ResponseUCB, _BUDGET),
+    "prices": (partial(_bidder, has_thresholds=False, payment="first"), sk.ResponseUCB, _BUDGET),
 }
 """Each one's case, bandit and options."""
 

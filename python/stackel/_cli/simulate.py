@@ -173,6 +173,7 @@ def _read(arguments: argparse.Namespace) -> Scenario:
     scenario = read_with_overrides(
         arguments.scenario, own_contexts=arguments.contexts is None, given=errors
     )
+    scenario._require_world()
     features = scenario.world.features
     if arguments.contexts is not None:
         scenario = _with_table(scenario, arguments)

@@ -64,6 +64,7 @@ def _solve_nfg(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]
 
 def _solve_scenario(arguments: argparse.Namespace) -> tuple[dict[str, Any], list[str]]:
     scenario = read_with_overrides(arguments.file, ties=arguments.ties)
+    scenario._require_world()
     if arguments.ties and "ties" not in KINDS[scenario.kind].keys:
         raise ValueError(f"--ties: a scenario of kind {quote(scenario.kind)} has no tie rule")
     features = tuple(scenario.world.features or ())

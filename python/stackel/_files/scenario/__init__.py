@@ -110,6 +110,14 @@ class Scenario(Result):
             return self.problem._has_tables
         return not self.problem._learns_prices
 
+    def _require_world(self) -> None:
+        """Refuse to simulate or solve against followers who are nowhere described."""
+        if not self._has_tables and self.world is self.problem:
+            raise ValueError(
+                f"the scenario does not say who the {UNKNOWN_TYPES[self.kind]} truly are, which "
+                "only the daily commands can do without; list them as [[world.types]]"
+            )
+
     @property
     def _map(self) -> Positions | None:
         if isinstance(self.positions, dict):

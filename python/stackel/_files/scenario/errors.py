@@ -23,7 +23,12 @@ def read_errors(top: Section, kind: str, can_err: bool, given: Errors) -> Errors
     """The file's settings, under those `given` on the command line. The file's seed comes first."""
     if not can_err and (given.rationality, given.world_rationality) != (None, None):
         raise ValueError(f"a rationality needs a game or a security game, but the kind is {kind}")
-    keys = ("error", "seed", *("rationality",) * can_err, *("types",) * (kind in ("security", "auction")))
+    keys = (
+        "error",
+        "seed",
+        *("rationality",) * can_err,
+        *("types",) * (kind in ("security", "auction")),
+    )
     world = top.section("world", keys) if "world" in top else Section({}, "world")
 
     def read(section: Section, key: str, flag: float | None, most: float = 1e100) -> float | None:

@@ -278,7 +278,7 @@ where
             mix: models::Mix::of(&*mix),
             rates: None,
             attacker: None,
-            prices: Vec::new(),
+            prices: None,
             purse: None,
             payoffs,
             tables,

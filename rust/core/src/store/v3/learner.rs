@@ -22,8 +22,7 @@ pub struct Learner {
     pub mix: Mix,
     pub rates: Option<Rates>,
     pub attacker: Option<Attacker>,
-    #[serde(default)]
-    pub prices: Vec<Prices>,
+    pub prices: Option<Vec<Prices>>,
     pub purse: Option<Purse>,
     pub payoffs: Option<Payoffs>,
     pub tables: Option<Tables>,
@@ -118,7 +117,7 @@ impl Take for Learner {
             mix: Mix::of(mix),
             rates: rates.map(Rates::of),
             attacker: live.models.attacker.as_deref().map(Attacker::of),
-            prices: Record::of(&live.models.prices),
+            prices: (!live.models.prices.is_empty()).then(|| Record::of(&live.models.prices)),
             purse: live.purse.as_deref().map(Purse::of),
             payoffs: live.models.payoffs.as_deref().map(Payoffs::of),
             tables: live.models.tables.as_deref().map(Tables::of),
@@ -161,8 +160,9 @@ impl Restore for Learner {
         let attacker = attacker.map(|(saved, current)| saved.replacing(current)).transpose()?;
         let payoffs = self.payoffs.zip(live.models.payoffs.as_deref());
         let payoffs = payoffs.map(|(saved, current)| saved.replacing(current)).transpose()?;
-        check_state(self.prices.len() == live.models.prices.len())?;
-        self.prices.iter().try_for_each(Prices::check)?;
+        let prices = self.prices.unwrap_or_default();
+        check_state(prices.len() == live.models.prices.len())?;
+        prices.iter().try_for_each(Prices::check)?;
         check_state(self.purse.is_some() == live.purse.is_some())?;
         let purse = self.purse.zip(live.purse.as_deref());
         let purse = purse.map(|(saved, current)| saved.replacing(current)).transpose()?;
@@ -176,7 +176,7 @@ impl Restore for Learner {
             payoffs,
             tables,
             attacker,
-            prices: self.prices.live(),
+            prices: prices.live(),
             confidence: self.confidence.live(),
             change: self.change.live(),
         };
