@@ -4,7 +4,9 @@ import runpy
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from support import bidding
 
 
 @pytest.fixture
@@ -15,7 +17,7 @@ def example(monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
         runpy.run_path(str(Path(__file__).parents[2] / "examples" / name), run_name="__main__")
         lines = [line.strip() for line in capsys.readouterr().out.splitlines()]
-        return lambda start: next(float(x.split()[-1]) for x in lines if x.startswith(start))
+        return lambda start: next(float(x.split()[-1].rstrip("%")) for x in lines if x.startswith(start))
 
     return run
 
@@ -51,3 +53,18 @@ def test_the_contracts_example_learns(example, tmp_path):
     profit = example("contracts.py", tmp_path / "contracts.png")
     assert profit("a random") < 0.97 * profit("knowing") < profit("learning")
     assert (tmp_path / "contracts.png").stat().st_size > 0
+
+
+def test_the_complaints_example_gains_from_its_history(example, shared, tmp_path):
+    found = example("complaints.py", shared / "data/chicago-complaints.csv", tmp_path / "finds.png")
+    assert 2 * found("random") < found("stackel, with no") < found("stackel, with the")
+    assert (tmp_path / "finds.png").stat().st_size > 0
+
+
+def test_the_campaign_example_spends_its_budget(example, tmp_path):
+    log = tmp_path / "log.csv"
+    rows = np.column_stack(bidding.made_up_log(0, 6000))
+    np.savetxt(log, rows, "%.6f", ",", header="click,price,click_rate", comments="")
+    spent = example("campaign.py", log, tmp_path / "campaign.png")
+    assert 97 < min(spent("first"), spent("second")) <= 100
+    assert (tmp_path / "campaign.png").stat().st_size > 0

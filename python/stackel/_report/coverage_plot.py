@@ -100,7 +100,7 @@ def _draw_map(
         colour = _PATROL if target in patrol else "0.4"
         offset = {"xytext": (0, 0.8 * size**0.5 + 2), "textcoords": "offset points", **AS_TEXT}
         axes.annotate(labels[target], (x[target], y[target]), ha="center", color=colour, **offset)
-    axes.margins(0.1)
+    axes.margins(0.18, 0.1)
     if positions.in_degrees:
         _set_degrees(axes, (y.min() + y.max()) / 2)
     else:
