@@ -18,7 +18,6 @@ from .._problems.candidates import FALLBACK_WARNING
 from .._problems.decision import Decision
 from .._problems.definition import Built
 from .._problems.problem import Problem, as_problem
-from .._storage.file_format import VERSION
 from .._storage.objects import Saveable
 from . import draws, forks
 from .bandits import CAPPED_WARNING
@@ -123,11 +122,11 @@ class Agent(Saveable, ABC):
         with self._turn:
             if self._is_held:
                 raise RuntimeError(_HELD)
-            before, self._is_held = native.save(), True
+            before, self._is_held = native.snapshot(), True
         try:
             yield
         except undo_on:
-            native.restore(VERSION, before)
+            native.roll_back(before)
             self._said_refuted &= native.refuted_at is not None
             self._said_capped &= native.has_capped_loss
             raise

@@ -1,6 +1,6 @@
 //! Arrays, errors, saved state and locks, on their way to and from Python.
 
-use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -45,8 +45,8 @@ fn converter(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
     Ok(CONVERTER.get(py).ok_or_else(missing)?.bind(py))
 }
 
-/// A float64 array in C order.
-pub struct Floats<'py>(PyReadonlyArrayDyn<'py, f64>);
+/// A float64 array in C order. Registering it as borrowed would cost a sixth of a small bandit's step.
+pub struct Floats<'py>(Bound<'py, PyArrayDyn<f64>>);
 
 impl<'py> Floats<'py> {
     /// Takes a plain array as it is, and has Python convert or refuse anything else.
@@ -56,14 +56,15 @@ impl<'py> Floats<'py> {
             && array.is_c_contiguous()
             && array.is_aligned()
         {
-            return Ok(Self(array.try_readonly()?));
+            return Ok(Self(array.clone()));
         }
         let converted = converter(value.py())?.call1((name, value, ndim))?;
-        Ok(Self(converted.cast::<PyArrayDyn<f64>>()?.try_readonly()?))
+        Ok(Self(converted.cast_into()?))
     }
 
     pub fn values(&self) -> &[f64] {
-        self.0.as_slice().expect("the array is contiguous and aligned")
+        // SAFETY: no array is borrowed for writing in this module.
+        unsafe { self.0.as_slice() }.expect("the array is contiguous and aligned")
     }
 
     /// The rows of an array with two dimensions.

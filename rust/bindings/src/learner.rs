@@ -455,6 +455,17 @@ impl Learner {
         Ok(self.inner.lock()?.fell_back())
     }
 
+    /// A copy of the learner, less its ledger, for [`Learner::roll_back`].
+    fn snapshot(&self) -> PyResult<Self> {
+        Self::hold(Ok((**self.inner.lock()?).clone()))
+    }
+
+    /// Goes back to a snapshot, which is spent.
+    fn roll_back(&self, snapshot: &Self) -> PyResult<()> {
+        std::mem::swap(&mut **self.inner.lock()?, &mut **snapshot.inner.lock()?);
+        Ok(())
+    }
+
     /// The learner's state, less its ledger.
     fn save(&self) -> PyResult<String> {
         convert::save(&**self.inner.lock()?)

@@ -9,8 +9,11 @@
 //! no variance can turn negative. One may have a negative weight `w` if `w xᵀ V⁻¹ x` is well above -1.
 
 use crate::numeric::cholesky::{self, long_dot};
-use crate::numeric::{Lanes, Size, add_scaled, assign, dot, one_at_a_time, vectorised};
+use crate::numeric::{LANES, Lanes, Size, add_scaled, assign, dot, one_at_a_time, vectorised};
 use crate::with_size;
+
+/// The coordinates that a long substitution takes at once.
+const TILE: usize = 4;
 
 #[derive(Clone, Debug, Default)]
 pub struct Gaussian {
@@ -190,7 +193,12 @@ impl Gaussian {
     pub fn eliminate(&self, coordinates: std::ops::Range<usize>, vector: &mut [f64]) -> f64 {
         let n = self.dimension();
         let mut mean = 0.0;
-        for i in coordinates {
+        let mut first = coordinates.start;
+        while first + TILE <= coordinates.end && n - first >= 2 * LANES {
+            self.eliminate_tile(first, &mut vector[..n], &mut mean);
+            first += TILE;
+        }
+        for i in first..coordinates.end {
             let solved = vector[i];
             if solved != 0.0 {
                 let line = &self.upper[i * n..][i..n];
@@ -200,6 +208,44 @@ impl Gaussian {
             }
         }
         mean
+    }
+
+    /// Eliminates a few coordinates in one pass over the later ones, with the same sums.
+    #[inline(always)]
+    fn eliminate_tile(&self, first: usize, vector: &mut [f64], mean: &mut f64) {
+        let n = vector.len();
+        let (tile, later) = vector[first..].split_at_mut(TILE);
+        let len = later.len();
+        let lines: [&[f64]; TILE] =
+            std::array::from_fn(|i| &self.upper[(first + i) * n + first..][..TILE + len]);
+        let mut solved: [f64; TILE] = std::array::from_fn(|i| tile[i]);
+        if solved == [0.0; TILE] {
+            return;
+        }
+        for i in 0..TILE {
+            for j in i + 1..TILE {
+                solved[j] -= solved[i] * lines[i][j];
+            }
+            *mean += solved[i] * self.rotated[first + i];
+            tile[i] = solved[i] * lines[i][i].sqrt();
+        }
+        let lines = lines.map(|line| &line[TILE..][..len]);
+        // Whole blocks are counted from the end, so that each pass loads what the last one stored.
+        let (head, blocks) = later.as_rchunks_mut::<LANES>();
+        for (j, value) in head.iter_mut().enumerate() {
+            one_at_a_time();
+            *value = (0..TILE).fold(*value, |left, i| left - solved[i] * lines[i][j]);
+        }
+        let count = blocks.len();
+        let lines = lines.map(|line| &line.as_rchunks::<LANES>().1[..count]);
+        for (j, block) in blocks.iter_mut().enumerate() {
+            one_at_a_time();
+            let mut left = Lanes(*block);
+            for i in 0..TILE {
+                left = left - Lanes(lines[i][j]) * solved[i];
+            }
+            *block = left.0;
+        }
     }
 
     /// Turns what [`Gaussian::whiten`] made of `v` into `V⁻¹ v`.

@@ -19,7 +19,7 @@ pub use meter::{Clock, Meter, is_overdue};
 pub use octaves::Octaves;
 pub use random::{Rng, scramble, stir};
 pub use rows::{Pass, Rows};
-pub use size::{Fixed, OneLess, Size, one_at_a_time, vectorised};
+pub use size::{Fixed, OneLess, Size, one_at_a_time, vectorised, widely};
 pub use slices::*;
 pub use table::{Context, Function, Table};
 pub use vectors::{Vectors, transpose};

@@ -1,6 +1,6 @@
 //! Vectors as the user hands them over, one after another, and the one pass that reads them so.
 
-use super::{larger, one_at_a_time, vectorised};
+use super::{larger, one_at_a_time, widely};
 
 /// A row-major table.
 #[derive(Clone, Copy)]
@@ -48,7 +48,7 @@ impl<'a> Rows<'a> {
         let quarter = count.div_ceil(4);
         let products = &mut products[..];
         let squares = &mut squares[..];
-        vectorised(
+        widely(
             #[inline(always)]
             || {
                 let mut most = [0.0; 4];

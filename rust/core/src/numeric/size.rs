@@ -66,6 +66,15 @@ pub fn vectorised<R, Kernel: FnOnce() -> R>(kernel: Kernel) -> R {
     kernel()
 }
 
+/// [`vectorised`], with AVX-512 too. That pays in long loops, and slows a kernel on a few numbers.
+#[multiversion::multiversion(targets(
+    "x86_64+avx512f+avx512vl+avx512dq+avx512bw+avx512vbmi2+avx2+bmi1+bmi2+lzcnt+popcnt",
+    "x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"
+))]
+pub fn widely<R, Kernel: FnOnce() -> R>(kernel: Kernel) -> R {
+    kernel()
+}
+
 /// Goes in a loop whose body fills the vector registers by itself. It costs no instruction, and keeps
 /// the compiler from vectorising across iterations instead, which costs a shuffle for every number.
 #[inline(always)]

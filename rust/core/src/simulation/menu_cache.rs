@@ -92,7 +92,8 @@ impl Hasher for Hashed {
 
 /// Whether two contexts agree to the last bit.
 pub fn is_same(left: &[f64], right: &[f64]) -> bool {
-    left.iter().map(|z| z.to_bits()).eq(right.iter().map(|z| z.to_bits()))
+    let differences = left.iter().zip(right).map(|(left, right)| left.to_bits() ^ right.to_bits());
+    left.len() == right.len() && differences.fold(0, |any, bits| any | bits) == 0
 }
 
 fn key(context: &[f64]) -> u64 {
@@ -122,6 +123,10 @@ impl MenuCache {
     pub fn obtain(&mut self, situation: &mut Situation, options: ListOptions) -> Result<()> {
         let context = situation.context.unwrap_or_default();
         let place = self.places.get(&key(context)).copied().flatten().map(|place| place as usize);
+        if let Some(CachedMenu { menu, made, .. }) = place.map(|place| &self.entries[place]) {
+            std::hint::black_box((made.origins.first().copied(), made.strategies.first().copied()));
+            menu.touch();
+        }
         self.current = place.filter(|&place| is_same(&self.entries[place].context, context));
         self.is_listed = false;
         self.made.clear();

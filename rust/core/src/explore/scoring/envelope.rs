@@ -20,6 +20,7 @@ pub struct Envelope {
     /// Empty while there is no envelope.
     pub scale: Vec<f64>,
     pub floor: f64,
+    pub renewals: u64,
     /// The widths worked out since the last try.
     widths: usize,
     /// The observations so far, and how many there are to be before the next try.
@@ -68,6 +69,7 @@ impl Envelope {
             && self.widths.saturating_add(coming) >= PATIENCE * (fit.gaussian.dimension() + 24);
         if is_due {
             self.widths = 0;
+            self.renewals += 1;
             self.due = self.observations + self.observations / 8 + 1;
             vectorised(
                 #[inline(always)]

@@ -2,21 +2,23 @@
 //!
 //! A vector's estimate costs `n` steps and its width `n²`. So one pass over the rows finds each
 //! estimate and an [`envelope`] of each width, and only the rows that could still win get an exact
-//! score. The choice is that of scoring them all.
+//! score, unless one that is [`known`] from an earlier round rules them out. The choice is that of scoring them all.
 
 mod arms;
 mod envelope;
+mod known;
 mod tiles;
 
 pub use arms::{ArmScorer, Request};
 use envelope::Envelope;
+use known::KnownRows;
 
 use crate::error::{MAX_MAGNITUDE, check_numbers};
 use crate::models::scaler::{Axes, FARTHEST};
 use crate::models::{Gaussian, Regression};
 use crate::numeric::{
     LANES, Lanes, OneLess, Pass, Rng, Rows, Size, Vectors, dot, larger, magnitude, one_at_a_time,
-    smaller, transpose, vectorised,
+    smaller, transpose, vectorised, widely,
 };
 use crate::round::{Menu, overflow};
 use crate::{Result, with_size};
@@ -47,6 +49,14 @@ pub struct Bonus {
 }
 
 impl Bonus {
+    /// The most that it adds to a vector whose variance is at most this.
+    #[inline(always)]
+    fn at_most(self, variance: f64) -> f64 {
+        let root = variance.sqrt();
+        let capped = smaller(root, 1.0);
+        self.radius * root + capped * capped * (capped * self.neglect + self.range)
+    }
+
     #[inline(always)]
     fn add(self, mean: Lanes, variance: Lanes, distance: Lanes) -> Lanes {
         let root = variance.sqrt();
@@ -98,7 +108,18 @@ impl<'a> Fit<'a> {
 
     #[inline(always)]
     fn score(self, size: impl Size, bonus: Bonus, block: &[Lanes], scratch: &mut [Lanes]) -> Lanes {
-        let (mean, variance) = self.predict(size, block, scratch);
+        let prediction = self.predict(size, block, scratch);
+        self.add_bonus(size, bonus, block, prediction)
+    }
+
+    #[inline(always)]
+    fn add_bonus(
+        self,
+        size: impl Size,
+        bonus: Bonus,
+        block: &[Lanes],
+        (mean, variance): (Lanes, Lanes),
+    ) -> Lanes {
         let Some(Axes { origin, per_unit, usual }) = self.axes else {
             return mean + variance.sqrt() * bonus.radius;
         };
@@ -161,6 +182,9 @@ impl<'a> Fit<'a> {
 #[derive(Clone, Default)]
 pub struct Scorer {
     envelope: Envelope,
+    known: KnownRows,
+    /// The renewals of the envelope that those rows are marked by.
+    renewals: u64,
     menu: Menu,
     weights: Vec<f64>,
     ceilings: Vec<f64>,
@@ -189,6 +213,9 @@ impl Scorer {
     ) -> Result<usize> {
         let is_large = rows.count() > FEW_VECTORS && rows.dimension > SHORT;
         if is_large && self.envelope.is_ready(fit, rows.count()) {
+            if std::mem::replace(&mut self.renewals, self.envelope.renewals) != self.renewals {
+                self.known.reset(rows.count(), rows.dimension);
+            }
             let largest = self.bound(fit, bonus, rows);
             check_rows(rows, largest, &self.ceilings)?;
             check(largest)?;
@@ -270,7 +297,7 @@ impl Scorer {
     }
 
     /// Writes a ceiling on each row's score, and returns the largest absolute entry.
-    fn bound(&mut self, fit: Fit, Bonus { radius, range, neglect, .. }: Bonus, rows: Rows) -> f64 {
+    fn bound(&mut self, fit: Fit, bonus: Bonus, rows: Rows) -> f64 {
         let Self { envelope, weights, ceilings, squares, .. } = self;
         weights.resize(fit.gaussian.dimension(), 0.0);
         fit.gaussian.solve_quickly(weights);
@@ -280,15 +307,12 @@ impl Scorer {
         let norm = dot(&weights[..rows.dimension], weights).sqrt();
         let floor = envelope.floor;
         let constant = constant + SLACK * constant.abs();
-        let radius = radius + SLACK * norm;
+        let bonus = Bonus { radius: bonus.radius + SLACK * norm, ..bonus };
         vectorised(
             #[inline(always)]
             || {
                 for (ceiling, square) in ceilings.iter_mut().zip(&*squares) {
-                    let root = (floor + square).sqrt();
-                    let capped = smaller(root, 1.0);
-                    *ceiling +=
-                        constant + radius * root + capped * capped * (capped * neglect + range);
+                    *ceiling += constant + bonus.at_most(floor + square);
                 }
             },
         );
@@ -307,7 +331,7 @@ impl Scorer {
         while let Some(skipped) = first_to_reach(&self.ceilings[next..count], best.1) {
             let index = next + skipped;
             next = index + 1;
-            if first[index % LANES] == index {
+            if first[index % LANES] == index || self.known_ceiling(bonus, rows, index) < best.1 {
                 continue;
             }
             batch[len] = index;
@@ -323,6 +347,18 @@ impl Scorer {
         if best.1.is_finite() { Ok(best.0) } else { Err(overflow()) }
     }
 
+    /// A row's ceiling under the variance that it last had, or infinity.
+    #[inline(always)]
+    fn known_ceiling(&self, bonus: Bonus, rows: Rows, index: usize) -> f64 {
+        let square = self.squares[index];
+        let Some(variance) = self.known.variance(square, rows.row(index)) else {
+            return f64::INFINITY;
+        };
+        let saved = bonus.at_most(self.envelope.floor + square) - bonus.at_most(variance);
+        let ceiling = self.ceilings[index];
+        ceiling + SLACK * (ceiling.abs() + bonus.at_most(variance)) - (1.0 - SLACK) * saved
+    }
+
     fn score_batch(
         &mut self,
         fit: Fit,
@@ -335,15 +371,17 @@ impl Scorer {
         let Self { menu, lanes, .. } = &mut *self;
         lanes.resize(n, Lanes::ZERO);
         menu.vectors.resize(LANES, rows.dimension);
-        let scores = vectorised(
+        let (scores, variances) = widely(
             #[inline(always)]
             || {
                 let block = menu.vectors.block_mut(0);
                 transpose(|lane| rows.row(batch[lane]), block);
-                fit.score(n, bonus, block, lanes)
+                let prediction = fit.predict(n, block, lanes);
+                (fit.add_bonus(n, bonus, block, prediction), prediction.1)
             },
         );
-        for (&index, score) in batch.iter().zip(scores.0) {
+        for ((&index, score), variance) in batch.iter().zip(scores.0).zip(variances.0) {
+            self.known.keep(self.squares[index], rows.row(index), variance);
             if score > best.1 || (score == best.1 && index < best.0) {
                 *best = (index, score);
             }

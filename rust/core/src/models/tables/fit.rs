@@ -5,7 +5,7 @@
 
 use super::errors::{Errors, Step};
 use super::gaps::{Gaps, PairwiseGap};
-use crate::numeric::{Lanes, larger, softmax, vectorised};
+use crate::numeric::{Lanes, larger, softmax, widely};
 use crate::regions::PER_DEVIATION;
 use crate::settings::SETTINGS;
 
@@ -63,7 +63,7 @@ impl TableFit {
     }
 
     pub fn update(&mut self, gaps: &Gaps, tally: Tally, mix: &[f64], scratch: &mut Scratch) {
-        vectorised(
+        widely(
             #[inline(always)]
             || {
                 self.compare(gaps, mix.len(), scratch);

@@ -28,7 +28,7 @@ use loadings::Loadings;
 pub use refit::MixBelief;
 
 use crate::error::check_numbers;
-use crate::numeric::{Rng, Table, assign, dot, larger, per_scale, smaller, vectorised};
+use crate::numeric::{Rng, Table, assign, dot, larger, per_scale, smaller, widely};
 use crate::problems::{Answers, Blurred, Problem, Situation, Teams};
 use crate::round::{Choices, Pick};
 use crate::settings::SETTINGS;
@@ -46,8 +46,8 @@ const LEAST_ERROR: f64 = 1e-12;
 const ERROR_RUNGS: [i32; 5] = [0, -1, -3, 1, 2];
 /// The rungs of the followers' noise in the others.
 const NOISE_RUNGS: [i32; 3] = [1, 2, 3];
-/// An account that is far behind learns from one response in this many.
-const TURN: u64 = 4;
+/// An account that is far behind learns from one response in this many, at first and in the end.
+const TURNS: [u64; 2] = [4, 32];
 /// The blur that the first responses have, beside the prior's variance of 1.
 const MOST_BLUR: f64 = 0.04;
 
@@ -233,7 +233,7 @@ impl TableModel {
         let spread = self.believed.believe(&self.payoffs);
         spread.noise = libm::hypot(self.known_noise, fit.noise * usual_unit);
         spread.unit = doubt * loadings.unit;
-        spread.block = vectorised(
+        spread.block = widely(
             #[inline(always)]
             || {
                 let terms = loadings.term_count();
@@ -323,12 +323,13 @@ impl TableModel {
         // To save time, the accounts that are nearly as far behind as any can be sit out most responses,
         // and keep their distance from the leader meanwhile.
         let least = least_score();
+        let turn = self.count.isqrt().next_power_of_two().clamp(TURNS[0], TURNS[1]);
         let leader = self.likeliest();
         let before = self.fits[leader].score;
         self.fits[leader].update(&self.gaps, tally, mix, &mut self.scratch);
         let earned = self.fits[leader].score - before;
         for (_, fit) in self.fits.iter_mut().enumerate().filter(|(index, _)| *index != leader) {
-            if fit.score < least + 1.0 && !self.count.is_multiple_of(TURN) {
+            if fit.score < least + 1.0 && !self.count.is_multiple_of(turn) {
                 fit.score += earned;
             } else {
                 fit.update(&self.gaps, tally, mix, &mut self.scratch);
