@@ -18,7 +18,7 @@ import workloads
 
 import stackel as sk
 
-TURNS = 3
+TURNS = 9
 LEAST_RATIOS = {
     ("security (5, 20, 1)", "other"): 6,
     ("security (3, 25, 5)", "other"): 6,

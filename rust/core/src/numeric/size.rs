@@ -83,18 +83,22 @@ pub fn one_at_a_time() {
 }
 
 /// `with_size!(n, |size| body)` runs `body` [`vectorised`], with `size` a [`Fixed`] where `n` is small.
+/// `with_size!(widely: n, |size| body)` runs it [`widely`].
 #[macro_export]
 macro_rules! with_size {
-    ($length:expr, |$size:ident| $body:expr) => {
-        $crate::with_size!(@among [2 3 4 5 6] $length, $size, $body)
+    (widely: $length:expr, |$size:ident| $body:expr) => {
+        $crate::with_size!(@among widely [2 3 4 5 6] $length, $size, $body)
     };
-    (@among [$($small:literal)+] $length:expr, $size:ident, $body:expr) => {
+    ($length:expr, |$size:ident| $body:expr) => {
+        $crate::with_size!(@among vectorised [2 3 4 5 6] $length, $size, $body)
+    };
+    (@among $run:ident [$($small:literal)+] $length:expr, $size:ident, $body:expr) => {
         match $length {
-            $($small => $crate::numeric::vectorised(#[inline(always)] || {
+            $($small => $crate::numeric::$run(#[inline(always)] || {
                 let $size = $crate::numeric::Fixed::<$small>;
                 $body
             }),)+
-            $size => $crate::numeric::vectorised(#[inline(always)] || $body),
+            $size => $crate::numeric::$run(#[inline(always)] || $body),
         }
     };
 }

@@ -141,7 +141,7 @@ impl<'a> Fit<'a> {
     pub fn best(self, bonus: Bonus, menu: &mut Menu) -> Result<usize> {
         macro_rules! best {
             ($fit:expr, |$size:ident| $length:expr) => {
-                with_size!(self.gaussian.dimension(), |$size| {
+                with_size!(widely: self.gaussian.dimension(), |$size| {
                     menu.best(
                         $length,
                         #[inline(always)]

@@ -41,7 +41,7 @@ impl Errors {
     pub fn perturb(&self, first: usize, noise: &mut [f64]) {
         let blocks = self.blocks.iter().skip(first / self.block);
         for (belief, noise) in blocks.zip(noise.chunks_exact_mut(self.block)) {
-            belief.perturb(noise);
+            belief.perturb_given(self.block, noise);
         }
         let independent = self.variances.iter().zip(&self.mean).skip(first);
         for (noise, (variance, mean)) in noise.iter_mut().zip(independent) {
@@ -148,30 +148,46 @@ impl Errors {
             // Each payoff has a lane, in one of the sets of `n` coordinates.
             rows.clear();
             rows.resize(payoffs.div_ceil(LANES) * n, Lanes::ZERO);
-            for (place, &loading) in loadings.iter().enumerate() {
-                let payoff = place / terms;
-                rows[payoff / LANES * n + place].0[payoff % LANES] = loading;
+            for (payoff, own) in loadings.chunks_exact(terms).enumerate() {
+                let places = &mut rows[payoff / LANES * n + payoff * terms..];
+                places
+                    .iter_mut()
+                    .zip(own)
+                    .for_each(|(row, &loading)| row.0[payoff % LANES] = loading);
             }
             for (set, own) in rows.chunks_exact_mut(n).enumerate() {
                 belief.whiten_lanes(set * LANES * terms, own);
             }
-            for i in 0..payoffs {
-                let start = i * terms;
-                let own = &rows[i / LANES * n..][start..n];
-                for set in 0..=i / LANES {
-                    let pairs = own.iter().zip(&rows[set * n..][start..n]);
-                    let sums = pairs.fold(Lanes::ZERO, |sums, (own, &others)| {
-                        one_at_a_time();
-                        sums + others * own.0[i % LANES]
-                    });
-                    for (j, covariance) in (set * LANES..=i).zip(sums.0) {
-                        out[first + i * payoffs + j] = covariance;
-                        out[first + j * payoffs + i] = covariance;
-                    }
+            write_products(rows, [payoffs, terms], &mut out[first..]);
+        }
+        payoffs
+    }
+}
+
+/// Writes the dot product of each two payoffs' rows, of which a payoff's is zero before its own terms.
+#[inline(always)]
+fn write_products(rows: &[Lanes], [payoffs, terms]: [usize; 2], out: &mut [f64]) {
+    // Four sums at a time do not wait for each other.
+    const TILE: usize = 4;
+    let n = payoffs * terms;
+    for first in (0..payoffs).step_by(TILE) {
+        let own = &rows[first / LANES * n..][first * terms..n];
+        let lane = first % LANES / TILE * TILE;
+        for set in 0..=first / LANES {
+            let mut sums = [Lanes::ZERO; TILE];
+            for (own, &others) in own.iter().zip(&rows[set * n..][first * terms..n]) {
+                one_at_a_time();
+                for (i, sum) in sums.iter_mut().enumerate() {
+                    *sum = *sum + others * own.0[lane + i];
+                }
+            }
+            for (i, sums) in (first..payoffs).zip(std::hint::black_box(sums)) {
+                for (j, covariance) in (set * LANES..=i).zip(sums.0) {
+                    out[i * payoffs + j] = covariance;
+                    out[j * payoffs + i] = covariance;
                 }
             }
         }
-        payoffs
     }
 }
 

@@ -138,12 +138,12 @@ impl Entries {
             let end = blocks.min(start + batch);
             let points = &self.points.columns()[start * n..end * n];
             let earnings = &mut self.earnings[..];
-            with_size!(n, |n| earn(n, points, &rewards.values[..columns * n.get()], earnings));
+            with_size!(widely: n, |n| earn(n, points, &rewards.values[..columns * n.get()], earnings));
             let offers = &self.offers[start * LANES * words..end * LANES * words];
             let batch = Batch { earnings, columns, offers, rewards, preferences };
             let out = &mut out.columns_mut()[start * types..end * types];
             match words {
-                1 => with_size!(preferences.common_actions(), |count| batch
+                1 => with_size!(widely: preferences.common_actions(), |count| batch
                     .select(count, Fixed::<1>, out)),
                 _ => vectorised(
                     #[inline(always)]

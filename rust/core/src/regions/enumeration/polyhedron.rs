@@ -134,7 +134,7 @@ impl Polyhedron {
         self.budget = budget;
         self.words = (n + preferences.column_count()).div_ceil(64);
         match self.words {
-            1 => with_size!(n, |n| self.cut_all(n, Fixed::<1>, preferences))?,
+            1 => with_size!(widely: n, |n| self.cut_all(n, Fixed::<1>, preferences))?,
             words => crate::numeric::vectorised(
                 #[inline(always)]
                 || self.cut_all(n, words, preferences),
