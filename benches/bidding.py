@@ -2,7 +2,7 @@
 
     python benches/bidding.py [--seed N] [--log FILE] [log] [markets] [memory]
 
-The log has the columns click, price and click_rate. Expected clicks are the sum of the click rates won.
+The log has the columns click, price and click_rate. Expected clicks sum the click rates won.
 """
 
 import argparse
@@ -16,7 +16,7 @@ import stackel as sk
 
 LOG = Path(__file__).parents[2] / "shared" / "data" / "ipinyou-2997.csv"
 BUDGET = 1969
-# The payment, the prices that the bidder is told, and the least expected clicks on the log as it is.
+# The payment, the prices that the bidder is told, and the least expected clicks on the log.
 SETTINGS = [("second", "paid", 164), ("first", "nothing", 132), ("first", "all", None)]
 VARIANTS = {
     "": (1, 1),

@@ -80,7 +80,7 @@ def table(seed, make, load):
 
 
 def parks(seed, world, rationality=1.0):
-    """The mean share of even cover's regret for a learner without tables, and the worst, in percent."""
+    """The mean share of even cover's regret without tables, and the worst, in percent."""
     shares = []
     for own in seeds(seed, 8):
         park = poaching.park(world, poaching.made_up_cells(own, 49), own)

@@ -46,7 +46,7 @@ class NumPyLearner:
 
 
 def best_cover(scores, deterrence, park):
-    """Newton's method on the conditions of the optimum, with the price of a team found by sorting."""
+    """Newton's method on the conditions of the optimum. Sorting finds the price of a team."""
     covered, open_ = park.defender
     gain, cover, value = covered - open_, np.zeros(len(scores)), -np.inf
     for step in range(200):
@@ -64,7 +64,7 @@ def best_cover(scores, deterrence, park):
         totals = np.append(0, np.cumsum(slopes[:-1] * -np.diff(knots[order])))
         price = np.interp(park.teams, totals, knots[order])
         last, cover = cover, (cover + (log_slope - price) * give).clip(0, most)
-        if np.abs(cover - last).max() * max(deterrence, 1) < 1e-6:
+        if np.abs(cover - last).max() * max(deterrence, 1) < 1e-4:
             break
     return cover
 
@@ -73,7 +73,7 @@ def best_cover(scores, deterrence, park):
 def test_round_without_tables(measure, who):
     park = poaching.park("worth", poaching.made_up_cells(0), 0)
     rates = park.game().response_probabilities(park.even).T @ park.rates
-    counts = np.random.default_rng(0).poisson(rates, (DAYS, len(rates))).astype(float)
+    counts = np.random.default_rng(0).poisson(rates, (DAYS, len(rates))).tolist()
 
     def own():
         learner = sk.Learner(park.untabled(), rng=0)

@@ -2,9 +2,9 @@
 
     python examples/campaign.py LOG.csv [PLOT.png]
 
-The log has a row for each auction, with the columns click, price and click_rate. It is campaign 2997
-of iPinYou's public bidding data, as prepared by Cai et al. for "Real-Time Bidding by Reinforcement
-Learning in Display Advertising" (WSDM 2017), at github.com/han-cai/rlb-dp.
+The log has a row for each auction, with the columns click, price and click_rate. It is campaign
+2997 of iPinYou's public bidding data, as prepared by Cai et al. for "Real-Time Bidding by
+Reinforcement Learning in Display Advertising" (WSDM 2017), at github.com/han-cai/rlb-dp.
 
 The log's auctions were at second price. Its rivals are taken to bid the same at first price.
 """

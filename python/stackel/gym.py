@@ -64,6 +64,9 @@ class LeaderEnv(gymnasium.Env[Floats, ArrayLike]):
                 f"render_mode must be None, as nothing is drawn, not {render_mode!r}"
             )
         scenario = scenario if isinstance(scenario, Scenario) else read_scenario(scenario)
+        scenario._require_world()
+        if scenario.budget is not None:
+            raise ValueError("scenario has a budget, which this environment would not enforce")
         self.scenario, world = scenario, scenario.world
         source = self._prepare()
         low, high = (np.zeros(1), np.zeros(1)) if source.bounds is None else source.bounds()
@@ -160,7 +163,8 @@ def _box(low: Floats, high: Any) -> Any:
 
 
 def _highest_bids(auction: Auction, contexts: ContextSource) -> Any:
-    """Bids that win in every context. Rounding needs a little more."""
+    """Bids that win in every context, up to any `max_bid`. Rounding needs a little more."""
+    assert auction._thresholds is not None
     table, room = auction._thresholds.argument, 1 + 1e-9
     if isinstance(table, Linear) and contexts.bounds is not None:
         low, high = contexts.bounds()
@@ -169,4 +173,5 @@ def _highest_bids(auction: Auction, contexts: ContextSource) -> Any:
         # A callable can only be tried, and may go higher in a context that was not.
         examples = [None] if contexts.examples is None else contexts.examples()
         table, room = reduce(np.maximum, map(auction._thresholds.at, examples)), 2.0
-    return np.atleast_2d(table).max(axis=0) * room
+    top = np.atleast_2d(table).max(axis=0) * room
+    return top if auction._max_bid is None else np.minimum(top, auction._max_bid)

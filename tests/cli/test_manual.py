@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PAGES = {
-    "README.md": ["plan.png"],
+    "README.md": ["patrol.gpx", "report.html"],
     "docs/how-to/plan-each-day.md": ["plan.png"],
     "docs/how-to/patrol-a-park.md": ["patrol.gpx", "report.html", "plan.geojson"],
 }

@@ -17,7 +17,9 @@ def example(monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
         runpy.run_path(str(Path(__file__).parents[2] / "examples" / name), run_name="__main__")
         lines = [line.strip() for line in capsys.readouterr().out.splitlines()]
-        return lambda start: next(float(x.split()[-1].rstrip("%")) for x in lines if x.startswith(start))
+        return lambda start: next(
+            float(x.split()[-1].rstrip("%")) for x in lines if x.startswith(start)
+        )
 
     return run
 

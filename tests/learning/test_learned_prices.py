@@ -150,3 +150,10 @@ def test_what_needs_thresholds_or_an_auction_says_so():
     ]:
         with pytest.raises((ValueError, TypeError), match=message):
             call()
+
+
+def test_a_first_item_that_is_worth_nothing_does_not_cost_the_budget():
+    _, prices, rates = bidding.made_up_log(0, 1000)
+    rates[:3] = 0
+    bids = bidding.replay(bidding.bidder("first", 3000), prices, rates, "nothing")
+    assert (bids >= prices).sum() > 60

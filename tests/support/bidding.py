@@ -28,7 +28,7 @@ def bidder(payment, budget, seed=0, click=CLICK, **options):
 
 
 def replay(learner, prices, rates, told):
-    """Each auction's bid. The learner is `told` "nothing" more than won or lost, "paid" or "all"."""
+    """Each auction's bid. Of the prices, the learner is `told` "nothing", those "paid" or "all"."""
     bids = []
     for price, rate in zip(prices.tolist(), rates.tolist(), strict=True):
         decision = learner.commit([rate])

@@ -1,4 +1,4 @@
-"""Parks with many raids a day, and replays of a table of counts, for the tests and the benchmarks."""
+"""Parks with many raids a day, and replays of a table of counts, for tests and benchmarks."""
 
 import csv
 from dataclasses import dataclass
@@ -78,7 +78,7 @@ def park(world, features, seed):
 
 
 def read_counts(path):
-    """A row for each day and a column for each area, from a table whose first column is the date."""
+    """A row for each day and a column for each area, from a table that starts with the date."""
     with open(path, newline="", encoding="utf-8") as file:
         return np.array([row[1:] for row in csv.reader(file)][1:], dtype=float)
 
@@ -119,7 +119,7 @@ def finds(learner, counts):
 
 
 def finds_of_gamma_sampler(counts, teams, seed, past=None):
-    """The same for Thompson sampling on a Gamma belief for each area. `past` is counts and visits."""
+    """The same for Thompson sampling on each area's Gamma belief. `past` is counts and visits."""
     rng, (shape, exposure) = np.random.default_rng(seed), np.ones((2, counts.shape[1]))
     if past is not None:
         shape += (past[0] * past[1]).sum(axis=0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -356,14 +356,15 @@ class Agent(Saveable, ABC):
         """
         return plot_sweep(self, feature, values, context, ax, labels)
 
-    def warm_start(self, log: Iterable[Sequence[Any]]) -> None:
+    def warm_start(self, log: Iterable[Sequence[Any] | Mapping[str, Any]]) -> None:
         """Learn from logged rounds, each `(context, strategy, utility, response)`.
 
         The context and the response may be `None`, and so may a utility that the response settles.
         With unknown payoffs, add the leader's action as a fifth item where it was logged: it
         teaches far more than the strategy. A round may also be a mapping by those names, which can
-        hold `incidents`, `visited` and `price` as in `observe`; `read_history` makes such a log. If any
-        round is refused, none is learned. It allows for numbers rounded to three decimals or more.
+        hold `incidents`, `visited` and `price` as in `observe`; `read_history` makes such a log.
+        If any round is refused, none is learned. It allows for numbers rounded to three decimals
+        or more.
         """
         rounds = as_rounds(log, self._problem)
         if not rounds:

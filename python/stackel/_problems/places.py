@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._input.arrays import Floats, as_floats, as_integer, as_number
+from .._input.columns import NUMBERS
 from .._input.frames import as_labelled
 from .._input.labels import is_positions
 from .._input.limits import MAX_INCIDENTS
 from .._input.names import quote
 from .named import Names
+
+_KEYS = frozenset((str, int, np.int64))
 
 
 class Places:
@@ -24,6 +28,8 @@ class Places:
 
     def counts(self, incidents: Any) -> Floats:
         """A count for each place, from an array or from a mapping of some."""
+        if type(incidents) is dict and (counts := self._plain_counts(incidents)) is not None:
+            return counts
         entries = self._entries("incidents", incidents)
         if entries is None:
             return self._each("incidents", incidents)
@@ -32,6 +38,21 @@ class Places:
             is_flag = isinstance(count, bool | np.bool_)
             counts[place] = count if is_flag else as_integer(name, count, 0, MAX_INCIDENTS)
         return counts
+
+    def _plain_counts(self, incidents: dict[Any, Any]) -> Floats | None:
+        """`None` unless every key is spelt as the game spells it, and every count is good."""
+        counts, places = np.zeros(self.count), self._by_key
+        for key, count in incidents.items():
+            is_plain = type(key) in _KEYS and key in places and type(count) in NUMBERS
+            if not (is_plain and 0 <= count <= MAX_INCIDENTS and count % 1 == 0):
+                return None
+            counts[places[key]] = count
+        return counts
+
+    @cached_property
+    def _by_key(self) -> dict[Any, int]:
+        keys = (self._names and self._names.names) or range(self.count)
+        return {key: place for place, key in enumerate(keys)}
 
     def efforts(self, visited: Any) -> Floats:
         """The effort at each place, which is 0 where an incident would not have been seen."""

@@ -22,7 +22,7 @@ def starting_point(state: State) -> tuple[Learner, dict[int, Decision]]:
     What a state of an earlier release had learned is kept whole while the scenario has the same
     names and settings. Otherwise its mix of types is the prior.
     """
-    arguments = state.learner._arguments() | {"rng": state.seed}
+    arguments: dict[str, Any] = state.learner._arguments() | {"rng": state.seed}
     if (origin := state.journal.origin) is None:
         return Learner(**arguments), {}
     with file_format.damage_reported("the state"):
@@ -32,7 +32,8 @@ def starting_point(state: State) -> tuple[Learner, dict[int, Decision]]:
         return Learner(**arguments | _prior(old, names, origin["observed"], state.names)), {}
     if encode(old.problem) == encode(state.learner.problem):
         return old, {int(n): as_decision(int(n), stored) for n, stored in origin["open"].items()}
-    learner = Learner(**kept | {"problem": state.learner.problem})
+    kept["problem"] = state.learner.problem
+    learner = Learner(**kept)
     try:
         learner._restore(old._state(), file_format.VERSION)
     except ValueError:

@@ -64,7 +64,8 @@ class _Player:
         return {"context": self.context(day), "strategy": strategy, **self.teacher.incidents(day)}
 
     def adopt(self, entry: Entry, context: list[float] | None) -> Decision:
-        problem, action = self._learner.problem, None
+        problem = self._learner.problem
+        action: list[str] | int | None = None
         if isinstance(problem, CoverageGame):
             action = [site for site in entry["action"] if site in self._actions]
         elif isinstance(problem, Game):
@@ -91,6 +92,7 @@ def restate_by_coverage(state: State) -> bool:
     for entry in state.history:
         entry["action"] = [sites[target] for target in patrols[places[entry["action"]]]]
     problem = CoverageGame(**game._arguments(), targets=sites)
-    state.learner = Learner(**state.learner._arguments() | {"problem": problem, "rng": state.seed})
+    arguments: dict[str, Any] = state.learner._arguments() | {"problem": problem, "rng": state.seed}
+    state.learner = Learner(**arguments)
     state.names = state.names._replace(actions=sites)
     return True

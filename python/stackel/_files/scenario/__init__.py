@@ -204,7 +204,7 @@ def read_with_overrides(
 
         probabilities = read_probabilities(top, types)
         softmax = read_softmax(parts)
-        type_source = read_crowd(top, probabilities, softmax is not None)
+        type_source: Any = read_crowd(top, probabilities, softmax is not None)
         type_source = type_source or softmax or read_type_source(top, names, probabilities)
         contexts, landmarks = None, None
         if own_contexts and "contexts" in top:

@@ -59,7 +59,7 @@ def _build(parts: Parts) -> Declared:
     by_item = [(len(items), "item")]
     axes = by_item if additive else [(2 ** len(items), "bundle")]
     parts.check_size(max(len(parts.types), 1), axes[0][0])
-    options = _terms(parts.top) | {"features": parts.features or None}
+    options: dict[str, Any] = _terms(parts.top) | {"features": parts.features or None}
     if "types" not in parts.top:
         _check_without_rivals(bidder, given)
     if not parts.types:

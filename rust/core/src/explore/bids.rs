@@ -11,7 +11,7 @@ use crate::settings::SETTINGS;
 const OCTAVES: f64 = 2.0;
 const MOST_MOVES: f64 = 0.5;
 
-/// No bid passes its item's value at the current pace, and the first one does not pass `opening`.
+/// No bid passes its item's value at the current pace, and none rises from nothing past `opening`.
 pub fn explore_bids(
     models: &[PriceModel],
     market: &Market,
@@ -36,7 +36,7 @@ pub fn explore_bids(
         // A bid that seldom loses has little to gain from a rise.
         let chance = market.curves[item].prospect(Payment::First, *bid).value;
         let moved = if *bid == 0.0 {
-            rng.uniform() * ceiling
+            smaller(rng.uniform() * ceiling, opening)
         } else if rng.uniform() < larger(chance, 0.5) {
             PriceScale::edge(cell.saturating_sub(cells))
         } else {

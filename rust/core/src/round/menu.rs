@@ -69,14 +69,6 @@ impl Menu {
         if (..=MAX_MAGNITUDE).contains(&bound) { Ok(()) } else { check_numbers(name, rows.values) }
     }
 
-    /// Reads a little of each buffer that a round will use, so that their cache misses overlap.
-    #[inline(always)]
-    pub fn touch(&self) {
-        let numbers = self.vectors.columns().iter().chain(&self.scores).map(|lanes| lanes.0[0]);
-        let bits = numbers.fold(0, |all, number| all | number.to_bits());
-        std::hint::black_box((bits, self.origins.first().copied()));
-    }
-
     /// The position that a vector had when it was listed.
     #[inline]
     pub fn origin(&self, index: usize) -> usize {

@@ -123,10 +123,6 @@ impl MenuCache {
     pub fn obtain(&mut self, situation: &mut Situation, options: ListOptions) -> Result<()> {
         let context = situation.context.unwrap_or_default();
         let place = self.places.get(&key(context)).copied().flatten().map(|place| place as usize);
-        if let Some(CachedMenu { menu, made, .. }) = place.map(|place| &self.entries[place]) {
-            std::hint::black_box((made.origins.first().copied(), made.strategies.first().copied()));
-            menu.touch();
-        }
         self.current = place.filter(|&place| is_same(&self.entries[place].context, context));
         self.is_listed = false;
         self.made.clear();

@@ -28,10 +28,12 @@ fn the_choice_is_that_of_scoring_every_row() {
             neglect: 0.5,
             caution: 0.3,
         };
+        let mut values = Vec::new();
         for _ in 0..40 {
+            // In some cases most rows come back.
+            values.drain(..values.len().min(n * if case % 7 < 3 { 5 } else { count }));
             // Few distinct values make for ties, and a shared part for correlated columns.
-            let mut values = Vec::new();
-            for _ in 0..count {
+            for _ in values.len() / n..count {
                 let shared = rng.uniform() * (case % 5) as f64;
                 let mut entry =
                     || if case % 5 == 0 { (rng.below(9) / 8) as f64 } else { rng.uniform() };

@@ -21,7 +21,9 @@ use crate::problems::Teams;
 
 const MAX_STEPS: usize = 200;
 /// The steps end once none moves a log odds of attack, or a cover, by this much.
-const TOLERANCE: f64 = 1e-6;
+const TOLERANCE: f64 = 1e-4;
+/// Odds that sum to less have lost digits.
+const LEAST_ODDS: f64 = 1e-6;
 /// Less deterrence changes no plan, and would make the steps infinite.
 const LEAST_DETERRENCE: f64 = 1e-4;
 /// A step goes at most this share of the way to where `h` is zero.
@@ -47,6 +49,8 @@ impl Demand {
 pub struct Newton {
     /// Each target's `open` and `gain`, over half the payoffs' range.
     stakes: Vec<[f64; 2]>,
+    /// Each target's chance of an attack under no cover, and a multiple of that under the current one.
+    uncovered: Vec<f64>,
     chances: Vec<f64>,
     earnings: Vec<f64>,
     demands: Vec<Demand>,
@@ -71,6 +75,7 @@ impl Newton {
         );
         coverage.clear();
         coverage.resize(teams.targets(), 0.0);
+        attacker.chances(coverage, &mut self.uncovered);
         let deterrence = larger(attacker.deterrence, LEAST_DETERRENCE);
         let mut best = f64::MIN;
         let mut log_price = 0.0;
@@ -90,11 +95,20 @@ impl Newton {
     }
 
     fn value(&mut self, attacker: &LogitAttacker, coverage: &[f64]) -> f64 {
-        attacker.chances(coverage, &mut self.chances);
+        // Most targets have no cover, and need no exponential.
+        let deterred = |c: f64| if c > 0.0 { libm::exp(-attacker.deterrence * c) } else { 1.0 };
+        self.chances.clear();
+        self.chances
+            .extend(self.uncovered.iter().zip(coverage).map(|(odds, &c)| odds * deterred(c)));
+        let mut total = self.chances.iter().sum();
+        if total < LEAST_ODDS {
+            attacker.chances(coverage, &mut self.chances);
+            total = 1.0;
+        }
         self.earnings.clear();
         self.earnings
             .extend(self.stakes.iter().zip(coverage).map(|([open, gain], c)| open + gain * c));
-        dot(&self.chances, &self.earnings)
+        dot(&self.chances, &self.earnings) / total
     }
 
     fn linearise(
