@@ -143,6 +143,7 @@ def test_what_needs_thresholds_or_an_auction_says_so():
         (lambda: sk.Auction(None, bundle_values=[0, 1]), "needs item_values"),
         (lambda: sk.Auction(None, item_values=[[1], [2]]), "one value per item"),
         (lambda: sk.Learner(auction, sk.LogDetFTRL()), "without thresholds"),
+        (lambda: sk.Learner(auction, candidates=[[1]]), "takes no candidates"),
         (lambda: sk.Learner(auction, follower_error=0.1), "follower_error"),
         (lambda: sk.simulate(learner, None, [0, 0]), "needs world="),
         (lambda: learner.gap(learner.commit()), "needs thresholds"),

@@ -112,7 +112,8 @@ def _state(name):
     """The state of the daily commands with two rounds open, and what later commands print."""
     scenario = sk.read_scenario(name)
     features = enumerate(scenario.problem.features or ())
-    commit = ["commit", *(f"--context={f}={scenario._landmarks[0][j]}" for j, f in features)]
+    context = [f"--context={f}={scenario._landmarks[0][j]}" for j, f in features]
+    commit = ["commit", "--date=2026-03-01", *context]
     observe = ["observe", "--utility", "1"]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "state")
@@ -120,7 +121,8 @@ def _state(name):
         def run(command, *options):
             with redirect_stdout(io.StringIO()) as printed:
                 assert main([command, str(path), "--json", *options]) == 0
-            return json.loads(printed.getvalue())
+            # The notes are in words, and name the file.
+            return {k: v for k, v in json.loads(printed.getvalue()).items() if k != "notes"}
 
         run(*commit, "--scenario", name, "--seed", "0")
         for step in (observe, commit, commit):

@@ -105,6 +105,11 @@ class Learner(Agent):
             # Only its settings count. A stream of its own would make equal learners look unlike.
             self._bandit._start(self._bandit._spec)
         self._candidates = as_candidates(candidates)
+        if candidates is not None and isinstance(problem, Auction) and problem._learns_prices:
+            raise ValueError(
+                "an auction without thresholds takes no candidates, since it must try bids freely "
+                "to learn the prices; max_bid limits them"
+            )
         self._prior = None if prior is None else as_probabilities("prior", prior)
         self._prior_weight = as_number("prior_weight", prior_weight)
         self._discount = as_discount(discount)

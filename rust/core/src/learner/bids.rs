@@ -99,7 +99,7 @@ pub(super) fn decide(
     if let Some(auction) = round.situation.problem.bidding()
         && auction.sale().payment == Payment::First
         && let Some(market) = auction.market()
-        && player.finds_own_strategies()
+        && matches!(player, Player::Reduction(_))
     {
         let calendar = round.calendar;
         let rate = purse.as_ref().map_or(f64::MAX, |purse| purse.rate(calendar.decided));

@@ -105,11 +105,6 @@ impl Player {
         }
     }
 
-    /// Whether it is a learner that was given no candidates, and so may play any strategy.
-    pub(super) fn finds_own_strategies(&self) -> bool {
-        matches!(self, Self::Reduction(reduction) if reduction.has_default_candidates)
-    }
-
     /// The mix of a baseline that does not go by the learner's model.
     #[inline(always)]
     pub(super) fn own_mix(&self) -> Option<&[f64]> {

@@ -190,7 +190,6 @@ impl OnModels {
 #[derive(Clone)]
 pub struct Reduction {
     pub(crate) candidates: Box<dyn Candidates>,
-    pub(super) has_default_candidates: bool,
     pub(crate) chooser: Chooser,
     menu: Menu,
     pub(super) scope: Scope,
@@ -203,7 +202,6 @@ impl Reduction {
         candidates: Option<Box<dyn Candidates>>,
         chooser: Chooser,
     ) -> Self {
-        let has_default_candidates = candidates.is_none();
         let candidates = candidates.unwrap_or_else(|| match &chooser {
             // The vectors `h` come with no payoffs to search by.
             _ if shape.unknown_columns.is_some() => {
@@ -213,7 +211,7 @@ impl Reduction {
             _ => Box::new(Automatic::default()),
         });
         let menu = Menu::new(shape.factors());
-        Self { candidates, has_default_candidates, chooser, menu, scope: Scope::Round, chosen: 0 }
+        Self { candidates, chooser, menu, scope: Scope::Round, chosen: 0 }
     }
 
     /// Whether the last menu holds for every context.
