@@ -302,8 +302,8 @@ impl Learner {
     /// Whether the next commit is likely to take more than a fraction of a millisecond.
     pub fn is_slow(&self) -> bool {
         let shape = self.problem.shape();
-        if !self.models.prices.is_empty() {
-            return shape.strategy_len > LONG_MENU;
+        if !self.models.prices.is_empty() || self.models.attacker.is_some() {
+            return shape.strategy_len > LARGE_MODEL;
         }
         self.doubts_tables() || shape.is_blurred() || self.player.is_slow(shape, &self.streams.warm)
     }

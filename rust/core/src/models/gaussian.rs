@@ -176,6 +176,17 @@ impl Gaussian {
         self.eliminate(start..self.dimension(), vector)
     }
 
+    /// The mean and the deviation of `<v, θ>`.
+    #[inline(always)]
+    pub fn moments(&self, vector: &[f64], scratch: &mut Vec<f64>) -> (f64, f64) {
+        if let ([entry], [rotated], [variance]) = (vector, &self.rotated[..], &self.upper[..]) {
+            return (entry * rotated, entry.abs() * variance.sqrt());
+        }
+        assign(scratch, vector);
+        let mean = self.whiten(0, scratch);
+        (mean, dot(scratch, scratch).sqrt())
+    }
+
     /// [`Gaussian::whiten`] for eight vectors.
     #[inline(always)]
     pub fn whiten_lanes(&self, start: usize, vectors: &mut [Lanes]) {

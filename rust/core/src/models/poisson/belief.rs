@@ -123,14 +123,11 @@ impl Belief {
         own.resize(self.sites.len(), 0.0);
         noise(own);
         let white = &mut self.scratch.white_own;
-        white.resize(own_row.len(), 0.0);
         for (site, value) in self.sites.iter().zip(own) {
-            white.iter_mut().zip(own_row).for_each(|(white, &own)| *white = own);
-            let mean = site.own.whiten(0, white);
+            let (mean, deviation) = site.own.moments(own_row, white);
             let links = site.links.chunks_exact(shared.len()).zip(own_row);
             let linked: f64 = links.map(|(links, entry)| entry * dot(links, shared)).sum();
-            let error = if *value == 0.0 { 0.0 } else { *value * dot(white, white).sqrt() };
-            *value = mean + linked + error;
+            *value = mean + linked + *value * deviation;
         }
     }
 
