@@ -46,7 +46,8 @@ def write_state(folder, sites, observed, days):
             if sites:
                 outcome["found"] = {site: 1 for site in decision.targets if rng.random() < 0.2}
             else:
-                response = names[decision.responses[day % 2]]
+                answers = state.learner.problem.best_responses(decision.strategy, [day % 20])
+                response = names[answers[day // observed % 2]]
                 outcome |= {"response": response, "is_utility_given": False}
             outcome["utility"], _ = teacher.teach(decision, entry | outcome)
             state.close(number, outcome)
