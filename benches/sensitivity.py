@@ -35,6 +35,7 @@ USERS = {
     "guard_slack guard_slack_exploring": ("greedy", "oful_no_context"),
     "table_error lapse table_caution table_draws table_spread table_blur": ("rough",),
     "level_deviation feature_effect deterrence attacker_spread even_share": ("park",),
+    "most_deterrence": ("park_sharp",),
     "context_effect rounds_after_change": ("raids",),
     "price_prior prices_after_change pace_memory bid_moves": ("bids",),
     "search_spread blind_mixes": ("search",),

@@ -135,3 +135,10 @@ def test_a_low_season_lowers_the_expected_incidents_and_is_not_taken_for_deterre
     expected = learner.expected_incidents(np.full(40, 1 / 8)).sum()
     assert expected == pytest.approx(rates.sum() / 3, rel=0.25)
     assert learner.commit().strategy[np.argsort(rates)[-5:]].sum() > 3
+
+
+def test_attackers_who_never_err_do_not_derail_it(shared):
+    cells = poaching.read_cells(shared / "data" / "lobeke-elephants.csv")
+    for seed in (1006, 1014, 1017):
+        park = poaching.park("worth", cells, seed)
+        assert park.shares(sk.Learner(park.untabled(), rng=seed), seed, 1500, None)[1] < 0.35

@@ -68,6 +68,8 @@ settings! {
     context_effect = 1.5,
     /// The prior deviation of how much full cover lowers the log odds of an attack. It is never negative.
     deterrence = 6.0,
+    /// The most that it is taken to be. Attackers who never err would drive it past what a step can fit.
+    most_deterrence = 48.0,
     /// The rounds that earlier incidents stay worth, once a change has been found.
     rounds_after_change = 300.0,
 

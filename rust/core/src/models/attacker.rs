@@ -96,7 +96,8 @@ impl AttackerModel {
         let rows = features.chunks_exact(count).zip(&*own);
         attacker.scores.clear();
         attacker.scores.extend(rows.map(|(row, own)| level + dot(row, effects) + own));
-        attacker.deterrence = larger(SETTINGS.deterrence * effects[count + 1], 0.0);
+        attacker.deterrence =
+            (SETTINGS.deterrence * effects[count + 1]).clamp(0.0, SETTINGS.most_deterrence);
     }
 
     /// Finds how the estimate last written spreads its attacks under a coverage.
@@ -184,7 +185,8 @@ impl AttackerModel {
         }
         self.season.update(found, expected / self.season.factor());
         self.select_deterrence();
-        self.regression.hold_above(Terms { loadings: &self.scratch.loadings, site: None }, 0.0);
+        let terms = Terms { loadings: &self.scratch.loadings, site: None };
+        self.regression.hold_between(terms, 0.0, SETTINGS.most_deterrence / SETTINGS.deterrence);
         self.regression.finish();
     }
 }

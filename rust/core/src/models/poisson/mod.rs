@@ -241,12 +241,12 @@ impl PoissonRegression {
         });
     }
 
-    /// Raises the estimate of `η`, less its offset, to a floor.
-    pub fn hold_above(&mut self, terms: Terms, floor: f64) {
+    /// Moves the estimate of `η`, less its offset, into a range.
+    pub fn hold_between(&mut self, terms: Terms, least: f64, most: f64) {
         self.with_row(terms, |belief, row| {
             let (mean, variance) = belief.predict(row);
-            if mean < floor && variance > 0.0 {
-                belief.shift(row, (floor - mean) / variance);
+            if !(least..=most).contains(&mean) && variance > 0.0 {
+                belief.shift(row, (mean.clamp(least, most) - mean) / variance);
             }
         });
     }

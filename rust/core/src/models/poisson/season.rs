@@ -13,8 +13,9 @@ use crate::settings::SETTINGS;
 /// The rounds that each factor remembers, and the rounds by which they are judged.
 const MEMORIES: [f64; 4] = [4.0, 16.0, 64.0, 256.0];
 const JUDGED: f64 = 1024.0;
-/// Past this factor a change is no season, and is left to the regression.
-const FARTHEST: f64 = 1e3;
+/// It only keeps the sums finite. Where the model does not fit, the factor and the regression's level
+/// drift apart, and a bound that they reached would pass for a surprise in every round.
+const FARTHEST: f64 = 1e30;
 
 #[derive(Clone, Debug, Default)]
 pub struct Season {
@@ -38,6 +39,8 @@ impl Season {
         for (sums, memory) in self.sums.iter_mut().zip(MEMORIES) {
             let factor = factor(*sums);
             let log_ratio = found * libm::log(factor) - (factor - 1.0) * expected;
+            // No one wild round decides.
+            let log_ratio = log_ratio.clamp(-SETTINGS.significance, SETTINGS.significance);
             let discount = 1.0 - 1.0 / memory;
             // A long steady past must not hide a season that starts now.
             let evidence = larger((1.0 - 1.0 / JUDGED) * sums[2] + log_ratio, 0.0);
