@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PYO3_PYTHON := $(BIN)/python
-HEADLINE := round_with_enumeration[4 or test_two_threads or (test_arms and 34-27) or 10-10-stackel or 10-10-HiGHS
+HEADLINE := round_with_enumeration[4 or test_step[200-32 or 10-10-stackel or 10-10-HiGHS
 # A peer is timed on the kernels that its BLAS would pick for this CPU.
 OWN_KERNELS := env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE
 export PIP_QUIET := 1
@@ -39,6 +39,7 @@ bench: build $(VENV)/.dev
 headline: build $(VENV)/.dev
 	$(OWN_KERNELS) $(BIN)/pytest benches -q --benchmark-quiet -k "$(HEADLINE)"
 	$(BIN)/python benches/regret.py known
+	$(BIN)/python benches/bidding.py log
 
 peers: $(VENV)/.base
 	$(BIN)/python -m pip install --group peers

@@ -122,6 +122,18 @@ def bids(seed, payment):
     return 100 - 100 * clicks[0] / clicks[1]
 
 
+def shaded(seed):
+    """The mean regret of first-price bids that are only won or lost, against eight prices."""
+    regrets = []
+    for own in seeds(seed, 30):
+        rng, values = np.random.default_rng(own), sk.Linear([[4.0]])
+        world = sk.Auction(rng.lognormal(0, 0.7, (8, 1)), item_values=values, payment="first")
+        learner = sk.Learner(sk.Auction(None, item_values=values, payment="first"), rng=own)
+        sources = sk.Uniform(0, 1, size=1), sk.Categorical(rng.dirichlet(np.ones(8)))
+        regrets.append(sk.simulate(learner, *sources, 3000, world=world, rng=own).regret[-1])
+    return [np.mean(regrets), np.max(regrets)]
+
+
 def oful(run):
     return sk.OFUL()
 
@@ -168,6 +180,7 @@ PROBES = {
     "raids_context": partial(raids, kind="context"),
     "raids_change": partial(raids, kind="change"),
     "bids_first": partial(bids, payment="first"),
+    "bids_shaded": shaded,
     "bids_second": partial(bids, payment="second"),
     "digits": partial(table, make=oful, load=datasets.load_digits),
     "wine_thompson": partial(table, make=sk.Thompson, load=datasets.load_wine),
